@@ -1,0 +1,131 @@
+//! Components that are in each other's way: where they lie, or as one is put in.
+
+use glam::DVec3;
+
+use super::fit::{Fit, fits_into};
+use super::{Placed, close_pairs, common_areas};
+use crate::shape::geometry::mesh::Mesh;
+use crate::shape::geometry::space::{Bounds, Frame, Line, parallel};
+use crate::shape::geometry::{BESIDE, FACET_ERROR, SEATED, SKIN, extremes, tidy};
+
+/// The pairs whose solids share more volume than faceting explains, with that volume.
+///
+/// A fit with interference, such as a screw in its tap drill, is such a pair.
+pub fn overlaps(components: &[Placed]) -> Vec<([usize; 2], f64)> {
+    let shared = |[a, b]: [usize; 2]| {
+        let (first, second) = (&components[a], &components[b]);
+        let [one, other] =
+            [first, second].map(|placed| Bounds::around(placed.corners()).grown(-SKIN));
+        if !one.meets(&other) {
+            return None;
+        }
+        let moved = second
+            .shape
+            .mesh()
+            .moved(first.placement.inverse() * second.placement);
+        let pieces = first.shape.mesh().within(&moved).shells();
+        let real = pieces
+            .iter()
+            .filter(|piece| !is_sliver(piece, [first, second]));
+        let volume = tidy(real.map(Mesh::volume).sum());
+        (volume > 0.0).then_some(([a, b], volume))
+    };
+    close_pairs(components)
+        .into_iter()
+        .filter_map(shared)
+        .collect()
+}
+
+/// Whether a shared piece is no thicker than the error of its round faces.
+fn is_sliver(piece: &Mesh, pair: [&Placed; 2]) -> bool {
+    // A tag does not say which of the two shapes it is from, so both are asked.
+    let curved = piece
+        .triangles()
+        .map(|triangle| triangle.surface)
+        .filter(|surface| surface.is_curved());
+    let radii = curved.flat_map(|surface| {
+        let features = pair.map(|placed| placed.shape.scene.features.get(surface.feature));
+        features
+            .into_iter()
+            .flatten()
+            .map(|feature| feature.contour.arc_radius())
+    });
+    let error = FACET_ERROR * extremes(radii).1.max(0.0) / 2.0;
+    2.0 * piece.volume().abs() <= piece.area() * (SKIN + error)
+}
+
+/// The components that `moving` would run into as it comes along `direction` to its place.
+///
+/// Sliding contact does not block, and nor does the interference of a fit along that direction.
+pub fn blockers(components: &[Placed], moving: usize, direction: DVec3) -> Vec<usize> {
+    let Some((mover, direction)) = components.get(moving).zip(direction.try_normalize()) else {
+        return Vec::new();
+    };
+    let frame = Frame::round(DVec3::ZERO, direction);
+    let mut path = frame.enclose(mover.corners()).grown(-SKIN);
+    path.min.z = f64::NEG_INFINITY;
+    let front = facing(mover, direction);
+
+    let blocks = |&other: &usize| {
+        let mut fits = [
+            fits_into(components, moving, other),
+            fits_into(components, other, moving),
+        ]
+        .concat();
+        fits.retain(|fit| parallel(fit.axis, direction));
+        // The meshes show where the two are in line, and the exact solids which comes first there.
+        let in_line = common_areas(frame, &front, &facing(&components[other], -direction));
+        in_line
+            .into_iter()
+            .filter(|&(area, _)| area > SKIN)
+            .any(|(_, place)| {
+                let line = frame.line(place);
+                let ends = mover
+                    .material(line)
+                    .pop()
+                    .zip(components[other].material(line).first().copied());
+                let collides = ends.is_some_and(|(last, first)| first.from.t < last.to.t - BESIDE);
+                collides && !fits.iter().any(|fit| interferes(components, fit, line))
+            })
+    };
+    let on_path =
+        |&other: &usize| other != moving && frame.enclose(components[other].corners()).meets(&path);
+    (0..components.len())
+        .filter(on_path)
+        .filter(blocks)
+        .collect()
+}
+
+/// The triangles of a component that face in a direction.
+fn facing(placed: &Placed, direction: DVec3) -> Vec<[DVec3; 3]> {
+    let local = placed.placement.inverse().transform_vector3(direction);
+    let facing = placed
+        .triangles()
+        .filter(|triangle| triangle.surface.normal.dot(local) > SKIN);
+    facing.map(|triangle| triangle.corners).collect()
+}
+
+/// Whether a line along a fit runs inside its shaft but outside its hole.
+fn interferes(components: &[Placed], fit: &Fit, line: Line) -> bool {
+    let shaft = &components[fit.shaft.0].shape.scene[fit.shaft.1];
+    let in_shaft = (line.origin - fit.at).reject_from(fit.axis).length()
+        <= shaft.radius().unwrap_or(0.0) + SKIN;
+
+    let (holder, to_holder) = (
+        components[fit.hole.0],
+        components[fit.hole.0].placement.inverse(),
+    );
+    let hole = &holder.shape.scene[fit.hole.1];
+    let place = hole.frame.flat(to_holder.transform_point3(line.origin));
+    // What counts is the narrowest wall that the shaft reaches: a screw's head stays in the counterbore.
+    let ends = [0.0, fit.length].map(|t| {
+        hole.frame
+            .depth(to_holder.transform_point3(fit.at + fit.axis * t))
+    });
+    let deepest = extremes(ends).1;
+    let wall = hole
+        .bands(hole.length)
+        .into_iter()
+        .rfind(|band| band.from < deepest - SEATED);
+    in_shaft && wall.map_or(hole.contour.inset(place), |band| band.contour.inset(place)) <= SKIN
+}

@@ -1,0 +1,99 @@
+//! How placed parts touch, fit into, overlap and block each other.
+
+mod clash;
+mod contact;
+mod fit;
+
+use glam::{DAffine3, DVec2, DVec3};
+
+pub use clash::{blockers, overlaps};
+pub use contact::{Contact, plane_contacts};
+pub use fit::{Fit, cylinder_fits};
+
+use super::Shape;
+use super::geometry::index::Index;
+use super::geometry::mesh::Triangle;
+use super::geometry::space::{Bounds, Frame, Line};
+use super::geometry::stretch::Stretch;
+use super::geometry::{SEATED, plane};
+
+/// Areas up to this are rounding errors.
+const SPECK: f64 = 1e-9;
+
+/// A shape in an assembly. Components are named by their index in the slice.
+#[derive(Clone, Copy)]
+pub struct Placed<'a> {
+    pub shape: &'a Shape,
+    /// From the shape's coordinates to the world's: a rotation and a translation.
+    pub placement: DAffine3,
+}
+
+impl Placed<'_> {
+    fn corners(&self) -> [DVec3; 8] {
+        self.shape
+            .scene
+            .space
+            .corners()
+            .map(|corner| self.placement.transform_point3(corner))
+    }
+
+    /// Its exact material along a line in the world.
+    fn material(&self, line: Line) -> Vec<Stretch> {
+        let inverse = self.placement.inverse();
+        self.shape.scene.finished(Line::new(
+            inverse.transform_point3(line.origin),
+            inverse.transform_vector3(line.direction),
+        ))
+    }
+
+    fn has_material(&self, point: DVec3) -> bool {
+        self.material(Line::new(point, DVec3::Z))
+            .iter()
+            .any(|stretch| stretch.contains(0.0))
+    }
+
+    /// In the world's coordinates. Their surfaces keep the shape's own normals, which name its faces.
+    fn triangles(&self) -> impl Iterator<Item = Triangle> {
+        self.shape.mesh().triangles().map(|triangle| Triangle {
+            corners: triangle
+                .corners
+                .map(|corner| self.placement.transform_point3(corner)),
+            ..triangle
+        })
+    }
+}
+
+/// The pairs of components whose boxes touch, in ascending order.
+fn close_pairs(components: &[Placed]) -> Vec<[usize; 2]> {
+    let boxes: Vec<_> = components
+        .iter()
+        .map(|placed| Bounds::around(placed.corners()).grown(SEATED))
+        .collect();
+    let pairs = (0..boxes.len()).flat_map(|a| (a + 1..boxes.len()).map(move |b| [a, b]));
+    pairs.filter(|&[a, b]| boxes[a].meets(&boxes[b])).collect()
+}
+
+/// What two lists of triangles have in common when seen along a frame's axis: areas and their centres.
+fn common_areas(frame: Frame, first: &[[DVec3; 3]], second: &[[DVec3; 3]]) -> Vec<(f64, DVec2)> {
+    let flatten = |corners: &[DVec3; 3]| corners.map(|corner| frame.flat(corner));
+    let bounds = |corners: [DVec2; 3]| Bounds::around(corners.map(|corner| corner.extend(0.0)));
+    let second: Vec<_> = second
+        .iter()
+        .map(flatten)
+        .filter(|corners| plane::signed_area(corners).abs() > SPECK)
+        .collect();
+    let index = Index::new(second.iter().copied().map(bounds));
+    let mut areas = Vec::new();
+    for corners in first.iter().map(flatten) {
+        for common in index
+            .near(bounds(corners))
+            .map(|k| plane::common(corners, second[k]))
+        {
+            let area = plane::signed_area(&common).abs();
+            if area > SPECK {
+                areas.push((area, plane::centroid(&common)));
+            }
+        }
+    }
+    areas
+}

@@ -1,0 +1,160 @@
+//! Closed surfaces of triangles, built by joining loops of points.
+
+use std::f64::consts::TAU;
+
+use glam::{DVec2, DVec3};
+use manifold_rust::linalg::Vec2;
+use manifold_rust::polygon::triangulate;
+
+use super::space::Frame;
+use super::stretch::Patch;
+use super::{FACETS, plane, round_trip};
+
+/// The angle of one facet of a circle.
+const STEP: f64 = TAU / FACETS as f64;
+
+/// How much further out than a circle the corners of its polygon lie. The two have the same area,
+/// so volumes come out exact.
+fn swell() -> f64 {
+    (STEP / STEP.sin()).sqrt()
+}
+
+/// How many times longer than a circle its polygon is.
+pub fn perimeter_excess() -> f64 {
+    swell() * (STEP / 2.0).sin() / (STEP / 2.0)
+}
+
+/// Triangles that run anticlockwise when seen from outside.
+#[derive(Clone, Debug, Default)]
+pub struct Facets {
+    pub vertices: Vec<DVec3>,
+    pub triangles: Vec<([usize; 3], Patch)>,
+}
+
+impl Facets {
+    /// Sweeps a section through `stations`, each of which places all its points.
+    ///
+    /// `patch` names the surface that each side of the section sweeps. Without `caps`, the last
+    /// station joins the first.
+    pub fn swept(
+        section: &[DVec2],
+        stations: &[Vec<DVec3>],
+        patch: impl Fn(usize) -> Patch,
+        caps: Option<[Patch; 2]>,
+    ) -> Self {
+        let mut facets = Self::default();
+        let loops: Vec<_> = stations
+            .iter()
+            .map(|points| facets.add_points(points.iter().copied()))
+            .collect();
+        let joints = loops.len() - usize::from(caps.is_some());
+        for k in 0..joints {
+            facets.join(&loops[k], &loops[(k + 1) % loops.len()], &patch);
+        }
+        if let Some([start, end]) = caps {
+            let (first, last) = (&loops[0], &loops[joints]);
+            for [a, b, c] in fill(section) {
+                facets
+                    .triangles
+                    .push(([first[c], first[b], first[a]], start));
+                facets.triangles.push(([last[a], last[b], last[c]], end));
+            }
+        }
+        facets.facing_out()
+    }
+
+    /// Turns a closed profile of (radius, depth) round a frame's axis.
+    pub fn turned(frame: &Frame, profile: &[(DVec2, Patch)]) -> Self {
+        let mut facets = Self::default();
+        let mut circle = |place: DVec2| {
+            let point = |k| {
+                frame.point(
+                    DVec2::from_angle(STEP * k as f64) * place.x * swell(),
+                    place.y,
+                )
+            };
+            let distinct = if place.x > 0.0 { FACETS } else { 1 };
+            facets
+                .add_points((0..distinct).map(point))
+                .repeat(FACETS / distinct)
+        };
+        let loops: Vec<_> = profile.iter().map(|(place, _)| circle(*place)).collect();
+        for (k, (_, patch)) in profile.iter().enumerate() {
+            facets.join(&loops[k], &loops[(k + 1) % loops.len()], |_| *patch);
+        }
+        facets.facing_out()
+    }
+
+    /// Adds vertices and gives their numbers.
+    pub fn add_points(&mut self, points: impl IntoIterator<Item = DVec3>) -> Vec<usize> {
+        let first = self.vertices.len();
+        self.vertices.extend(points);
+        (first..self.vertices.len()).collect()
+    }
+
+    /// Adds the triangles of a quadrilateral, which may have a repeated corner.
+    pub fn add_quad(&mut self, [a, b, c, d]: [usize; 4], patch: Patch) {
+        let proper = [[a, b, c], [a, c, d]]
+            .into_iter()
+            .filter(|[a, b, c]| a != b && b != c && c != a);
+        self.triangles
+            .extend(proper.map(|triangle| (triangle, patch)));
+    }
+
+    /// Adds a band between two loops of equal length.
+    pub fn join(&mut self, from: &[usize], to: &[usize], patch: impl Fn(usize) -> Patch) {
+        for (side, ((a, b), (d, c))) in round_trip(from).zip(round_trip(to)).enumerate() {
+            self.add_quad([a, b, c, d], patch(side));
+        }
+    }
+
+    /// Adds a separate closed surface.
+    pub fn append(&mut self, other: Self) {
+        let numbers = self.add_points(other.vertices);
+        let renumbered = other
+            .triangles
+            .iter()
+            .map(|(corners, patch)| (corners.map(|v| numbers[v]), *patch));
+        self.triangles.extend(renumbered);
+    }
+
+    /// Turns a consistently wound surface the right way out.
+    pub fn facing_out(mut self) -> Self {
+        if enclosed_volume((0..self.triangles.len()).map(|triangle| self.corners(triangle))) < 0.0 {
+            self.triangles
+                .iter_mut()
+                .for_each(|(corners, _)| corners.reverse());
+        }
+        self
+    }
+
+    pub fn corners(&self, triangle: usize) -> [DVec3; 3] {
+        self.triangles[triangle]
+            .0
+            .map(|vertex| self.vertices[vertex])
+    }
+}
+
+/// The volume within a closed surface; negative if that faces inwards.
+pub fn enclosed_volume(triangles: impl Iterator<Item = [DVec3; 3]>) -> f64 {
+    let mut apex = None;
+    let sixfold = triangles.map(|[a, b, c]| {
+        let apex = *apex.get_or_insert(a);
+        (a - apex).dot((b - apex).cross(c - apex))
+    });
+    sixfold.sum::<f64>() / 6.0
+}
+
+/// Triangles that cover a polygon and run the same way round as it does.
+fn fill(polygon: &[DVec2]) -> Vec<[usize; 3]> {
+    let mirror = plane::signed_area(polygon).signum();
+    let anticlockwise = polygon
+        .iter()
+        .map(|point| Vec2::new(point.x, point.y * mirror))
+        .collect();
+    let triangles = triangulate(&vec![anticlockwise], -1.0, true);
+    triangles
+        .iter()
+        .map(|t| [t.x, t.y, t.z].map(|corner| corner as usize))
+        .collect()
+}

@@ -1,0 +1,108 @@
+//! Segments and polygons in a plane.
+
+use glam::DVec2;
+
+use super::{least, round_trip};
+
+pub type Segment = (DVec2, DVec2);
+
+/// The unit normal that points out of an anticlockwise polygon with this side.
+pub fn outward((a, b): Segment) -> DVec2 {
+    -(b - a).perp().normalize_or_zero()
+}
+
+pub fn nearest_on((a, b): Segment, point: DVec2) -> DVec2 {
+    let share = (point - a).dot(b - a) / a.distance_squared(b).max(f64::MIN_POSITIVE);
+    a.lerp(b, share.clamp(0.0, 1.0))
+}
+
+/// How far a ray goes before it meets a segment.
+pub fn ray_to((a, b): Segment, origin: DVec2, direction: DVec2) -> Option<f64> {
+    let cross = direction.perp_dot(b - a);
+    let distance = (a - origin).perp_dot(b - a) / cross;
+    let share = (a - origin).perp_dot(direction) / cross;
+    (distance > 0.0 && (-1e-9..=1.0 + 1e-9).contains(&share)).then_some(distance)
+}
+
+pub fn segment_gap(first: Segment, second: Segment) -> f64 {
+    let straddles =
+        |(a, b): Segment, (c, d): Segment| (b - a).perp_dot(c - a) * (b - a).perp_dot(d - a) < 0.0;
+    if straddles(first, second) && straddles(second, first) {
+        return 0.0;
+    }
+    let ends = [
+        (first, second.0),
+        (first, second.1),
+        (second, first.0),
+        (second, first.1),
+    ];
+    let squares = ends.map(|(segment, end)| nearest_on(segment, end).distance_squared(end));
+    least(squares).unwrap_or(0.0).sqrt()
+}
+
+/// Positive if the polygon runs anticlockwise.
+pub fn signed_area(polygon: &[DVec2]) -> f64 {
+    let origin = polygon.first().copied().unwrap_or_default();
+    round_trip(polygon)
+        .map(|(a, b)| (a - origin).perp_dot(b - origin))
+        .sum::<f64>()
+        / 2.0
+}
+
+/// The centre of a polygon that has some area.
+pub fn centroid(polygon: &[DVec2]) -> DVec2 {
+    let origin = polygon.first().copied().unwrap_or_default();
+    let sides = round_trip(polygon).map(|(a, b)| (a - origin, b - origin));
+    origin
+        + sides.map(|(a, b)| (a + b) * a.perp_dot(b)).sum::<DVec2>() / (6.0 * signed_area(polygon))
+}
+
+pub fn contains(polygon: &[DVec2], point: DVec2) -> bool {
+    let passes_right = |(a, b): &Segment| {
+        (a.y > point.y) != (b.y > point.y)
+            && point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x)
+    };
+    round_trip(polygon).filter(passes_right).count() % 2 == 1
+}
+
+/// The distance between two filled polygons, either of which may be a single point.
+pub fn polygon_gap(first: &[DVec2], second: &[DVec2]) -> f64 {
+    let holds = |outer, inner: &[DVec2]| inner.first().is_some_and(|&point| contains(outer, point));
+    if holds(first, second) || holds(second, first) {
+        return 0.0;
+    }
+    let gaps = round_trip(first).flat_map(|a| round_trip(second).map(move |b| segment_gap(a, b)));
+    least(gaps).unwrap_or(f64::INFINITY)
+}
+
+/// The part of a convex polygon where a linear function, given at its corners, is not negative.
+pub fn clip(corners: &[(DVec2, f64)]) -> Vec<DVec2> {
+    let mut kept = Vec::with_capacity(corners.len() + 1);
+    for ((a, at_a), (b, at_b)) in round_trip(corners) {
+        if at_a >= 0.0 {
+            kept.push(a);
+        }
+        if at_a * at_b < 0.0 {
+            kept.push(a.lerp(b, at_a / (at_a - at_b)));
+        }
+    }
+    kept
+}
+
+/// What two triangles have in common.
+pub fn common(first: [DVec2; 3], second: [DVec2; 3]) -> Vec<DVec2> {
+    let turn = signed_area(&second).signum();
+    round_trip(&second).fold(first.to_vec(), |polygon, (a, b)| {
+        let sided: Vec<_> = polygon
+            .iter()
+            .map(|&p| (p, turn * (b - a).perp_dot(p - a)))
+            .collect();
+        clip(&sided)
+    })
+}
+
+/// The distance from a point to the nearest side of a polygon.
+pub fn rim_distance(polygon: &[DVec2], point: DVec2) -> f64 {
+    let squares = round_trip(polygon).map(|side| nearest_on(side, point).distance_squared(point));
+    least(squares).unwrap_or(f64::INFINITY).sqrt()
+}

@@ -57,7 +57,7 @@ pub struct OutlineFacts {
     pub perimeter: f64,
     /// Its extent on or across `along`, whichever is longer.
     pub length: f64,
-    /// The widest cutter that passes everywhere between opposite walls and islands, if any limit it.
+    /// The widest cutter that passes everywhere between opposite walls and islands, if any.
     /// For a boss, the gap to the nearest wall or other boss.
     pub narrowest: Option<f64>,
     /// Of the inner corners that lie in material. For a relief, its smallest concave radius.

@@ -1,6 +1,6 @@
 //! What a part is made of: forms, and the names of their faces.
 //!
-//! Lengths are in mm and angles in degrees. Axes are unit vectors, and `along` lies across its axis.
+//! Lengths are in mm and angles in degrees. Axes are unit vectors; `along` lies across its axis.
 
 use std::fmt;
 
@@ -168,7 +168,10 @@ impl Form {
     }
 
     pub(super) fn is_through(&self) -> bool {
-        matches!(self, Self::Hole { depth, .. } | Self::Prism { depth, .. } if *depth == Depth::Through)
+        match self {
+            Self::Hole { depth, .. } | Self::Prism { depth, .. } => *depth == Depth::Through,
+            _ => false,
+        }
     }
 
     /// The two faces of a chamfer or fillet.

@@ -37,7 +37,7 @@ pub use fault::{Fault, FaultKind};
 pub use form::{Depth, FaceName, FaceRef, Form, Outline};
 use geometry::mesh::Mesh;
 use geometry::tidy;
-use model::part::Part;
+use model::part::{Part, true_volume};
 use model::scene::Scene;
 
 /// A part's solid, with the facts of all its features.
@@ -100,11 +100,7 @@ impl Shape {
         if outside.has_failed() {
             return self.volume();
         }
-        if outside.is_substantial() {
-            tidy(outside.volume())
-        } else {
-            0.0
-        }
+        true_volume(&outside, [&self.scene, &blank.scene])
     }
 
     fn mesh(&self) -> &Mesh {

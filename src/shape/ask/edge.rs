@@ -27,9 +27,10 @@ pub fn study(scene: &Scene, index: usize) -> (Facts, Vec<Way>) {
                 .any(|(k, n)| k == flat.0 && aligned(n, flat.1))
         })
     });
-    let ways = normals
+    let (sides, ways): (Vec<_>, Vec<_>) = normals
         .into_iter()
-        .filter_map(|(side, normal)| way_onto(scene, index, side, normal));
+        .filter_map(|(side, normal)| Some((side, way_onto(scene, index, side, normal)?)))
+        .unzip();
 
     let setback = first.setback(&feature.form);
     let reached = feature
@@ -49,17 +50,14 @@ pub fn study(scene: &Scene, index: usize) -> (Facts, Vec<Way>) {
             .map(|edge| volume(edge, &feature.form))
             .sum(),
         depth: tidy(setback),
-        entry: first
-            .flat_faces()
-            .next()
-            .map(|(side, _)| first.links[0].faces[side].face()),
+        entry: Some(first.links[0].faces[sides.first().copied().unwrap_or(0)].face()),
         span: (tidy(bounds.min.z), tidy(bounds.max.z)),
         coaxial: first
             .circle
             .is_some_and(|(round, _)| scene[round].is_coaxial(&scene[scene.body])),
         ..Facts::default()
     };
-    (facts, ways.collect())
+    (facts, ways)
 }
 
 /// The area of the cross-section times the length of the path that its centre takes.
@@ -90,7 +88,7 @@ fn volume(edge: &Edge, form: &Form) -> f64 {
         );
         from.distance(to)
     });
-    area * path.sum::<f64>()
+    area * path.sum::<f64>() / edge.facet_excess()
 }
 
 /// Lines against `normal` through places all along the edges, each moved by `offset`.

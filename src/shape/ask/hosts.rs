@@ -25,7 +25,7 @@ pub fn clearers(scene: &Scene, feature: usize, lines: &[Line], start: f64) -> Ve
             lines_through.entry(cut).or_default().push(line);
         }
     }
-    // Small cuts are let go first, so that a pocket is kept rather than a hole that runs through it.
+    // Small cuts are let go first, so that a pocket is kept rather than a hole through it.
     let size = |cut: usize| scene.bounds(cut).size().element_product();
     let mut candidates: Vec<_> = lines_through.iter().collect();
     candidates.sort_by(|a, b| size(*a.0).total_cmp(&size(*b.0)));

@@ -8,11 +8,11 @@ use crate::shape::geometry::space::{EVERYWHERE, Frame, Line};
 use crate::shape::geometry::{SEATED, SKIN, extremes};
 use crate::shape::model::feature::{Feature, Role};
 use crate::shape::model::scene::Scene;
-use crate::shape::{FaceName, FaceRef, Facts, Form};
+use crate::shape::{FaceName, FaceRef, Facts};
 
 pub fn study(scene: &Scene, index: usize) -> (Facts, Vec<Way>) {
     let ring = &scene[index];
-    let inside = matches!(ring.form, Form::Ring { inside: true, .. });
+    let inside = ring.is_inner_ring();
     let mut ends = vec![
         End::new(scene, index, ring.frame),
         End::new(scene, index, ring.frame.reversed().lowered(-ring.length)),
@@ -67,7 +67,7 @@ impl End {
                 .map(move |station| frame.line(station.beside(offset)))
         };
         let clear = |line| is_clear(scene, line, 0.0, scene.others(index));
-        let void_side = if matches!(ring.form, Form::Ring { inside: true, .. }) {
+        let void_side = if ring.is_inner_ring() {
             -SEATED
         } else {
             SEATED

@@ -88,7 +88,7 @@ fn start(probes: &[Probe]) -> f64 {
     .unwrap_or(0.0)
 }
 
-/// The approach along `frame`'s axis to depth `end`, and the surface that it enters, if the way is clear.
+/// The approach along `frame`'s axis to depth `end` and the surface that it enters, if it is clear.
 fn way_in(
     scene: &Scene,
     index: usize,

@@ -57,7 +57,7 @@ pub fn thinnest(scene: &Scene, touches: &Touches, index: usize, facts: &Facts) -
 
 /// The least that `measure` reads on any line that goes squarely out from a band.
 ///
-/// Lines go out all round at a few depths, and straight at each neighbour; the best is then refined.
+/// Lines go out all round at a few depths, and straight at each neighbour. The best is refined.
 pub fn least_around(
     scene: &Scene,
     frame: &Frame,
@@ -110,7 +110,7 @@ pub fn least_around(
     Some(best.0)
 }
 
-/// The place in a frame's plane, and the depth between `top` and `bottom`, at which a feature comes closest.
+/// Where a feature comes closest: a place in the plane, and a depth between `top` and `bottom`.
 fn closest_part(scene: &Scene, frame: &Frame, index: usize, top: f64, bottom: f64) -> (DVec2, f64) {
     let other = &scene[index];
     if other.radius().is_some() && !parallel(other.frame.axis, frame.axis) {

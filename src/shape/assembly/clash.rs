@@ -4,9 +4,9 @@ use glam::DVec3;
 
 use super::fit::{Fit, fits_into};
 use super::{Placed, close_pairs, common_areas};
-use crate::shape::geometry::mesh::Mesh;
 use crate::shape::geometry::space::{Bounds, Frame, Line, parallel};
-use crate::shape::geometry::{BESIDE, FACET_ERROR, SEATED, SKIN, extremes, tidy};
+use crate::shape::geometry::{BESIDE, SEATED, SKIN, extremes};
+use crate::shape::model::part::true_volume;
 
 /// The pairs whose solids share more volume than faceting explains, with that volume.
 ///
@@ -23,35 +23,16 @@ pub fn overlaps(components: &[Placed]) -> Vec<([usize; 2], f64)> {
             .shape
             .mesh()
             .moved(first.placement.inverse() * second.placement);
-        let pieces = first.shape.mesh().within(&moved).shells();
-        let real = pieces
-            .iter()
-            .filter(|piece| !is_sliver(piece, [first, second]));
-        let volume = tidy(real.map(Mesh::volume).sum());
+        let volume = true_volume(
+            &first.shape.mesh().within(&moved),
+            [&first.shape.scene, &second.shape.scene],
+        );
         (volume > 0.0).then_some(([a, b], volume))
     };
     close_pairs(components)
         .into_iter()
         .filter_map(shared)
         .collect()
-}
-
-/// Whether a shared piece is no thicker than the error of its round faces.
-fn is_sliver(piece: &Mesh, pair: [&Placed; 2]) -> bool {
-    // A tag does not say which of the two shapes it is from, so both are asked.
-    let curved = piece
-        .triangles()
-        .map(|triangle| triangle.surface)
-        .filter(|surface| surface.is_curved());
-    let radii = curved.flat_map(|surface| {
-        let features = pair.map(|placed| placed.shape.scene.features.get(surface.feature));
-        features
-            .into_iter()
-            .flatten()
-            .map(|feature| feature.contour.arc_radius())
-    });
-    let error = FACET_ERROR * extremes(radii).1.max(0.0) / 2.0;
-    2.0 * piece.volume().abs() <= piece.area() * (SKIN + error)
 }
 
 /// The components that `moving` would run into as it comes along `direction` to its place.
@@ -74,7 +55,12 @@ pub fn blockers(components: &[Placed], moving: usize, direction: DVec3) -> Vec<u
         .concat();
         fits.retain(|fit| parallel(fit.axis, direction));
         // The meshes show where the two are in line, and the exact solids which comes first there.
-        let in_line = common_areas(frame, &front, &facing(&components[other], -direction));
+        let in_line = common_areas(
+            frame,
+            &front,
+            &facing(&components[other], -direction),
+            -BESIDE,
+        );
         in_line
             .into_iter()
             .filter(|&(area, _)| area > SKIN)
@@ -117,7 +103,7 @@ fn interferes(components: &[Placed], fit: &Fit, line: Line) -> bool {
     );
     let hole = &holder.shape.scene[fit.hole.1];
     let place = hole.frame.flat(to_holder.transform_point3(line.origin));
-    // What counts is the narrowest wall that the shaft reaches: a screw's head stays in the counterbore.
+    // The narrowest wall that the shaft reaches counts: a screw's head stays in the counterbore.
     let ends = [0.0, fit.length].map(|t| {
         hole.frame
             .depth(to_holder.transform_point3(fit.at + fit.axis * t))

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use super::{Placed, close_pairs, common_areas};
 use crate::shape::FaceRef;
 use crate::shape::geometry::space::{Frame, aligned};
-use crate::shape::geometry::{BESIDE, tidy};
+use crate::shape::geometry::{BESIDE, SEATED, tidy};
 
 /// Contacts up to this area are no more than two edges that meet.
 const LEAST_AREA: f64 = 0.01;
@@ -83,7 +83,7 @@ fn contact(components: [usize; 2], first: &Flat, second: &Flat) -> Option<Contac
     if !aligned(frame.axis, -second.frame.axis) || frame.depth(second.frame.origin).abs() > BESIDE {
         return None;
     }
-    let pieces = common_areas(frame, &first.triangles, &second.triangles);
+    let pieces = common_areas(frame, &first.triangles, &second.triangles, SEATED);
     // The facets of two equal circles overlap in slivers where the true faces do not.
     let solid = |flat: &Flat, place| {
         flat.owner

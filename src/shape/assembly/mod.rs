@@ -52,7 +52,7 @@ impl Placed<'_> {
             .any(|stretch| stretch.contains(0.0))
     }
 
-    /// In the world's coordinates. Their surfaces keep the shape's own normals, which name its faces.
+    /// In the world's coordinates, but with the shape's own normals, which name its faces.
     fn triangles(&self) -> impl Iterator<Item = Triangle> {
         self.shape.mesh().triangles().map(|triangle| Triangle {
             corners: triangle
@@ -73,22 +73,23 @@ fn close_pairs(components: &[Placed]) -> Vec<[usize; 2]> {
     pairs.filter(|&[a, b]| boxes[a].meets(&boxes[b])).collect()
 }
 
-/// What two lists of triangles have in common when seen along a frame's axis: areas and their centres.
-fn common_areas(frame: Frame, first: &[[DVec3; 3]], second: &[[DVec3; 3]]) -> Vec<(f64, DVec2)> {
-    let flatten = |corners: &[DVec3; 3]| corners.map(|corner| frame.flat(corner));
-    let bounds = |corners: [DVec2; 3]| Bounds::around(corners.map(|corner| corner.extend(0.0)));
-    let second: Vec<_> = second
-        .iter()
-        .map(flatten)
-        .filter(|corners| plane::signed_area(corners).abs() > SPECK)
-        .collect();
-    let index = Index::new(second.iter().copied().map(bounds));
+/// Where two lists of triangles are in line along a frame's axis: each piece's area and centre.
+///
+/// A triangle of `second` counts only if it starts no more than `lead` beyond one of `first`.
+fn common_areas(
+    frame: Frame,
+    first: &[[DVec3; 3]],
+    second: &[[DVec3; 3]],
+    lead: f64,
+) -> Vec<(f64, DVec2)> {
+    let flatten = |corners: [DVec3; 3]| corners.map(|corner| frame.flat(corner));
+    let index = Index::new(second.iter().map(|&corners| frame.enclose(corners)));
     let mut areas = Vec::new();
-    for corners in first.iter().map(flatten) {
-        for common in index
-            .near(bounds(corners))
-            .map(|k| plane::common(corners, second[k]))
-        {
+    for &corners in first {
+        let mut behind = frame.enclose(corners);
+        (behind.min.z, behind.max.z) = (f64::NEG_INFINITY, behind.max.z + lead);
+        for k in index.near(behind) {
+            let common = plane::common(flatten(corners), flatten(second[k]));
             let area = plane::signed_area(&common).abs();
             if area > SPECK {
                 areas.push((area, plane::centroid(&common)));

@@ -5,8 +5,11 @@ use std::f64::consts::TAU;
 use glam::DVec2;
 
 use super::plane::{self, Segment};
-use super::{FACET_ERROR, FACETS, SKIN, least, round_trip};
+use super::{SKIN, least, round_trip};
 use crate::shape::FaultKind;
+
+/// The facets that a rounded corner would have if it went all the way round.
+const FACETS: f64 = 48.0;
 
 #[derive(Clone, Debug)]
 pub enum Contour {
@@ -73,7 +76,7 @@ impl Polygon {
         let convex = turn > 1e-6;
         if convex {
             // They lie on the facets or just outside, since those stray from the arc.
-            let reach = radius * (1.0 + FACET_ERROR);
+            let reach = radius / (TAU / FACETS / 2.0).cos();
             let station = |outward| Station {
                 along: 0.0,
                 point: centre + outward * reach,
@@ -84,7 +87,7 @@ impl Polygon {
         if !convex || radius < SKIN {
             return self.points.push(point);
         }
-        let facets = (turn / TAU * FACETS as f64 - 1e-6).ceil().max(1.0);
+        let facets = (turn / TAU * FACETS - 1e-6).ceil().max(1.0);
         let reach = radius / (turn / facets / 2.0).cos();
         let arc = (0..facets as usize).map(|k| centre + normal((k as f64 + 0.5) / facets) * reach);
         self.points.extend(arc);

@@ -8,9 +8,11 @@ use manifold_rust::polygon::triangulate;
 
 use super::space::Frame;
 use super::stretch::Patch;
-use super::{FACETS, plane, round_trip};
+use super::{plane, round_trip};
 
-/// The angle of one facet of a circle.
+/// The facets round a turned solid.
+const FACETS: usize = 32;
+/// The angle of one of them.
 const STEP: f64 = TAU / FACETS as f64;
 
 /// How much further out than a circle the corners of its polygon lie. The two have the same area,

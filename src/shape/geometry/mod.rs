@@ -17,10 +17,8 @@ pub const SKIN: f64 = 1e-4;
 pub const BESIDE: f64 = 1e-3;
 /// How far a feature may start from the surface that it is meant to start on.
 pub const SEATED: f64 = 0.01;
-/// The facets of a full circle.
-pub const FACETS: usize = 48;
-/// The most by which a faceted circle strays from the true one, as a share of its radius.
-pub const FACET_ERROR: f64 = 0.0022;
+/// The width of the band within which facets stray from a circle, as a share of its radius.
+pub const FACET_ERROR: f64 = 0.005;
 
 /// Rounds off oversize and floating-point noise, so that equal lengths compare equal.
 pub fn tidy(length: f64) -> f64 {

@@ -91,6 +91,9 @@ pub fn clip(corners: &[(DVec2, f64)]) -> Vec<DVec2> {
 
 /// What two triangles have in common.
 pub fn common(first: [DVec2; 3], second: [DVec2; 3]) -> Vec<DVec2> {
+    if lies_outside(first, second) || lies_outside(second, first) {
+        return Vec::new();
+    }
     let turn = signed_area(&second).signum();
     round_trip(&second).fold(first.to_vec(), |polygon, (a, b)| {
         let sided: Vec<_> = polygon
@@ -99,6 +102,17 @@ pub fn common(first: [DVec2; 3], second: [DVec2; 3]) -> Vec<DVec2> {
             .collect();
         clip(&sided)
     })
+}
+
+/// Whether some points all lie beyond one side of a triangle, or that has no area.
+fn lies_outside(points: [DVec2; 3], [a, b, c]: [DVec2; 3]) -> bool {
+    let turn = (b - a).perp_dot(c - a);
+    let beyond = |(from, to): Segment| {
+        points
+            .iter()
+            .all(|&point| turn * (to - from).perp_dot(point - from) <= 0.0)
+    };
+    [(a, b), (b, c), (c, a)].into_iter().any(beyond)
 }
 
 /// The distance from a point to the nearest side of a polygon.

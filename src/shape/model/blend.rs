@@ -18,7 +18,7 @@ use crate::shape::{FaceName, FaceRef, Fault, FaultKind, Form};
 /// The facets of a fillet that turns through a right angle.
 const FILLET_FACETS: f64 = 16.0;
 /// Facets of one smooth wall have normals with at least this dot product.
-const SMOOTH: f64 = 0.99;
+const SMOOTH: f64 = 0.975;
 
 /// Finds the edges of every chamfer and fillet in the `rough` mesh, and gives them their solids.
 pub fn shape_edges(scene: &mut Scene, rough: &Mesh) -> Vec<Fault> {

@@ -1,7 +1,8 @@
 //! Holes so simple that arithmetic can stand in for a boolean.
 //!
 //! A face with thousands of holes takes quadratic time to triangulate. A hole that goes squarely
-//! from one flat face to another, or to its own bottom, and meets nothing else, stays out of the mesh.
+//! from one flat face to another, or to its own bottom, and meets nothing else, stays out of the
+//! mesh.
 
 use std::f64::consts::PI;
 

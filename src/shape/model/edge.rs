@@ -138,12 +138,12 @@ impl Edge {
     }
 
     pub fn length(&self) -> f64 {
-        let faceted: f64 = self.links.iter().map(Link::length).sum();
-        if self.circle.is_some() {
-            faceted / perimeter_excess()
-        } else {
-            faceted
-        }
+        self.links.iter().map(Link::length).sum::<f64>() / self.facet_excess()
+    }
+
+    /// How many times longer than the true edge its links are.
+    pub fn facet_excess(&self) -> f64 {
+        self.circle.map_or(1.0, |_| perimeter_excess())
     }
 
     /// How far a chamfer or fillet on it reaches along each face.
@@ -155,7 +155,7 @@ impl Edge {
         }
     }
 
-    /// Where the point `offset` from the start and the end of a link lies, once the joints are mitred.
+    /// The start and the end of a link, moved by `offset` and then mitred with its neighbours.
     pub fn mitred(&self, link: usize, offset: DVec3) -> [DVec3; 2] {
         let count = self.links.len();
         let Link { from, to, .. } = self.links[link];

@@ -10,7 +10,7 @@ use crate::shape::geometry::facets::Facets;
 use crate::shape::geometry::solid::Solid;
 use crate::shape::geometry::space::{Bounds, Frame};
 use crate::shape::geometry::stretch::Patch;
-use crate::shape::geometry::{OVERSIZE, extremes};
+use crate::shape::geometry::{OVERSIZE, SEATED, extremes};
 use crate::shape::{Depth, FaultKind, Form, Outline};
 
 /// How far a cut that runs through the whole part goes on beyond it.
@@ -313,6 +313,16 @@ impl Feature {
 
     pub fn is_outer_ring(&self) -> bool {
         matches!(self.form, Form::Ring { inside: false, .. })
+    }
+
+    pub fn is_inner_ring(&self) -> bool {
+        matches!(self.form, Form::Ring { inside: true, .. })
+    }
+
+    /// Whether it is an inner ring round a hole that starts no later than it does.
+    pub fn widens(&self, hole: &Self) -> bool {
+        let round_it = self.is_inner_ring() && hole.form.is_hole() && self.is_coaxial(hole);
+        round_it && hole.frame.depths_of(&self.frame, self.length).0 > -SEATED
     }
 
     /// Whether both are round, and round the same line.

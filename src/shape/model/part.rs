@@ -6,9 +6,9 @@ use std::sync::OnceLock;
 use super::bore::Bore;
 use super::feature::Role;
 use super::scene::Scene;
-use crate::shape::geometry::BESIDE;
 use crate::shape::geometry::mesh::Mesh;
 use crate::shape::geometry::stretch::Surface;
+use crate::shape::geometry::{BESIDE, FACET_ERROR, SKIN, tidy};
 
 pub struct Part {
     /// The body and its bosses.
@@ -120,6 +120,32 @@ impl Part {
             .map(|(_, area)| area)
             .sum()
     }
+}
+
+/// The volume of a boolean between two parts, without the slivers that their facets leave.
+pub fn true_volume(mesh: &Mesh, parts: [&Scene; 2]) -> f64 {
+    let is_real = |piece: &Mesh| {
+        let curved = piece
+            .triangles()
+            .map(|triangle| triangle.surface)
+            .filter(Surface::is_curved);
+        // A tag does not say which of the two parts it is from, so both are asked.
+        let features =
+            curved.flat_map(|surface| parts.map(|scene| scene.features.get(surface.feature)));
+        let radius = features
+            .flatten()
+            .map(|feature| feature.contour.arc_radius())
+            .fold(0.0, f64::max);
+        let mean_thickness = 2.0 * piece.volume().abs() / piece.area();
+        mean_thickness > SKIN + FACET_ERROR * radius / 2.0
+    };
+    tidy(
+        mesh.shells()
+            .into_iter()
+            .filter(is_real)
+            .map(|piece| piece.volume())
+            .sum(),
+    )
 }
 
 fn own_mesh(scene: &Scene, feature: usize) -> Mesh {

@@ -163,8 +163,12 @@ impl Scene {
         self.trace(line, EVERYWHERE, |_| true)
     }
 
-    /// Chooses what a feature meets if it is made last: all else but the edges that it does not start in.
+    /// Chooses what a feature meets if it is made as late as it can be: after everything but the
+    /// rings bored into it and the edge treatments that it does not start in.
     pub fn others(&self, feature: usize) -> impl Fn(usize) -> bool + Copy {
-        move |i| i != feature && (!self[i].is_edge() || self[feature].rests_on == Some(i))
+        let own = &self[feature];
+        move |i| {
+            i != feature && (!self[i].is_edge() || own.rests_on == Some(i)) && !self[i].widens(own)
+        }
     }
 }

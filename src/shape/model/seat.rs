@@ -79,6 +79,12 @@ fn extend(scene: &mut Scene, mut leads: Vec<(usize, f64)>) {
 
 fn cut_lead(scene: &Scene, cut: usize) -> f64 {
     let probes = probe(scene, cut, scene.others(cut));
+    let buried = |probe: &Probe| {
+        probe.point == scene[cut].anchor && probe.entry().is_some_and(|entry| entry.t < -SEATED)
+    };
+    if probes.first().is_some_and(buried) {
+        return 0.0;
+    }
     let behind: Vec<_> = probes.iter().filter_map(Probe::entry).collect();
     lead(scene, &scene[cut], &behind)
 }

@@ -2,7 +2,7 @@
 
 use super::*;
 
-/// What a fillet of radius 1 takes from a square corner, and how far in from each face its centre lies.
+/// The area that a fillet of radius 1 takes from a square corner, and how deep its centre lies.
 const SPANDREL: f64 = 1.0 - PI / 4.0;
 const SPANDREL_CENTRE: f64 = (10.0 - 3.0 * PI) / (12.0 - 3.0 * PI);
 

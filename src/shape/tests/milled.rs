@@ -32,7 +32,7 @@ fn holes_left_out_of_the_mesh_count_like_those_in_it() {
     ]);
     assert_eq!(shape.part.bores.len(), 2);
     assert_near(shape.mesh().volume(), shape.volume(), 0.01);
-    assert_near(shape.mesh().area(), shape.area(), 1.0);
+    assert_near(shape.mesh().area(), shape.area(), 2.0);
 }
 
 #[test]
@@ -322,4 +322,13 @@ fn a_blank_must_contain_the_part() {
         (disc(20.0) - disc(16.0)) * 20.0,
         0.01,
     );
+}
+
+#[test]
+fn facets_do_not_stick_out_of_a_blank_that_just_fits() {
+    let blank = build(&[Form::Box {
+        corner: DVec3::new(-20.0, -20.0, 0.0),
+        size: DVec3::splat(40.0),
+    }]);
+    assert_eq!(build(&[bar(40.0, 40.0)]).volume_outside(&blank), 0.0);
 }

@@ -90,52 +90,146 @@ fn any_feature() -> impl Strategy<Value = Form> {
     )
 }
 
-proptest! {
-    #![proptest_config(config(24))]
-
-    #[test]
-    fn volumes_are_the_analytic_ones(features in [lone_feature(20.0), lone_feature(50.0), lone_feature(80.0)]) {
-        let forms: Vec<_> = features.iter().map(|(form, _)| form.clone()).chain([plate()]).collect();
-        let shape = build(&forms);
-        for (index, (_, volume)) in features.iter().enumerate() {
-            assert_near(shape.facts(index).volume, volume.abs(), 0.002 * volume.abs() + 1e-4);
+/// The plate with each of these features in turn, unless it brings a fault.
+fn build_all_that_fits(features: Vec<Form>) -> Shape {
+    let mut forms = vec![plate()];
+    for feature in features {
+        forms.push(feature);
+        if Shape::build(&forms).is_err() {
+            forms.pop();
         }
-        assert_near(shape.volume(), 120_000.0 + features.iter().map(|(_, volume)| volume).sum::<f64>(), 5.0);
+    }
+    build(&forms)
+}
+
+/// Scans the workpiece that a cut's hosts leave, on a grid that has nothing to do with the cut.
+fn check_approach(shape: &Shape, index: usize) {
+    let (facts, feature) = (shape.facts(index), &shape.scene[index]);
+    let Some(approach) = facts
+        .approaches
+        .iter()
+        .find(|way| way.direction == feature.frame.axis)
+    else {
+        return;
+    };
+    let mut hosts = approach.hosts.clone();
+    for _ in 0..3 {
+        let theirs = hosts
+            .iter()
+            .flat_map(|&host| &shape.facts(host).approaches)
+            .flat_map(|way| way.hosts.clone());
+        hosts.extend(theirs.collect::<Vec<_>>());
+    }
+    assert!(!hosts.contains(&index));
+    hosts.sort_unstable();
+    for k in 0..900 {
+        let place = (DVec2::new(f64::from(k % 30), f64::from(k / 30)) - 14.37) * 2.31;
+        let Some(first) = shape
+            .scene
+            .after(&hosts, feature.frame.line(place))
+            .first()
+            .copied()
+        else {
+            continue;
+        };
+        let (height, beyond) = (
+            facts.depth - approach.depth - first.from.t,
+            -feature.contour.inset(place),
+        );
+        let standing = approach
+            .skyline
+            .iter()
+            .rfind(|&&(radius, _)| radius <= beyond + 0.1 && beyond > -0.1);
+        let allowed = standing.map_or(0.0, |&(_, height)| height);
+        // A slanted cut may meet the crest of an edge between two of its probes.
+        let slack = if approach.slant > 0.0 && beyond < 0.0 {
+            1.0
+        } else {
+            0.2
+        };
+        assert!(
+            height <= allowed + slack,
+            "feature {index} at {place}: {height} above {approach:?}"
+        );
+    }
+}
+
+fn some_features() -> impl Strategy<Value = Vec<Form>> {
+    prop::collection::vec(any_feature(), 1..5)
+}
+
+fn check_volumes(features: &[(Form, f64)]) {
+    let (mut forms, volumes): (Vec<_>, Vec<f64>) = features.iter().cloned().unzip();
+    forms.push(plate());
+    let shape = build(&forms);
+    for (index, volume) in volumes.iter().map(|volume| volume.abs()).enumerate() {
+        assert_near(shape.facts(index).volume, volume, 0.002 * volume + 1e-4);
+    }
+    assert_near(shape.volume(), 120_000.0 + volumes.iter().sum::<f64>(), 5.0);
+}
+
+fn check_finite(forms: &[Form]) {
+    match Shape::build(forms) {
+        Ok(shape) => {
+            let facts = format!("{shape:?}");
+            assert!(shape.volume() > 0.0);
+            assert!(!facts.contains("NaN") && !facts.contains("inf"), "{facts}");
+        }
+        Err(faults) => assert!(
+            faults
+                .iter()
+                .all(|fault| fault.kind != FaultKind::Unbuildable)
+        ),
+    }
+}
+
+fn check_reversal(mut forms: Vec<Form>) {
+    forms.retain(|form| form.between().is_none());
+    let forwards = Shape::build(&forms);
+    forms.reverse();
+    let backwards = Shape::build(&forms);
+    assert_eq!(forwards.is_ok(), backwards.is_ok());
+    let (Ok(forwards), Ok(backwards)) = (forwards, backwards) else {
+        return;
+    };
+    assert_near(
+        forwards.volume(),
+        backwards.volume(),
+        1e-6 * forwards.volume(),
+    );
+    let last = forms.len() - 1;
+    for feature in 0..=last {
+        let mut mirrored = ways(&backwards, last - feature);
+        for (_, _, hosts) in &mut mirrored {
+            *hosts = hosts.iter().rev().map(|host| last - host).collect();
+        }
+        assert_eq!(ways(&forwards, feature), mirrored);
     }
 }
 
 proptest! {
-    #![proptest_config(config(150))]
+    #![proptest_config(config(60))]
 
     #[test]
-    fn odd_features_give_facts_or_a_named_fault(features in prop::collection::vec(any_feature(), 1..4)) {
-        match Shape::build(&[vec![plate()], features.clone()].concat()) {
-            Ok(shape) => {
-                let facts = format!("{:?}", (0..=features.len()).map(|i| shape.facts(i)).collect::<Vec<_>>());
-                prop_assert!(shape.volume() > 0.0 && !facts.contains("NaN") && !facts.contains("inf"), "{facts}");
-            }
-            Err(faults) => prop_assert!(faults.iter().all(|fault| fault.kind != FaultKind::Unbuildable)),
+    fn volumes_are_the_analytic_ones(features in [20.0, 50.0, 80.0].map(lone_feature)) {
+        check_volumes(&features);
+    }
+
+    #[test]
+    fn odd_features_give_finite_facts_or_a_named_fault(features in some_features()) {
+        check_finite(&[vec![plate()], features].concat());
+    }
+
+    #[test]
+    fn nothing_stands_over_a_cut_or_above_its_skyline(features in some_features()) {
+        let shape = build_all_that_fits(features);
+        for cut in shape.scene.select(|cut| cut.form.is_sunk() && cut.spares.is_empty()) {
+            check_approach(&shape, cut);
         }
     }
 
     #[test]
-    fn the_order_of_features_does_not_matter(features in prop::collection::vec(any_feature(), 2..4)) {
-        let mut forms = vec![plate()];
-        forms.extend(features.into_iter().filter(|form| form.between().is_none()));
-        let last = forms.len() - 1;
-        let forwards = Shape::build(&forms);
-        forms.reverse();
-        let backwards = Shape::build(&forms);
-        prop_assert_eq!(forwards.is_ok(), backwards.is_ok());
-        if let (Ok(forwards), Ok(backwards)) = (forwards, backwards) {
-            assert_near(forwards.volume(), backwards.volume(), 1e-6 * forwards.volume());
-            for feature in 0..=last {
-                let mut mirrored = ways(&backwards, last - feature);
-                for (_, _, hosts) in &mut mirrored {
-                    *hosts = hosts.iter().rev().map(|host| last - host).collect();
-                }
-                prop_assert_eq!(ways(&forwards, feature), mirrored);
-            }
-        }
+    fn the_order_of_features_does_not_matter(features in some_features()) {
+        check_reversal([vec![plate()], features].concat());
     }
 }

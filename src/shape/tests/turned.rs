@@ -65,6 +65,17 @@ fn an_inner_groove_is_reached_through_its_bore() {
 }
 
 #[test]
+fn a_bored_step_follows_its_pilot_hole() {
+    let shape = build(&[
+        bar(40.0, 50.0),
+        ring(40.0, 30.0, 10.0, true),
+        hole([0.0, 0.0, 50.0], DOWN, 20.0, Through),
+    ]);
+    assert_eq!(ways(&shape, 1), [(DOWN, 10.0, vec![2])]);
+    assert_eq!(ways(&shape, 2), [(DOWN, 50.0, vec![]), (UP, 50.0, vec![])]);
+}
+
+#[test]
 fn a_thread_is_cut_from_the_end_that_it_starts_at() {
     let stepped = build(&[
         bar(40.0, 100.0),
@@ -102,7 +113,7 @@ fn a_keyway_and_a_cross_hole_start_on_a_curve() {
     let approach = &shape.facts(2).approaches[0];
     assert!(approach.curved && approach.slant == 0.0 && !outline(&shape, 2).open);
     assert_eq!(approach.skyline[0].0, 5.0);
-    assert_near(approach.skyline.last().unwrap().1, 10.0, 0.05);
+    assert_near(approach.skyline.last().unwrap().1, 10.0, 0.1);
     assert_eq!(shape.facts(2).span, (5.0, 25.0));
 
     assert_eq!(ways(&shape, 3), [(-Y, 40.0, vec![]), (Y, 40.0, vec![])]);

@@ -1,1 +1,44 @@
-//! Featurewright.
+//! Featurewright derives how to make, assemble and inspect a product from its design features and
+//! a company's reasoning tables.
+//!
+//! Load the [`Tables`] once, load a [`Product`] with them, and derive its [`Plan`]:
+//!
+//! ```
+//! use featurewright::{Options, Product, Severity, Tables};
+//!
+//! # fn main() -> Result<(), featurewright::Error> {
+//! let tables = Tables::builtin()?;
+//! let options = Options::default().quantity(10);
+//! let plan = Product::load("parts/headframe_block.toml", &tables, &options)?.derive()?;
+//!
+//! assert!(plan.findings().iter().all(|finding| finding.severity != Severity::Error));
+//! assert!(plan.to_text().contains("tap M6"));
+//! # Ok(())
+//! # }
+//! ```
+//!
+//! Bad input is an [`Error`] that displays each mistake with its file and line. Whatever is well
+//! formed but cannot be made is a [`Finding`] in a plan that is otherwise complete.
+//!
+//! A company's own rules, tools and machines are laid over the built-in ones with
+//! [`TableOptions`]. [`Plan::to_json`] has every feature with its attributes and provenance.
+
+mod api;
+mod cli;
+mod input;
+mod language;
+mod model;
+mod quantity;
+mod reason;
+mod report;
+mod sequence;
+mod shape;
+mod source;
+mod tables;
+
+pub use api::{Options, Plan, Product, Tables};
+#[doc(hidden)]
+pub use cli::main as cli_main;
+pub use model::{Finding, Severity};
+pub use source::Error;
+pub use tables::TableOptions;

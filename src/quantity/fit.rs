@@ -23,11 +23,6 @@ pub(super) const LETTERS: [&str; 28] = [
 ];
 
 impl Fit {
-    /// Whether the class is for an inside size, as capitals say.
-    pub fn is_hole(self) -> bool {
-        self.hole
-    }
-
     /// The tolerance grade; -1 stands for grade 01.
     pub fn grade(self) -> i8 {
         self.grade
@@ -244,7 +239,6 @@ mod tests {
 
     #[test]
     fn letter_case_tells_hole_from_shaft() {
-        assert!(fit("H7").is_hole() && !fit("h7").is_hole());
         assert_eq!(fit("Js9").to_string(), "JS9");
         assert_eq!(
             (fit("h01").grade(), fit("h0").grade(), fit("h1").grade()),

@@ -20,7 +20,7 @@ mod unit;
 pub use dimension::Dimension;
 pub use fit::Fit;
 pub use general::GeneralTolerance;
-pub use grade::{grade_of, grade_width};
+pub use grade::grade_of;
 pub use hardness::Hardness;
 pub use length::{Length, Toleranced, parse_length};
 pub use number::trimmed;

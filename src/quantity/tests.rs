@@ -7,6 +7,7 @@ use proptest::sample::select;
 use proptest::test_runner::RngSeed;
 
 use super::fit::LETTERS;
+use super::grade::grade_width;
 use super::*;
 
 /// The deviations in mm of a class at a size, where it has any.

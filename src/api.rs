@@ -1,0 +1,181 @@
+//! The public face of the library. All that is here is a promise, so it stays small.
+
+use std::fmt;
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use crate::reason::Request;
+use crate::sequence::Budget;
+use crate::{Error, Finding, TableOptions, input, reason, report, tables};
+
+/// Checked reasoning tables: classes, rules and lookup tables. Clones share them.
+#[derive(Clone)]
+pub struct Tables(Arc<tables::Tables>);
+
+impl Tables {
+    /// The tables that ship with Featurewright.
+    ///
+    /// # Errors
+    ///
+    /// Only if the library was built with faulty tables.
+    pub fn builtin() -> Result<Self, Error> {
+        Self::load(&TableOptions::default())
+    }
+
+    /// The built-in tables with a company's own laid over them.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read or has mistakes. The error lists them all.
+    pub fn load(options: &TableOptions) -> Result<Self, Error> {
+        tables::Tables::load(options).map(|tables| Self(Arc::new(tables)))
+    }
+}
+
+/// What to derive, and for which material and lot.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    overrides: input::Overrides,
+    views: Vec<String>,
+    time_limit: Option<Duration>,
+}
+
+impl Options {
+    /// Uses this material for every part, whatever its file says.
+    #[must_use]
+    pub fn material(mut self, name: impl Into<String>) -> Self {
+        self.overrides.material = Some(name.into());
+        self
+    }
+
+    /// The size of the lot, over which setups are shared. It is at least one.
+    #[must_use]
+    pub fn quantity(mut self, pieces: u32) -> Self {
+        self.overrides.quantity = Some(pieces.max(1));
+        self
+    }
+
+    /// Asks for a view, such as `inspection`. Without any, all are derived.
+    #[must_use]
+    pub fn view(mut self, name: impl Into<String>) -> Self {
+        self.views.push(name.into());
+        self
+    }
+
+    /// Searches this long for a better order of each part's steps. Without it the search does a
+    /// fixed amount of work, so that the same input gives the same plan.
+    #[must_use]
+    pub fn time_limit(mut self, limit: Duration) -> Self {
+        self.time_limit = Some(limit);
+        self
+    }
+}
+
+/// A part or an assembly, as design features with their geometry.
+#[derive(Clone)]
+pub struct Product {
+    design: input::Product,
+    tables: Tables,
+    options: Options,
+}
+
+impl Product {
+    /// Reads a part or assembly file, and the files that it names.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be read, or describes something that makes no sense.
+    pub fn load(path: impl AsRef<Path>, tables: &Tables, options: &Options) -> Result<Self, Error> {
+        let design = input::Product::load(path.as_ref(), &tables.0, &options.overrides)?;
+        Ok(Self {
+            design,
+            tables: tables.clone(),
+            options: options.clone(),
+        })
+    }
+
+    /// Derives the views that its options ask for.
+    ///
+    /// # Errors
+    ///
+    /// If the tables have no such view. What cannot be made is a [`Finding`], not an error.
+    pub fn derive(self) -> Result<Plan, Error> {
+        let Options {
+            views, time_limit, ..
+        } = self.options;
+        let request = Request {
+            views,
+            budget: Budget {
+                time: time_limit,
+                ..Budget::default()
+            },
+        };
+        Ok(Plan {
+            derived: reason::derive(self.design, &self.tables.0, &request)?,
+            tables: self.tables,
+        })
+    }
+}
+
+/// How to make, assemble and inspect a product, and what stands in the way.
+#[derive(Clone)]
+pub struct Plan {
+    derived: reason::Plan,
+    tables: Tables,
+}
+
+impl Plan {
+    /// What could not be planned, then the warnings and notes.
+    pub fn findings(&self) -> &[Finding] {
+        &self.derived.findings
+    }
+
+    /// The plan as the `derive` command prints it.
+    pub fn to_text(&self) -> String {
+        report::plan(&self.derived, &self.tables.0)
+    }
+
+    /// The plan as one line of JSON, as `derive --format json` prints it.
+    pub fn to_json(&self) -> String {
+        report::json::plan(&self.derived, &self.tables.0).to_string()
+    }
+
+    /// The rules and values behind a feature, and why each rival lost.
+    ///
+    /// # Errors
+    ///
+    /// If `feature` is not the id of a feature, or the end of just one.
+    pub fn explain(&self, feature: &str) -> Result<String, Error> {
+        Ok(report::explain(
+            &self.derived,
+            &self.tables.0,
+            self.derived.find(feature)?,
+        ))
+    }
+}
+
+impl fmt::Debug for Tables {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Tables")
+            .field("rules", &self.0.rules.len())
+            .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Product {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Product")
+            .field("name", &self.design.name)
+            .finish_non_exhaustive()
+    }
+}
+
+impl fmt::Debug for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Plan")
+            .field("name", &self.derived.product.name)
+            .field("findings", &self.findings())
+            .finish_non_exhaustive()
+    }
+}

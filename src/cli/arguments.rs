@@ -1,0 +1,157 @@
+//! The command line.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueEnum};
+
+use crate::input::Overrides;
+use crate::model::Units;
+use crate::tables::TableOptions;
+
+/// Derives manufacturing, assembly and inspection plans from design features.
+#[derive(Parser)]
+#[command(
+    name = "featurewright",
+    version,
+    after_help = "Exit status: 0 done; 1 done, with error findings; 2 bad input or usage."
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    /// How to print results
+    #[arg(long, global = true, value_enum, default_value_t = Format::Text)]
+    pub format: Format,
+    #[command(flatten)]
+    pub tables: TableArguments,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Plan parts or assemblies
+    Derive {
+        /// Part or assembly files, or folders of them
+        #[arg(required = true, value_name = "INPUT")]
+        inputs: Vec<PathBuf>,
+        #[command(flatten)]
+        planning: Planning,
+    },
+    /// Show the rules and values behind a feature, and why each rival lost
+    Explain {
+        /// A part or assembly file
+        input: PathBuf,
+        /// A feature's id, such as `base/bore_1`, or the end of one
+        feature: String,
+        #[command(flatten)]
+        planning: Planning,
+    },
+    /// Try the five operators on a product's features
+    Eval {
+        /// A part or assembly file
+        input: PathBuf,
+        /// Such as `bore_1 /- stock => secondary`; the operators are +*  /-  ~  =  =>
+        expression: String,
+        #[command(flatten)]
+        planning: Planning,
+    },
+    /// Write an editable copy of the built-in tables, with a sample part
+    Init {
+        /// A folder that holds none of those files yet
+        #[arg(value_name = "DIR")]
+        folder: PathBuf,
+    },
+    /// Check the tables and run their examples
+    Check,
+    /// Print a lookup table as loaded
+    Table {
+        /// Such as `tools` or `machines`
+        name: String,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum Format {
+    Text,
+    Json,
+}
+
+#[derive(Args)]
+pub struct Planning {
+    /// Views to derive, such as manufacturing,assembly,inspection [default: all that apply]
+    #[arg(long = "view", value_delimiter = ',', value_name = "VIEW")]
+    pub views: Vec<String>,
+    /// Use this material, whatever the files say
+    #[arg(long, value_name = "NAME")]
+    material: Option<String>,
+    /// The size of the lot [default: 1]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    quantity: Option<u32>,
+    /// Search this long for a better order of each part's steps
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub time_limit: Option<Duration>,
+}
+
+impl Planning {
+    pub fn overrides(&self) -> Overrides {
+        Overrides {
+            material: self.material.clone(),
+            quantity: self.quantity,
+        }
+    }
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Tables")]
+pub struct TableArguments {
+    /// Lay a folder of tables over the built-in ones (repeatable)
+    #[arg(long = "tables", global = true, value_name = "DIR")]
+    folders: Vec<PathBuf>,
+    /// Replace the rows of one lookup table (repeatable; files for one name are joined)
+    #[arg(long = "table", global = true, value_name = "NAME=FILE", value_parser = named_file)]
+    lookups: Vec<(String, PathBuf)>,
+    /// The unit of bare lengths in `--table` files that do not state theirs [default: mm]
+    #[arg(long, global = true, value_enum, value_name = "UNIT")]
+    table_units: Option<LengthUnit>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum LengthUnit {
+    Mm,
+    In,
+}
+
+impl TableArguments {
+    pub fn options(&self) -> TableOptions {
+        let options = self
+            .folders
+            .iter()
+            .fold(TableOptions::default(), TableOptions::folder);
+        let mut options = self
+            .lookups
+            .iter()
+            .fold(options, |options, (name, file)| options.lookup(name, file));
+        options.units = self.table_units.map(|unit| match unit {
+            LengthUnit::Mm => Units::Millimetres,
+            LengthUnit::In => Units::Inches,
+        });
+        options
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    const A_YEAR: f64 = 365.0 * 24.0 * 3600.0;
+    let seconds = text
+        .parse::<f64>()
+        .ok()
+        .filter(|seconds| (0.0..=A_YEAR).contains(seconds));
+    seconds
+        .map(Duration::from_secs_f64)
+        .ok_or("expected a number of seconds, such as `2.5`")
+}
+
+fn named_file(text: &str) -> Result<(String, PathBuf), &'static str> {
+    let (name, file) = text
+        .split_once('=')
+        .ok_or("expected a table and a file, such as `tools=crib.csv`")?;
+    Ok((name.to_owned(), file.into()))
+}

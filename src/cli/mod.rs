@@ -1,0 +1,180 @@
+//! The commands: results go to standard output, and messages to standard error.
+
+mod arguments;
+mod init;
+mod inputs;
+
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+use std::process::ExitCode;
+
+use clap::Parser;
+use rayon::prelude::*;
+use serde_json::json;
+
+use crate::input::Product;
+use crate::reason::{self, Plan, Request};
+use crate::report;
+use crate::sequence::Budget;
+use crate::source::{Diagnostic, Error};
+use crate::tables::Tables;
+use arguments::{Arguments, Command, Format, Planning};
+
+/// In order of severity; the value is the exit status.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    Done = 0,
+    Incomplete = 1,
+    BadInput = 2,
+}
+
+/// Runs the `featurewright` command with the process's arguments.
+pub fn main() -> ExitCode {
+    ExitCode::from(run(&Arguments::parse()).unwrap_or_else(|error| complain(&error)) as u8)
+}
+
+fn run(arguments: &Arguments) -> Result<Status, Error> {
+    let format = arguments.format;
+    let tables = || Tables::load(&arguments.tables.options());
+    let choose = |text: &dyn Fn() -> String, json: &dyn Fn() -> serde_json::Value| match format {
+        Format::Text => text(),
+        Format::Json => format!("{}\n", json()),
+    };
+    let output = match &arguments.command {
+        Command::Derive { inputs, planning } => {
+            return derive_all(&inputs::files(inputs)?, planning, format, &tables()?);
+        }
+        Command::Explain {
+            input,
+            feature,
+            planning,
+        } => {
+            let tables = tables()?;
+            let plan = derive(input, planning, &tables)?;
+            let id = plan.find(feature)?;
+            let text = report::explain(&plan, &tables, id);
+            choose(
+                &|| text.clone(),
+                &|| json!({ "id": plan.product.graph[id].path, "explanation": text }),
+            )
+        }
+        Command::Eval {
+            input,
+            expression,
+            planning,
+        } => {
+            let tables = tables()?;
+            let plan = derive(input, planning, &tables)?;
+            let result = reason::evaluate(&plan, &tables, expression)?;
+            choose(&|| report::operand(&result, &plan, &tables), &|| {
+                report::json::operand(&result, &plan, &tables)
+            })
+        }
+        Command::Init { folder } => init::write(folder)?,
+        Command::Check => {
+            let tables = tables()?;
+            let (examples, rules, lookups) = (
+                reason::run_examples(&tables)?,
+                tables.rules.len(),
+                tables.rows.len(),
+            );
+            choose(
+                &|| {
+                    format!(
+                        "{rules} rules and {lookups} lookup tables are sound, and all {examples} examples hold\n"
+                    )
+                },
+                &|| json!({ "rules": rules, "tables": lookups, "examples": examples }),
+            )
+        }
+        Command::Table { name } => {
+            let tables = tables()?;
+            let table = tables
+                .classes
+                .named(name)
+                .filter(|table| tables.rows.contains_key(table));
+            let table = table.ok_or_else(|| {
+                Diagnostic::new(format!("there is no table `{name}`"))
+                    .suggest(name, tables.lookup_names())
+            })?;
+            choose(&|| report::table(table, &tables), &|| {
+                report::json::table(table, &tables)
+            })
+        }
+    };
+    print(&output).map(|()| Status::Done)
+}
+
+fn derive(input: &Path, planning: &Planning, tables: &Tables) -> Result<Plan, Error> {
+    let product = Product::load(input, tables, &planning.overrides())?;
+    let budget = Budget {
+        time: planning.time_limit,
+        ..Budget::default()
+    };
+    reason::derive(
+        product,
+        tables,
+        &Request {
+            views: planning.views.clone(),
+            budget,
+        },
+    )
+}
+
+/// Plans the files side by side and prints them in order. A bad one does not stop the rest.
+fn derive_all(
+    files: &[std::path::PathBuf],
+    planning: &Planning,
+    format: Format,
+    tables: &Tables,
+) -> Result<Status, Error> {
+    let plan_one = |file: &std::path::PathBuf| {
+        let plan = derive(file, planning, tables)?;
+        let output = match format {
+            Format::Text => report::plan(&plan, tables),
+            Format::Json => format!("{}\n", report::json::plan(&plan, tables)),
+        };
+        Ok((
+            output,
+            if plan.has_errors() {
+                Status::Incomplete
+            } else {
+                Status::Done
+            },
+        ))
+    };
+    let results: Vec<Result<_, Error>> = match files {
+        [only] => vec![plan_one(only)],
+        _ => files.par_iter().map(plan_one).collect(),
+    };
+    let mut worst = Status::Done;
+    let mut separator = "";
+    for result in results {
+        worst = worst.max(match result {
+            Ok((output, status)) => print(&format!("{separator}{output}")).map(|()| status)?,
+            Err(error) => complain(&error),
+        });
+        separator = if format == Format::Text { "\n" } else { "" };
+    }
+    Ok(worst)
+}
+
+/// A reader that has seen enough and closed the pipe is no error.
+fn print(text: &str) -> Result<(), Error> {
+    let mut stdout = std::io::stdout().lock();
+    match stdout
+        .write_all(text.as_bytes())
+        .and_then(|()| stdout.flush())
+    {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Diagnostic::new(format!("cannot write the result: {error}")).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+fn complain(error: &Error) -> Status {
+    // With standard error closed, the exit status is all that is left to tell.
+    writeln!(std::io::stderr(), "{error}").ok();
+    Status::BadInput
+}

@@ -1,0 +1,82 @@
+//! Everything that a design asks for and that can be checked, one characteristic each.
+
+use std::sync::Arc;
+
+use crate::model::{Attribute, Feature, FeatureId, Graph, Role, Type, Units, Value};
+use crate::tables::{Phase, Tables};
+
+pub fn add(
+    graph: &mut Graph,
+    drawn: &[FeatureId],
+    tables: &Tables,
+    units: Units,
+) -> Vec<FeatureId> {
+    let mut added = Vec::new();
+    for &id in drawn {
+        let vertex = graph[id].clone();
+        for characteristic in of(&vertex.feature, tables) {
+            let mut characteristic = characteristic.with("feature", Arc::clone(&vertex.feature));
+            characteristic.subjects = vec![id];
+            // A value that cannot be worked out stays unknown, and the rule that needs it says so.
+            tables
+                .complete(&mut characteristic, Phase::Placed, tables.context(units))
+                .ok();
+            let path = format!("{}/{}", vertex.path, characteristic.name());
+            added.push(graph.add(&vertex.owner, &path, characteristic, vec![id]));
+        }
+    }
+    added
+}
+
+fn of(feature: &Feature, tables: &Tables) -> Vec<Feature> {
+    let new = |name: &str, kind: &str| {
+        Feature::new(tables.known.characteristic)
+            .with("name", name.replace('_', " "))
+            .with("kind", kind)
+    };
+    let mut found = Vec::new();
+    if let thread @ Value::Link(_) = feature.get("thread") {
+        found.push(new("thread", "thread").with("thread", thread.clone()));
+    }
+    for attribute in tables.classes[feature.class].attributes.values() {
+        if attribute.hidden || matches!(attribute.role, Role::Computed | Role::Fact) {
+            continue;
+        }
+        let kind = attribute.measured.as_deref().unwrap_or("length");
+        for (name, value) in components(attribute, feature.get(attribute.name)) {
+            match value {
+                Value::Size(_) => found.push(new(&name, kind).with("size", value.clone())),
+                Value::Number(_) if kind == "angle" => {
+                    found.push(new(&name, kind).with("angle", value.clone()))
+                }
+                _ => {}
+            }
+        }
+    }
+    for tolerance in feature.get("tolerances").items() {
+        let name = tolerance
+            .link()
+            .map(|tolerance| format!("{} {}", tolerance.text("face"), tolerance.text("kind")));
+        found.push(
+            new(name.unwrap_or_default().trim(), "tolerance").with("tolerance", tolerance.clone()),
+        );
+    }
+    if let Some(ra) = feature.number("ra") {
+        let faces: Vec<_> = feature.texts("ra_faces").chain(["Ra"]).collect();
+        found.push(new(&faces.join(" "), "roughness").with("size", ra));
+    }
+    found
+}
+
+/// A vector is measured along each axis.
+fn components<'a>(attribute: &Attribute, value: &'a Value) -> Vec<(String, &'a Value)> {
+    let name = attribute.name;
+    match &attribute.ty {
+        Type::List(item) if **item == Type::LENGTH => ["x", "y", "z"]
+            .iter()
+            .zip(value.items())
+            .map(|(axis, item)| (format!("{name} {axis}"), item))
+            .collect(),
+        _ => vec![(name.to_string(), value)],
+    }
+}

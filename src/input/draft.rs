@@ -1,0 +1,268 @@
+//! Reading one part file.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::solid::Names;
+use super::{Loader, blank, body, facts, pattern, solid};
+use crate::model::{ClassId, Feature, Size, Units, Value};
+use crate::quantity::GeneralTolerance;
+use crate::shape::Shape;
+use crate::source::{Content, Entry, Location, Node, Source};
+use crate::tables::Phase;
+
+const MAX_FEATURES: usize = 100_000;
+
+/// A part that has been read and measured, but has no ids yet.
+pub struct Draft {
+    pub record: Feature,
+    pub node: Node,
+    pub units: Units,
+    pub features: Vec<Feature>,
+    pub body: usize,
+    pub shape: Arc<Shape>,
+    /// For each approach of each feature, the features that must be cut first.
+    pub hosts: Vec<Vec<Vec<usize>>>,
+}
+
+impl Draft {
+    pub(super) fn read(document: &Node, path: &Path, loader: &mut Loader<'_>) -> Option<Self> {
+        let mut draft = Self::without_blank(document, None, loader)?;
+        blank::attach(&mut draft, path, loader)?;
+        Some(draft)
+    }
+
+    /// A blank takes its material and general tolerance from `finished`, the part made from it.
+    pub(super) fn without_blank(
+        document: &Node,
+        finished: Option<&Feature>,
+        loader: &mut Loader<'_>,
+    ) -> Option<Self> {
+        let before = loader.errors.len();
+        let units = loader.units(document)?;
+        let node = with_material(
+            document,
+            finished
+                .map(|part| part.text("material"))
+                .or(loader.overrides.material.as_deref()),
+        );
+        let name = loader.name(&node);
+        let reserved = ["units", "stock", "datums", "feature"];
+        let class = loader.tables.known.part;
+        let record = name.and_then(|_| {
+            loader
+                .reader(units)
+                .feature(class, &node, &reserved, Phase::Written)
+        });
+        let general = finished
+            .or(record.as_ref())
+            .and_then(|part| general_tolerance(part, &node, loader));
+        let (mut features, nodes) = written_features(document, units, general, loader);
+        let mut record = record.filter(|_| loader.errors.len() == before)?;
+
+        let names = Names::new(&features);
+        let primitive = loader.tables.known.primitive;
+        let Some(body) = features
+            .iter()
+            .position(|feature| loader.tables.classes.includes(primitive, feature))
+        else {
+            let error = document.location.error("this part has no body");
+            return loader.fail(error.help("add a `[[feature]]` of class `box` or `cylinder`"));
+        };
+        let datums = body::datums(document, &features, &nodes, &names, loader);
+        let forms: Vec<_> = features
+            .iter()
+            .zip(&nodes)
+            .map(|(feature, node)| solid::form(feature, node, &names, units, loader))
+            .collect();
+        let forms: Vec<_> = forms
+            .into_iter()
+            .collect::<Option<_>>()
+            .filter(|_| loader.errors.len() == before)?;
+        let shape = Shape::build(&forms).map_err(|faults| {
+            let report = |fault: &crate::shape::Fault| {
+                let node = nodes[fault.feature];
+                node.get("name").unwrap_or(node).location.error(format!(
+                    "`{}` {}",
+                    features[fault.feature].name(),
+                    fault.kind
+                ))
+            };
+            loader.errors.extend(faults.iter().map(report));
+        });
+        let shape = Arc::new(shape.ok()?);
+
+        let hosts = facts::attach(&mut features, &forms, &shape, &loader.tables.known);
+        body::attach(&mut record, &mut features, body, &datums, &shape, loader);
+        for (feature, node) in features.iter_mut().zip(&nodes) {
+            loader.reader(units).complete(feature, node, Phase::Placed);
+        }
+        (loader.errors.len() == before).then_some(Self {
+            record,
+            node,
+            units,
+            features,
+            body,
+            shape,
+            hosts,
+        })
+    }
+}
+
+fn with_material(document: &Node, material: Option<&str>) -> Node {
+    let mut document = document.clone();
+    if let (Content::Table(entries), Some(material)) = (&mut document.content, material) {
+        let location = Source::new("--material", material).at(0..material.len());
+        let value = Node {
+            location: location.clone(),
+            content: Content::Text(material.to_owned()),
+        };
+        entries.retain(|entry| entry.key != "material");
+        entries.push(Entry {
+            key: "material".to_owned(),
+            location,
+            value,
+        });
+    }
+    document
+}
+
+fn general_tolerance(
+    part: &Feature,
+    node: &Node,
+    loader: &mut Loader<'_>,
+) -> Option<GeneralTolerance> {
+    let at = &node.get("general_tolerance").unwrap_or(node).location;
+    part.text("tolerance_class")
+        .parse()
+        .map_err(|cause: String| loader.errors.push(at.error(cause)))
+        .ok()
+}
+
+/// The features with their patterns spelt out, and the table that each was written in.
+fn written_features<'n>(
+    document: &'n Node,
+    units: Units,
+    general: Option<GeneralTolerance>,
+    loader: &mut Loader<'_>,
+) -> (Vec<Feature>, Vec<&'n Node>) {
+    let (mut features, mut nodes) = (Vec::new(), Vec::new());
+    let mut names: FxHashMap<String, &Location> = FxHashMap::default();
+    for node in document
+        .get("feature")
+        .map_or(&[][..], |list| list.list(&mut loader.errors))
+    {
+        let Some(feature) = written_feature(node, units, general, loader) else {
+            continue;
+        };
+        let at = &node.get("name").unwrap_or(node).location;
+        if features.len().saturating_add(pattern::count(&feature)) > MAX_FEATURES {
+            loader.errors.push(at.error(format!(
+                "this part has more than the limit of {MAX_FEATURES} features"
+            )));
+            break;
+        }
+        for copy in pattern::expand(feature, node, &mut loader.errors) {
+            if let Some(first) = names.insert(copy.name().to_owned(), at) {
+                loader.errors.push(
+                    at.error(format!("two features are named `{}`", copy.name()))
+                        .help(format!("the first is at {first}")),
+                );
+            }
+            features.push(copy);
+            nodes.push(node);
+        }
+    }
+    (features, nodes)
+}
+
+fn written_feature(
+    node: &Node,
+    units: Units,
+    general: Option<GeneralTolerance>,
+    loader: &mut Loader<'_>,
+) -> Option<Feature> {
+    let tables = loader.tables;
+    node.entries(&mut loader.errors);
+    let (name, class) = (loader.name(node), class_of(node, loader));
+    let mut reader = loader.reader(units);
+    let mut feature = reader.attributes(name.and(class)?, node, &["class"])?;
+    // A size may be a default, and other defaults depend on its limits.
+    let mut completed = feature.clone();
+    reader
+        .complete(&mut completed, node, Phase::Written)
+        .then_some(())?;
+    for attribute in tables.classes[feature.class].attributes.values() {
+        let is_length = *attribute.ty.element() == crate::model::Type::LENGTH;
+        if let (Some(general), Some(value), true) = (
+            general,
+            completed.attributes.get(&attribute.name),
+            is_length && attribute.measured.is_some(),
+        ) {
+            feature
+                .attributes
+                .insert(attribute.name, with_limits(value, general));
+        }
+    }
+    reader
+        .complete(&mut feature, node, Phase::Written)
+        .then_some(feature)
+}
+
+fn class_of(node: &Node, loader: &mut Loader<'_>) -> Option<ClassId> {
+    let tables = loader.tables;
+    let node = crate::source::Fields(node).required("class", &mut loader.errors)?;
+    let name = node.text(&mut loader.errors)?;
+    let is_drawable = |class: &ClassId| tables.recipe(*class).solid.is_some();
+    tables
+        .classes
+        .named(&name.trim().to_lowercase().replace([' ', '-'], "_"))
+        .filter(is_drawable)
+        .or_else(|| {
+            let drawable = tables
+                .classes
+                .iter()
+                .filter(|(id, _)| is_drawable(id))
+                .map(|(_, class)| class.name);
+            loader.fail(
+                node.location
+                    .error(format!(
+                        "`{name}` is not a class of feature that a part can have"
+                    ))
+                    .suggest(name, drawable),
+            )
+        })
+}
+
+/// Gives an untoleranced length the general tolerance. Sizes outside the standard's table take
+/// that of its nearest band.
+fn with_limits(value: &Value, general: GeneralTolerance) -> Value {
+    match value {
+        Value::List(items) => items
+            .iter()
+            .map(|item| with_limits(item, general))
+            .collect(),
+        &Value::Number(nominal) if nominal > 0.0 => {
+            let nearest = [
+                nominal,
+                nominal.clamp(0.5, 4000.0),
+                nominal.clamp(6.0, 2000.0),
+            ];
+            let deviation = nearest
+                .into_iter()
+                .find_map(|size| general.deviation(size))
+                .unwrap_or_default();
+            Size {
+                nominal,
+                lower: (nominal - deviation).max(0.0),
+                upper: nominal + deviation,
+                fit: None,
+                stated: false,
+            }
+            .into()
+        }
+        other => other.clone(),
+    }
+}

@@ -1,0 +1,164 @@
+//! Turning what the solid says about each feature into attributes that rules can read.
+
+use glam::DVec3;
+
+use crate::model::{Feature, Value};
+use crate::shape::{Approach, FaceName, FaceRef, Facts, Form, Shape};
+use crate::tables::Known;
+
+/// Sets every feature's facts, and returns the hosts of each of its approaches.
+pub fn attach(
+    features: &mut [Feature],
+    forms: &[Form],
+    shape: &Shape,
+    known: &Known,
+) -> Vec<Vec<Vec<usize>>> {
+    let names: Vec<String> = features
+        .iter()
+        .map(|feature| feature.name().to_owned())
+        .collect();
+    let mut hosts = Vec::new();
+    for (index, form) in forms.iter().enumerate() {
+        let facts = shape.facts(index);
+        let feature = &mut features[index];
+        set_neighbours(feature, facts, forms, &names);
+        set_measures(feature, facts);
+
+        // A depth is measured from `at`, so only a cut written as "through" can come from behind.
+        let axis = feature
+            .get("axis")
+            .vector()
+            .filter(|_| !feature.get("depth").is_none());
+        let usable = facts
+            .approaches
+            .iter()
+            .filter(|approach| axis.is_none_or(|axis| approach.direction.dot(axis) > 0.0));
+        let mut approaches: Vec<_> = usable.map(|approach| (approach.clone(), false)).collect();
+        approaches.extend(
+            along_corner(form, forms, shape)
+                .into_iter()
+                .map(|approach| (approach, true)),
+        );
+        let records: Value = approaches
+            .iter()
+            .map(|(approach, sideways)| approach_record(approach, *sideways, known))
+            .collect();
+        feature.set("approach", records.items().first().cloned());
+        feature.set("approaches", records);
+        hosts.push(
+            approaches
+                .into_iter()
+                .map(|(approach, _)| approach.hosts)
+                .collect(),
+        );
+
+        if let (Form::Fillet { between, radius }, Some(true)) =
+            (form, facts.edge.as_ref().map(|edge| edge.concave))
+        {
+            for face in between {
+                features[face.feature].set("blend", *radius);
+            }
+        }
+    }
+    hosts
+}
+
+pub fn face_name(owner: &str, face: FaceName) -> String {
+    if face == FaceName::Wall {
+        owner.to_owned()
+    } else {
+        format!("{owner}.{face}")
+    }
+}
+
+pub fn approach_record(approach: &Approach, sideways: bool, known: &Known) -> Feature {
+    let obstacle = |&(radius, height): &(f64, f64)| {
+        Feature::new(known.obstacle)
+            .with("radius", radius)
+            .with("height", height)
+    };
+    Feature::new(known.approach)
+        .with("direction", approach.direction)
+        .with("depth", approach.depth)
+        .with(
+            "skyline",
+            approach.skyline.iter().map(obstacle).collect::<Value>(),
+        )
+        .with("slant", approach.slant)
+        .with("sideways", sideways)
+}
+
+fn set_neighbours(feature: &mut Feature, facts: &Facts, forms: &[Form], names: &[String]) {
+    let face = |face: Option<FaceRef>| face.map(|face| face_name(&names[face.feature], face.face));
+    feature.set("entry_face", face(facts.entry));
+    feature.set("exit_face", face(facts.exit));
+    feature.set(
+        "exits_into_hole",
+        facts
+            .exit
+            .is_some_and(|exit| matches!(forms[exit.feature], Form::Hole { .. })),
+    );
+    feature.set("wall", facts.wall.map(|(thickness, _)| thickness));
+    feature.set(
+        "wall_to",
+        facts.wall.map(|(_, other)| names[other].as_str()),
+    );
+    feature.set("floor_thickness", facts.floor_thickness);
+    feature.set(
+        "crosses",
+        facts
+            .crosses
+            .iter()
+            .map(|&other| names[other].as_str())
+            .collect::<Value>(),
+    );
+    feature.set("breaks_edge", facts.breaks_edge);
+    feature.set("coaxial", facts.coaxial);
+}
+
+fn set_measures(feature: &mut Feature, facts: &Facts) {
+    feature.set("volume", facts.volume);
+    if let Some(outline) = &facts.outline {
+        feature.set("area", outline.area);
+        feature.set("perimeter", outline.perimeter);
+        feature.set("extent", outline.length);
+        feature.set("narrowest", outline.narrowest);
+        feature.set("inner_radius", outline.corner_radius);
+        feature.set("corners", outline.corners);
+        feature.set("open", outline.open);
+        feature.set("cover", outline.cover);
+    }
+    if let Some(edge) = &facts.edge {
+        feature.set("extent", edge.length);
+        feature.set("edge_diameter", edge.diameter);
+        feature.set("edge_angle", edge.angle);
+        feature.set("concave", edge.concave);
+        feature.set("in_hole", edge.in_hole);
+        feature.set("room", edge.room);
+        feature.set("drop", edge.drop);
+    }
+}
+
+/// A corner of a box can also be cut by a tool that lies along it.
+fn along_corner(form: &Form, forms: &[Form], shape: &Shape) -> Vec<Approach> {
+    let (Form::Chamfer { between, .. } | Form::Fillet { between, .. }) = form else {
+        return Vec::new();
+    };
+    let normal = |face: FaceRef| match (&forms[face.feature], face.face) {
+        (Form::Box { .. }, FaceName::Side(normal)) => Some(normal),
+        _ => None,
+    };
+    let Some(edge) = normal(between[0])
+        .zip(normal(between[1]))
+        .map(|(a, b)| a.cross(b))
+    else {
+        return Vec::new();
+    };
+    let (low, high) = shape.bounds();
+    let approach = |direction: DVec3| Approach {
+        direction,
+        depth: (high - low).dot(edge.abs()),
+        ..Approach::default()
+    };
+    vec![approach(edge), approach(-edge)]
+}

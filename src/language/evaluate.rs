@@ -1,0 +1,354 @@
+//! Evaluating a checked formula.
+
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+
+use super::builtin::Builtin;
+use super::syntax::Binary;
+use super::term::{Formula, Term};
+use crate::model::{Attributes, ClassId, Classes, Graph, Units, Value, nearly_equal};
+
+/// Loop rounds and calls in one evaluation. Nested loops over tables could otherwise run for ever.
+const MAX_WORK: usize = 5_000_000;
+
+/// What a formula can see besides the names of its own rule or class.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub classes: &'a Classes,
+    pub rows: &'a FxHashMap<ClassId, Value>,
+    pub globals: &'a Attributes,
+    pub graph: &'a Graph,
+    pub units: Units,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Fault {
+    /// It needs a value that this feature or row does not have.
+    Missing(String),
+    /// It is wrong for these values, as a division by zero is.
+    Undefined(String),
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Missing(what) => write!(f, "{what} has no value"),
+            Self::Undefined(cause) => f.write_str(cause),
+        }
+    }
+}
+
+/// How near a condition came to holding.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Miss {
+    /// How many of its leading `and` clauses hold.
+    pub held: usize,
+    /// How far apart the sides of the failing comparison are; zero if it is not numeric.
+    pub gap: f64,
+}
+
+impl Miss {
+    pub fn is_nearer_than(self, other: Self) -> bool {
+        (self.held, -self.gap) > (other.held, -other.gap)
+    }
+}
+
+impl Formula {
+    pub fn evaluate(&self, context: Context<'_>, locals: &Attributes) -> Result<Value, Fault> {
+        Evaluation::new(context, locals).value(&self.term)
+    }
+
+    /// A condition without a value does not hold.
+    pub fn holds(&self, context: Context<'_>, locals: &Attributes) -> Result<bool, Fault> {
+        Evaluation::new(context, locals).holds(&self.term)
+    }
+
+    /// The text of a message, which stays readable if one of its formulas fails.
+    pub fn message(&self, context: Context<'_>, locals: &Attributes) -> String {
+        let value = self.evaluate(context, locals).unwrap_or_default();
+        value.text().unwrap_or(&self.text).to_owned()
+    }
+
+    pub fn miss(&self, context: Context<'_>, locals: &Attributes) -> Miss {
+        let mut miss = Miss::default();
+        Evaluation::new(context, locals).measure(&self.term, &mut miss);
+        miss
+    }
+}
+
+struct Evaluation<'a> {
+    context: Context<'a>,
+    locals: &'a Attributes,
+    variables: Vec<Value>,
+    /// Where the variables of the current call begin.
+    base: usize,
+    work: usize,
+}
+
+impl<'a> Evaluation<'a> {
+    fn new(context: Context<'a>, locals: &'a Attributes) -> Self {
+        Self {
+            context,
+            locals,
+            variables: Vec::new(),
+            base: 0,
+            work: 0,
+        }
+    }
+
+    /// The value of a term that only names something, without copying it.
+    fn place<'s>(&'s self, term: &'s Term) -> Option<&'s Value> {
+        let value = match term {
+            Term::Constant(value) => Some(value),
+            Term::Local(name) => self.locals.get(name),
+            Term::Global(name) => self.context.globals.get(name),
+            Term::Variable(position) => self.variables.get(self.base + position),
+            Term::Table(table) => self.context.rows.get(table),
+            Term::Field(owner, name) => self.place(owner)?.link().map(|feature| feature.get(*name)),
+            _ => return None,
+        };
+        Some(value.unwrap_or(&Value::None))
+    }
+
+    fn value(&mut self, term: &Term) -> Result<Value, Fault> {
+        if let Some(value) = self.place(term) {
+            return Ok(value.clone());
+        }
+        let Context {
+            classes,
+            graph,
+            units,
+            ..
+        } = self.context;
+        let value = match term {
+            Term::Field(owner, name) => self
+                .value(owner)?
+                .link()
+                .map(|feature| feature.get(*name).clone())
+                .into(),
+            Term::Index(parts) => {
+                let (list, index) = (self.value(&parts[0])?, self.number(&parts[1])?);
+                list.items()
+                    .get(index as usize)
+                    .filter(|_| index >= 0.0)
+                    .cloned()
+                    .into()
+            }
+            Term::List(items) => self.values(items)?.into_iter().collect(),
+            Term::Template(parts) => {
+                let shown = parts.iter().map(|(part, ty, with_unit)| {
+                    Ok(units.show(&self.value(part)?, ty, *with_unit))
+                });
+                shown.collect::<Result<String, Fault>>()?.into()
+            }
+            Term::Not(inner) => (!self.holds(inner)?).into(),
+            Term::Binary(operator, sides) => self.binary(*operator, &sides[0], &sides[1])?,
+            Term::Concatenate(sides) => match (self.value(&sides[0])?, self.value(&sides[1])?) {
+                (Value::Text(left), Value::Text(right)) => format!("{left}{right}").into(),
+                (Value::None, other) | (other, Value::None) => other,
+                (left, right) => left.items().iter().chain(right.items()).cloned().collect(),
+            },
+            Term::If(parts) => {
+                let branch = if self.holds(&parts[0])? {
+                    &parts[1]
+                } else {
+                    &parts[2]
+                };
+                self.value(branch)?
+            }
+            Term::For(parts) => self.comprehension(parts)?,
+            Term::Builtin(builtin, arguments) => builtin.apply(&self.values(arguments)?, units)?,
+            Term::Is(feature, class) => self
+                .value(feature)?
+                .link()
+                .is_some_and(|feature| classes.includes(*class, feature))
+                .into(),
+            Term::Derived(feature, class) => {
+                let about = self
+                    .value(feature)?
+                    .link()
+                    .map(|feature| graph.describing(&feature.subjects));
+                let features = about.into_iter().flatten().map(|id| &graph[id].feature);
+                features
+                    .filter(|feature| classes.includes(*class, feature))
+                    .cloned()
+                    .collect()
+            }
+            Term::Call(formula, arguments) => self.call(formula, arguments)?,
+            Term::Constant(_)
+            | Term::Local(_)
+            | Term::Global(_)
+            | Term::Variable(_)
+            | Term::Table(_) => Value::None,
+        };
+        match value {
+            Value::Number(number) => finite(number),
+            value => Ok(value),
+        }
+    }
+
+    fn values(&mut self, terms: &[Term]) -> Result<Vec<Value>, Fault> {
+        terms.iter().map(|term| self.value(term)).collect()
+    }
+
+    fn holds(&mut self, term: &Term) -> Result<bool, Fault> {
+        Ok(self.value(term)?.is_true())
+    }
+
+    fn number(&mut self, term: &Term) -> Result<f64, Fault> {
+        self.value(term)?.number().ok_or_else(|| missing(term))
+    }
+
+    fn binary(&mut self, operator: Binary, left: &Term, right: &Term) -> Result<Value, Fault> {
+        Ok(match operator {
+            Binary::Or => (self.holds(left)? || self.holds(right)?).into(),
+            Binary::And => (self.holds(left)? && self.holds(right)?).into(),
+            Binary::Equal | Binary::NotEqual => {
+                let equal = match self.place(left).zip(self.place(right)) {
+                    Some((left, right)) => left.matches(right),
+                    None => self.value(left)?.matches(&self.value(right)?),
+                };
+                (equal == (operator == Binary::Equal)).into()
+            }
+            Binary::Less | Binary::AtMost | Binary::Greater | Binary::AtLeast => {
+                let (a, b) = (self.number(left)?, self.number(right)?);
+                if nearly_equal(a, b) {
+                    matches!(operator, Binary::AtMost | Binary::AtLeast).into()
+                } else {
+                    ((a < b) == matches!(operator, Binary::Less | Binary::AtMost)).into()
+                }
+            }
+            Binary::In => {
+                let sought = self.value(left)?;
+                self.value(right)?
+                    .items()
+                    .iter()
+                    .any(|item| item.matches(&sought))
+                    .into()
+            }
+            Binary::Otherwise => match self.value(left)? {
+                Value::None => self.value(right)?,
+                value => value,
+            },
+            Binary::Add | Binary::Subtract | Binary::Multiply | Binary::Divide | Binary::Power => {
+                match (self.value(left)?, self.value(right)?) {
+                    (Value::None, _) => return Err(missing(left)),
+                    (_, Value::None) => return Err(missing(right)),
+                    (a, b) => arithmetic(operator, &a, &b)?,
+                }
+            }
+        })
+    }
+
+    fn comprehension(&mut self, [item, list, condition]: &[Term; 3]) -> Result<Value, Fault> {
+        let mut results = Vec::new();
+        for element in self.value(list)?.items() {
+            self.spend()?;
+            self.variables.push(element.clone());
+            let result = self
+                .holds(condition)
+                .and_then(|holds| holds.then(|| self.value(item)).transpose());
+            self.variables.pop();
+            results.extend(result?);
+        }
+        Ok(results.into_iter().collect())
+    }
+
+    fn call(&mut self, formula: &Formula, arguments: &[Term]) -> Result<Value, Fault> {
+        self.spend()?;
+        let arguments = self.values(arguments)?;
+        let caller = std::mem::replace(&mut self.base, self.variables.len());
+        self.variables.extend(arguments);
+        let result = self.value(&formula.term);
+        self.variables.truncate(self.base);
+        self.base = caller;
+        result
+    }
+
+    fn spend(&mut self) -> Result<(), Fault> {
+        self.work += 1;
+        if self.work > MAX_WORK {
+            return Err(Fault::Undefined(format!(
+                "it takes more than the limit of {MAX_WORK} steps"
+            )));
+        }
+        Ok(())
+    }
+
+    /// Counts the leading clauses that hold and measures the first that does not.
+    fn measure(&mut self, term: &Term, miss: &mut Miss) -> bool {
+        let sides: &[Term] = match term {
+            Term::Binary(Binary::And, sides) => {
+                return sides.iter().all(|side| self.measure(side, miss));
+            }
+            Term::Binary(_, sides) => sides.as_slice(),
+            Term::Builtin(Builtin::Within, sides) => sides,
+            _ => &[],
+        };
+        let holds = self.holds(term).unwrap_or(false);
+        if holds {
+            miss.held += 1;
+        } else if let [left, right] = sides
+            && let (Ok(left), Ok(right)) = (self.number(left), self.number(right))
+        {
+            miss.gap = (left - right).abs();
+        }
+        holds
+    }
+}
+
+fn missing(term: &Term) -> Fault {
+    Fault::Missing(match term {
+        Term::Local(name) | Term::Global(name) | Term::Field(_, name) => format!("`{name}`"),
+        _ => "an operand".to_owned(),
+    })
+}
+
+fn finite(number: f64) -> Result<Value, Fault> {
+    if number.is_finite() {
+        Ok(number.into())
+    } else {
+        Err(Fault::Undefined(
+            "its result is not a finite number".to_owned(),
+        ))
+    }
+}
+
+/// Vectors add and subtract by component, and a number scales each component.
+fn arithmetic(operator: Binary, left: &Value, right: &Value) -> Result<Value, Fault> {
+    match (left, right) {
+        (Value::List(a), Value::List(b)) if a.len() == b.len() => a
+            .iter()
+            .zip(b.iter())
+            .map(|(a, b)| arithmetic(operator, a, b))
+            .collect(),
+        (Value::List(_), Value::List(_)) => {
+            Err(Fault::Undefined("its lists differ in length".to_owned()))
+        }
+        (Value::List(items), _) => items
+            .iter()
+            .map(|item| arithmetic(operator, item, right))
+            .collect(),
+        (_, Value::List(items)) => items
+            .iter()
+            .map(|item| arithmetic(operator, left, item))
+            .collect(),
+        _ => {
+            let (a, b) = left
+                .number()
+                .zip(right.number())
+                .ok_or_else(|| Fault::Missing("an operand".to_owned()))?;
+            finite(match operator {
+                Binary::Add => a + b,
+                Binary::Subtract => a - b,
+                Binary::Divide if b == 0.0 => {
+                    return Err(Fault::Undefined("it divides by zero".to_owned()));
+                }
+                Binary::Divide => a / b,
+                Binary::Power => a.powf(b),
+                _ => a * b + 0.0,
+            })
+        }
+    }
+}

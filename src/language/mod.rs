@@ -1,0 +1,43 @@
+//! The two small languages of the reasoning tables.
+//!
+//! A *formula* computes a value. It goes through [`token`], [`syntax`] and [`check`], which
+//! resolves names and proves the dimensions right, so that [`evaluate`] handles plain numbers.
+//! A [`Transformation`] says which features a rule combines, and by which operators.
+
+mod builtin;
+mod check;
+mod evaluate;
+mod signature;
+mod syntax;
+mod term;
+mod token;
+mod transformation;
+
+use std::ops::Range;
+
+pub use check::{Checker, NamedFormula, Scope, Vocabulary};
+pub use evaluate::{Context, Fault, Miss};
+pub use term::Formula;
+pub use transformation::{Expression, Transformation};
+
+/// A mistake in a formula or transformation, at a span of its text.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SyntaxError {
+    pub span: Range<usize>,
+    pub message: String,
+}
+
+impl SyntaxError {
+    fn new(span: Range<usize>, message: impl Into<String>) -> Self {
+        Self {
+            span,
+            message: message.into(),
+        }
+    }
+}
+
+/// Bounds recursion, in the parsers and in whatever walks their trees.
+const MAX_NESTING: usize = 100;
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,5 @@
+//! The `featurewright` command.
+
+fn main() -> std::process::ExitCode {
+    featurewright::cli_main()
+}

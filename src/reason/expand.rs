@@ -1,0 +1,315 @@
+//! The grammar that the tables give one goal: its states, and the rules that lead between them.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxBuildHasher;
+
+use super::apply::Application;
+use super::search::{Grammar, Production};
+use super::solution::{Candidate, Edge, Expansion, Rejection};
+use super::solver::Solver;
+use crate::language::{Fault, Formula};
+use crate::model::{Attributes, ClassId, Feature, Operand, Operator, Role, Value, nearly_equal};
+use crate::tables::{Action, Keys, RuleId};
+
+/// States of one goal. It ends rules that need ever new states.
+pub const MAX_STATES: usize = 1_000;
+/// Outcomes kept for each machine, so that the sequencer can reuse a tool that is not the fastest.
+const MAX_OUTCOMES_PER_STATION: usize = 5;
+/// Outcomes that differ in these cannot stand in for each other in a sequence.
+const ORDERING: [&str; 6] = ["stage", "rank", "marks", "follows", "waits_for", "opens"];
+
+/// What a user has pinned, as far as no later step of the chain has met it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Pins {
+    process: Option<String>,
+    tool: Option<String>,
+}
+
+impl Pins {
+    pub fn of(feature: &Feature) -> Self {
+        let pinned = |name| {
+            feature
+                .get("pinned")
+                .link()
+                .map(|choice| choice.text(name).to_owned())
+                .filter(|text| !text.is_empty())
+        };
+        Self {
+            process: pinned("process"),
+            tool: pinned("tool"),
+        }
+    }
+
+    fn are_met(&self) -> bool {
+        *self == Self::default()
+    }
+
+    fn after(&self, rule: &str, outcome: &Candidate) -> Self {
+        let text = |name| outcome.get(name).text();
+        Self {
+            process: self
+                .process
+                .clone()
+                .filter(|process| process != rule && Some(process.as_str()) != text("operator")),
+            tool: self
+                .tool
+                .clone()
+                .filter(|tool| Some(tool.as_str()) != text("tool_name")),
+        }
+    }
+
+    fn objection(&self) -> String {
+        let pinned: Vec<_> = [&self.process, &self.tool]
+            .into_iter()
+            .flatten()
+            .map(|name| format!("`{name}`"))
+            .collect();
+        format!("no way to make it uses the pinned {}", pinned.join(" and "))
+    }
+}
+
+struct State {
+    feature: Arc<Feature>,
+    expansion: Option<Expansion>,
+}
+
+pub struct Expander<'s, 'a> {
+    solver: &'s mut Solver<'a>,
+    wanted: ClassId,
+    /// Every rule is tried, fallbacks too, and every outcome is kept.
+    pub exhaustive: bool,
+    present: Option<Value>,
+    /// By approach, dynamic attributes and open pins.
+    states: IndexMap<(usize, Vec<Value>, Pins), State, FxBuildHasher>,
+}
+
+impl<'s, 'a> Expander<'s, 'a> {
+    pub fn new(solver: &'s mut Solver<'a>, wanted: ClassId, present: Option<Feature>) -> Self {
+        Self {
+            solver,
+            wanted,
+            exhaustive: false,
+            present: present.map(Value::from),
+            states: IndexMap::default(),
+        }
+    }
+
+    /// The number of a goal; equal goals get the same.
+    pub fn goal(&mut self, approach: usize, feature: Arc<Feature>, pins: Pins) -> usize {
+        let declared = self.solver.tables.classes[feature.class]
+            .attributes
+            .values();
+        let dynamic = declared
+            .filter(|attribute| attribute.role == Role::Dynamic)
+            .map(|attribute| feature.get(attribute.name).clone());
+        let entry = self.states.entry((approach, dynamic.collect(), pins));
+        let index = entry.index();
+        entry.or_insert(State {
+            feature,
+            expansion: None,
+        });
+        index
+    }
+
+    pub fn is_full(&self) -> bool {
+        self.states.len() > MAX_STATES
+    }
+
+    pub fn into_expansions(self) -> Vec<Expansion> {
+        let unexplored = |state| Expansion {
+            state,
+            is_met: false,
+            edges: Vec::new(),
+            rejections: Vec::new(),
+        };
+        self.states
+            .into_values()
+            .map(|State { feature, expansion }| expansion.unwrap_or_else(|| unexplored(feature)))
+            .collect()
+    }
+
+    pub fn expansion(&mut self, goal: usize) -> &Expansion {
+        let expansion = match self.states[goal].expansion.take() {
+            Some(known) => known,
+            None => self.expand(goal),
+        };
+        self.states[goal].expansion.insert(expansion)
+    }
+
+    fn expand(&mut self, goal: usize) -> Expansion {
+        let state = Arc::clone(&self.states[goal].feature);
+        let (approach, pins) = self
+            .states
+            .get_index(goal)
+            .map(|((approach, _, pins), _)| (*approach, pins.clone()))
+            .unwrap_or_default();
+        let keys = Keys::get();
+        let mut known = Attributes::default();
+        known.insert(keys.goal, Arc::clone(&state).into());
+        known.extend(self.present.clone().map(|present| (keys.present, present)));
+        let is_met = self.present.as_ref().is_some_and(|present| {
+            let work = self.solver.algebra.apply(
+                Operator::Comparison,
+                &Operand::Feature(Arc::clone(&state)),
+                &present.into(),
+            );
+            work == Operand::Empty && pins.are_met() && self.solver.derives_steps(self.wanted)
+        });
+        let mut expansion = Expansion {
+            state,
+            is_met,
+            edges: Vec::new(),
+            rejections: Vec::new(),
+        };
+        if is_met || self.is_full() {
+            return expansion;
+        }
+        let mut fallbacks = Vec::new();
+        for &id in self.solver.rules_for(self.wanted, &expansion.state).iter() {
+            let rule = self.solver.tables.rule(id);
+            if rule
+                .when
+                .as_ref()
+                .is_some_and(|when| !self.holds(id, when, &known, &mut expansion))
+            {
+                continue;
+            }
+            if rule
+                .fallback
+                .as_ref()
+                .is_some_and(|fallback| self.holds(id, fallback, &known, &mut expansion))
+            {
+                fallbacks.push(id);
+            } else {
+                self.apply(id, &known, approach, &pins, &mut expansion);
+            }
+        }
+        if self.exhaustive || expansion.edges.is_empty() {
+            fallbacks
+                .into_iter()
+                .for_each(|id| self.apply(id, &known, approach, &pins, &mut expansion));
+        }
+        expansion
+    }
+
+    fn holds(
+        &self,
+        rule: RuleId,
+        condition: &Formula,
+        known: &Attributes,
+        expansion: &mut Expansion,
+    ) -> bool {
+        condition
+            .holds(self.solver.context, known)
+            .unwrap_or_else(|fault| {
+                // A condition on a value that this feature lacks is simply not about this feature.
+                if let Fault::Undefined(_) = fault {
+                    let reason = format!("the formula at {} fails: {fault}", condition.location);
+                    expansion.rejections.push(Rejection {
+                        rule,
+                        code: "rule-fault".to_owned(),
+                        reason,
+                        is_fault: true,
+                    });
+                }
+                false
+            })
+    }
+
+    fn apply(
+        &mut self,
+        id: RuleId,
+        known: &Attributes,
+        approach: usize,
+        pins: &Pins,
+        expansion: &mut Expansion,
+    ) {
+        let rule = self.solver.tables.rule(id);
+        let mut outcomes = match Application::run(self.solver, id, known) {
+            Ok(outcomes) => outcomes,
+            Err(rejection) => return expansion.rejections.push(rejection),
+        };
+        let best = outcomes
+            .iter()
+            .map(|(preference, _)| *preference)
+            .fold(f64::MAX, f64::min);
+        outcomes.retain(|(preference, outcome)| {
+            nearly_equal(*preference, best) || pins.after(&rule.name, outcome).tool != pins.tool
+        });
+        if self.solver.derives_steps(self.wanted) || !self.exhaustive {
+            outcomes.sort_by_key(|(_, outcome)| outcome.cost);
+        }
+        let first_edge = expansion.edges.len();
+        let mut unmet = None;
+        for (_, outcome) in outcomes {
+            let mut open = pins.after(&rule.name, &outcome);
+            let needed = rule
+                .items
+                .iter()
+                .filter(|item| matches!(item.action, Action::Need(_)));
+            let needed = needed.filter_map(|item| outcome.values.get(&item.name)?.link().cloned());
+            let needs: Vec<_> = needed
+                .map(|state| self.goal(approach, state, std::mem::take(&mut open)))
+                .collect();
+            if !open.are_met() {
+                unmet = Some(open);
+                continue;
+            }
+            let agree = |other: &Candidate, name: &str| other.get(name) == outcome.get(name);
+            let is_alike = |edge: &&mut Edge| {
+                edge.needs == needs && ORDERING.iter().all(|name| agree(&edge.candidates[0], name))
+            };
+            match expansion.edges[first_edge..].iter_mut().find(is_alike) {
+                Some(edge) => {
+                    let is_step = !outcome.get("station").is_none();
+                    if !is_step
+                        || edge
+                            .candidates
+                            .iter()
+                            .filter(|other| agree(other, "station"))
+                            .count()
+                            < MAX_OUTCOMES_PER_STATION
+                    {
+                        edge.candidates.push(outcome);
+                    }
+                }
+                None => expansion.edges.push(Edge {
+                    rule: id,
+                    needs,
+                    candidates: vec![outcome],
+                }),
+            }
+        }
+        if let Some(open) = unmet.filter(|_| expansion.edges.len() == first_edge) {
+            expansion.rejections.insert(
+                0,
+                Rejection {
+                    rule: id,
+                    code: "pinned".to_owned(),
+                    reason: open.objection(),
+                    is_fault: false,
+                },
+            );
+        }
+    }
+}
+
+impl Grammar for Expander<'_, '_> {
+    fn productions(&mut self, goal: usize) -> Vec<Production> {
+        let expansion = self.expansion(goal);
+        if expansion.is_met {
+            return vec![Production {
+                cost: 0,
+                needs: Vec::new(),
+            }];
+        }
+        // No step is free, so that a chain never gains by going round in a circle.
+        let production = |edge: &Edge| Production {
+            cost: edge.candidates[0].cost.max(1),
+            needs: edge.needs.clone(),
+        };
+        expansion.edges.iter().map(production).collect()
+    }
+}

@@ -1,0 +1,249 @@
+//! The result of a derivation.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::solution::{Candidate, Edge, Solution};
+use crate::input::Product;
+use crate::model::{Attributes, ClassId, Feature, FeatureId, Finding, Severity, Value};
+use crate::tables::{Rule, Tables};
+
+/// How a derived feature came about.
+#[derive(Clone, Debug)]
+pub struct Derivation {
+    /// The feature that it was derived for.
+    pub goal: FeatureId,
+    pub wanted: ClassId,
+    pub solution: Arc<Solution>,
+    /// An expansion of the solution, and one of its edges.
+    pub link: (usize, usize),
+    pub candidate: usize,
+}
+
+impl Derivation {
+    pub fn edge(&self) -> &Edge {
+        self.solution.edge(self.link)
+    }
+
+    pub fn outcome(&self) -> &Candidate {
+        &self.edge().candidates[self.candidate]
+    }
+
+    pub fn rule<'t>(&self, tables: &'t Tables) -> &'t Rule {
+        tables.rule(self.edge().rule)
+    }
+
+    /// The derived feature, before it has a subject.
+    pub fn feature(&self, tables: &Tables) -> Feature {
+        let (class, values) = (self.rule(tables).output, &self.outcome().values);
+        let declared = tables.classes[class].attributes.keys();
+        let attributes = declared
+            .filter_map(|name| {
+                Some((
+                    *name,
+                    values.get(name).filter(|value| !value.is_none())?.clone(),
+                ))
+            })
+            .collect();
+        Feature {
+            attributes,
+            ..Feature::new(class)
+        }
+    }
+}
+
+/// Minutes and money, for one piece.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Effort {
+    pub time: f64,
+    pub cost: f64,
+}
+
+impl Effort {
+    pub fn add(&mut self, time: f64, cost: f64) {
+        self.time += time;
+        self.cost += cost;
+    }
+}
+
+/// A part's steps in order, and what they come to.
+#[derive(Clone, Debug, Default)]
+pub struct Routing {
+    pub steps: Vec<FeatureId>,
+    pub setups: Vec<FeatureId>,
+    pub material: Effort,
+    pub setting_up: Effort,
+    pub cutting: Effort,
+    pub tool_changes: Effort,
+    /// Sawing, heat treatment and finishing.
+    pub other: Effort,
+    pub search: Search,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Search {
+    pub cost: f64,
+    pub bound: f64,
+    pub optimal: bool,
+    pub expanded: u64,
+}
+
+impl Routing {
+    pub fn split(&self) -> [(&'static str, Effort); 5] {
+        [
+            ("material", self.material),
+            ("setup", self.setting_up),
+            ("cutting", self.cutting),
+            ("tool_changes", self.tool_changes),
+            ("other", self.other),
+        ]
+    }
+
+    pub fn total(&self) -> Effort {
+        let mut total = Effort::default();
+        self.split()
+            .iter()
+            .for_each(|(_, effort)| total.add(effort.time, effort.cost));
+        total
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct PartPlan {
+    /// The values of `part`, `material` and `stock`.
+    pub globals: Attributes,
+    pub routing: Option<Routing>,
+}
+
+impl PartPlan {
+    pub fn stock(&self) -> Option<&Arc<Feature>> {
+        self.globals.get(&ustr::ustr("stock")).and_then(Value::link)
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Plan {
+    /// Its graph now holds the derived features too.
+    pub product: Product,
+    /// The views that were asked for.
+    pub views: Vec<String>,
+    /// One for each of the product's parts.
+    pub parts: Vec<PartPlan>,
+    pub derivations: FxHashMap<FeatureId, Derivation>,
+    /// How the findings that rules gave came about.
+    pub advice: Vec<Derivation>,
+    /// Goals that no chain of rules could meet.
+    pub failures: Vec<(FeatureId, ClassId, Arc<Solution>)>,
+    pub findings: Vec<Finding>,
+}
+
+impl Plan {
+    pub fn feature(&self, id: FeatureId) -> &Arc<Feature> {
+        &self.product.graph[id].feature
+    }
+
+    pub fn has_errors(&self) -> bool {
+        self.findings
+            .iter()
+            .any(|finding| finding.severity == Severity::Error)
+    }
+
+    /// The features of a class that belong to a part or the assembly.
+    pub fn members<'p>(
+        &'p self,
+        owner: &'p str,
+        class: ClassId,
+        tables: &'p Tables,
+    ) -> impl Iterator<Item = FeatureId> + 'p {
+        let is_member = move |vertex: &crate::model::Vertex| {
+            *vertex.owner == *owner && tables.classes.includes(class, &vertex.feature)
+        };
+        self.product
+            .graph
+            .iter()
+            .filter(move |(_, vertex)| is_member(vertex))
+            .map(|(id, _)| id)
+    }
+
+    pub(super) fn report(
+        &mut self,
+        severity: Severity,
+        code: &str,
+        about: FeatureId,
+        message: String,
+    ) {
+        let features = self.product.graph.paths(&self.feature(about).subjects);
+        self.findings.push(Finding {
+            severity,
+            code: code.to_owned(),
+            features,
+            message,
+        });
+    }
+
+    /// Enters a derived feature, inferred from its goal, its operands and `sources`.
+    pub(super) fn record(
+        &mut self,
+        derivation: Derivation,
+        mut sources: Vec<FeatureId>,
+        tables: &Tables,
+    ) -> FeatureId {
+        let (rule, goal) = (
+            derivation.rule(tables),
+            self.product.graph[derivation.goal].clone(),
+        );
+        let mut feature = derivation.feature(tables);
+        feature.subjects.clone_from(&goal.feature.subjects);
+        tables.classify(&mut feature, tables.context(Default::default()));
+        let values = &derivation.outcome().values;
+        sources.extend(
+            rule.with
+                .iter()
+                .filter_map(|name| values.get(name)?.link()?.id),
+        );
+        sources.push(derivation.goal);
+        let last = match (
+            feature.name(),
+            tables.classes.includes(tables.known.inspection, &feature),
+        ) {
+            (_, true) if !tables.classes.includes(tables.known.part, &goal.feature) => "check",
+            ("", _) => &rule.name,
+            (name, _) => name,
+        };
+        let id = self.product.graph.add(
+            &goal.owner,
+            &format!("{}/{last}", goal.path),
+            feature.clone(),
+            sources,
+        );
+        self.derivations.insert(id, derivation);
+        id
+    }
+
+    /// Puts errors first, and makes one finding of those that say the same about several features.
+    pub(super) fn tidy_findings(&mut self) {
+        let mut merged: indexmap::IndexMap<_, indexmap::IndexSet<String>> =
+            indexmap::IndexMap::new();
+        for Finding {
+            severity,
+            code,
+            features,
+            message,
+        } in std::mem::take(&mut self.findings)
+        {
+            merged
+                .entry((severity, code, message))
+                .or_default()
+                .extend(features);
+        }
+        let finding = |((severity, code, message), features): (_, indexmap::IndexSet<_>)| Finding {
+            severity,
+            code,
+            features: features.into_iter().collect(),
+            message,
+        };
+        self.findings = merged.into_iter().map(finding).collect();
+        self.findings.sort_by_key(|finding| finding.severity);
+    }
+}

@@ -1,0 +1,329 @@
+//! Solving goals, each kind of feature once.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use ustr::{Ustr, ustr};
+
+use super::expand::{Expander, Pins};
+use super::search::cheapest;
+use super::solution::{Chain, Solution};
+use super::to_money;
+use crate::language::Context;
+use crate::model::{Algebra, ClassId, Feature, Role, Value};
+use crate::tables::{Action, Goal, Phase, RuleId, Tables};
+
+/// Chains kept for each approach: a dearer one may save a setup.
+const CHAINS_PER_APPROACH: usize = 6;
+
+/// A wanted class, with a feature's class and conditional classes.
+type Kind = (ClassId, ClassId, Vec<ClassId>);
+
+/// What the rules for a kind of goal depend on.
+struct Dependence {
+    /// `None` if they depend on more than the feature's attributes.
+    attributes: Option<Vec<Ustr>>,
+    on_present: bool,
+}
+
+pub struct Solver<'a> {
+    pub tables: &'a Tables,
+    pub context: Context<'a>,
+    pub algebra: Algebra<'a>,
+    rules: FxHashMap<Kind, Arc<[RuleId]>>,
+    dependences: FxHashMap<(ClassId, ClassId), Arc<Dependence>>,
+    solved: FxHashMap<(Kind, Vec<Value>), Arc<Solution>>,
+    is_supposing: bool,
+}
+
+impl<'a> Solver<'a> {
+    pub fn new(tables: &'a Tables, context: Context<'a>, algebra: Algebra<'a>) -> Self {
+        Self {
+            tables,
+            context,
+            algebra,
+            rules: FxHashMap::default(),
+            dependences: FxHashMap::default(),
+            solved: FxHashMap::default(),
+            is_supposing: false,
+        }
+    }
+
+    pub fn rules_for(&mut self, wanted: ClassId, feature: &Feature) -> Arc<[RuleId]> {
+        let rules = self
+            .rules
+            .entry((wanted, feature.class, feature.also.clone()));
+        Arc::clone(rules.or_insert_with(|| self.tables.rules_for(wanted, feature).into()))
+    }
+
+    pub fn derives_steps(&self, wanted: ClassId) -> bool {
+        self.tables
+            .classes
+            .descends(wanted, self.tables.known.secondary)
+    }
+
+    pub fn solve(&mut self, goal: &Goal, feature: &Arc<Feature>) -> Arc<Solution> {
+        let dependence = self.dependence(goal.derive, feature);
+        let key = dependence
+            .attributes
+            .as_ref()
+            .filter(|_| !goal.all)
+            .map(|names| {
+                (
+                    (goal.derive, feature.class, feature.also.clone()),
+                    names
+                        .iter()
+                        .map(|&name| feature.get(name).clone())
+                        .collect(),
+                )
+            });
+        if let Some(known) = key.as_ref().and_then(|key| self.solved.get(key)) {
+            return Arc::clone(known);
+        }
+        let present = dependence.on_present.then(|| self.present(feature));
+        let solution = if goal.all {
+            let mut expander = Expander::new(self, goal.derive, present);
+            expander.exhaustive = true;
+            let root = expander.goal(0, Arc::clone(feature), Pins::default());
+            expander.expansion(root);
+            Solution {
+                expansions: expander.into_expansions(),
+                ..Solution::default()
+            }
+        } else {
+            // A rule may apply and still lead nowhere; then the fallbacks get their turn.
+            Some(self.search(goal, feature, present.clone(), false))
+                .filter(|solution| !solution.chains.is_empty() || solution.ran_out)
+                .unwrap_or_else(|| self.search(goal, feature, present, true))
+        };
+        let solution = Arc::new(solution);
+        if let Some(key) = key.filter(|_| !self.mentions(&solution, feature)) {
+            self.solved.insert(key, Arc::clone(&solution));
+        }
+        solution
+    }
+
+    fn search(
+        &mut self,
+        goal: &Goal,
+        feature: &Arc<Feature>,
+        present: Option<Feature>,
+        exhaustive: bool,
+    ) -> Solution {
+        let pinned_direction = feature
+            .get("pinned")
+            .link()
+            .and_then(|choice| choice.get("direction").vector());
+        let is_allowed = |approach: &Value| {
+            let direction = approach
+                .link()
+                .and_then(|approach| approach.get("direction").vector());
+            pinned_direction
+                .zip(direction)
+                .is_none_or(|(pinned, direction)| pinned.abs_diff_eq(direction, 1e-6))
+        };
+        let (roots, pins): (Vec<_>, _) = if goal.by_approach {
+            let approaches = feature
+                .get("approaches")
+                .items()
+                .iter()
+                .enumerate()
+                .filter(|(_, approach)| is_allowed(approach));
+            let from = |(index, approach): (usize, &Value)| {
+                (
+                    index,
+                    Arc::new(Feature::clone(feature).with("approach", approach.clone())),
+                )
+            };
+            (approaches.map(from).collect(), Pins::of(feature))
+        } else {
+            (vec![(0, Arc::clone(feature))], Pins::default())
+        };
+        let count = if self
+            .tables
+            .classes
+            .descends(goal.derive, self.tables.known.manufacturing)
+        {
+            CHAINS_PER_APPROACH
+        } else {
+            1
+        };
+        let mut expander = Expander::new(self, goal.derive, present);
+        expander.exhaustive = exhaustive && goal.by_approach;
+        let mut solution = Solution::default();
+        for (approach, root) in roots {
+            let root = expander.goal(approach, root, pins.clone());
+            let (found, ran_out) = cheapest(&mut expander, root, count);
+            solution.ran_out |= ran_out || expander.is_full();
+            for found in found {
+                let links = found
+                    .moves
+                    .into_iter()
+                    .filter(|&(state, _)| !expander.expansion(state).is_met)
+                    .collect();
+                solution.chains.push(Chain {
+                    approach,
+                    links,
+                    cost: found.cost,
+                });
+            }
+        }
+        solution.chains.sort_by_key(|chain| chain.cost);
+        Solution {
+            expansions: expander.into_expansions(),
+            ..solution
+        }
+    }
+
+    /// What the cheapest way to machine a feature takes, for a rule's `suppose`.
+    pub fn estimate(&mut self, feature: Feature) -> Option<Feature> {
+        let tables = self.tables;
+        let goal = tables
+            .goals
+            .iter()
+            .find(|goal| goal.by_approach && tables.classes.includes(goal.each, &feature))?;
+        if std::mem::replace(&mut self.is_supposing, true) {
+            return None;
+        }
+        let solution = self.solve(goal, &Arc::new(feature));
+        self.is_supposing = false;
+        let chain = solution.chains.first()?;
+        let steps = || {
+            chain
+                .links
+                .iter()
+                .map(|&link| &solution.edge(link).candidates[0])
+        };
+        let estimate = Feature::new(tables.known.estimate)
+            .with("time", steps().map(|step| step.number("time")).sum::<f64>())
+            .with("cost", to_money(chain.cost))
+            .with(
+                "tools",
+                steps()
+                    .map(|step| step.get("tool_name").clone())
+                    .collect::<Value>(),
+            );
+        Some(estimate)
+    }
+
+    /// A feature without what only its last step gives it.
+    pub fn unfinished(&self, feature: &Feature) -> Feature {
+        let mut state = feature.clone();
+        for attribute in self.tables.classes[feature.class]
+            .attributes
+            .values()
+            .filter(|attribute| attribute.is_final)
+        {
+            state.attributes.insert(attribute.name, Value::None);
+        }
+        state
+    }
+
+    /// The feature as the stock has it: cored, or not there at all.
+    pub fn present(&self, feature: &Feature) -> Feature {
+        let mut state = self.unfinished(feature);
+        if let Some(cast) = feature.get("cast").link() {
+            for attribute in self.tables.classes[feature.class]
+                .attributes
+                .values()
+                .filter(|attribute| attribute.role == Role::Dynamic)
+            {
+                state
+                    .attributes
+                    .insert(attribute.name, cast.get(attribute.name).clone());
+            }
+        } else {
+            for (name, formula) in &self.tables.recipe(feature.class).blank {
+                state.attributes.insert(
+                    *name,
+                    formula
+                        .evaluate(self.context, &feature.attributes)
+                        .unwrap_or_default(),
+                );
+            }
+        }
+        // A value that cannot be worked out for an uncut feature is of no use to any rule.
+        self.tables
+            .complete(&mut state, Phase::Reworked, self.context)
+            .ok();
+        state
+    }
+
+    fn dependence(&mut self, wanted: ClassId, feature: &Feature) -> Arc<Dependence> {
+        let tables = self.tables;
+        let known = self
+            .dependences
+            .entry((wanted, feature.class))
+            .or_insert_with(|| {
+                let recipe = tables.recipe(feature.class);
+                // A less worked state may be in any of the conditional classes.
+                let any_state = Feature {
+                    also: recipe.conditions.iter().map(|(class, _)| *class).collect(),
+                    ..Feature::new(feature.class)
+                };
+                let rules: Vec<_> = tables
+                    .rules_for(wanted, &any_state)
+                    .into_iter()
+                    .map(|rule| tables.rule(rule))
+                    .collect();
+                let computed = recipe
+                    .items
+                    .iter()
+                    .filter(|item| matches!(item.action, Action::Set(_)))
+                    .flat_map(|item| &item.reads);
+                let formulas = recipe
+                    .blank
+                    .iter()
+                    .map(|(_, formula)| formula)
+                    .chain(recipe.conditions.iter().map(|(_, formula)| formula));
+                let declared = &tables.classes[feature.class].attributes;
+                let mut names: Vec<_> = (declared
+                    .values()
+                    .filter(|attribute| attribute.role == Role::Dynamic)
+                    .map(|attribute| attribute.name))
+                .chain(
+                    computed
+                        .chain(formulas.flat_map(|formula| &formula.locals))
+                        .copied(),
+                )
+                .chain(["approaches", "pinned", "cast"].map(ustr))
+                .chain(
+                    rules
+                        .iter()
+                        .flat_map(|rule| rule.fields.iter().flatten().copied()),
+                )
+                .collect();
+                names.sort_by_key(Ustr::precomputed_hash);
+                names.dedup();
+                names.retain(|name| declared.contains_key(name));
+                Arc::new(Dependence {
+                    attributes: rules
+                        .iter()
+                        .all(|rule| rule.fields.is_some())
+                        .then_some(names),
+                    on_present: rules.iter().any(|rule| rule.reads_present),
+                })
+            });
+        Arc::clone(known)
+    }
+
+    /// Whether a derived feature links to this very feature, and so fits no other.
+    fn mentions(&self, solution: &Solution, feature: &Feature) -> bool {
+        solution
+            .expansions
+            .iter()
+            .flat_map(|expansion| &expansion.edges)
+            .any(|edge| {
+                let declared = &self.tables.classes[self.tables.rule(edge.rule).output].attributes;
+                let mut values = edge.candidates[0]
+                    .values
+                    .iter()
+                    .filter(|(name, _)| declared.contains_key(*name));
+                values.any(|(_, value)| {
+                    value
+                        .link()
+                        .is_some_and(|linked| linked.id.is_some() && linked.id == feature.id)
+                })
+            })
+    }
+}

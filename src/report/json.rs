@@ -1,0 +1,187 @@
+//! The JSON that scripts rely on. Numbers are in their attributes' declared units.
+
+use rustc_hash::FxHashMap;
+use serde_json::{Map, Value as Json, json};
+
+use crate::input::Part;
+use crate::model::{Attribute, ClassId, Feature, FeatureId, Operand, Role, Value};
+use crate::reason::{PartPlan, Plan};
+use crate::tables::Tables;
+
+const FORMAT: u32 = 1;
+
+pub fn plan(plan: &Plan, tables: &Tables) -> Json {
+    let graph = &plan.product.graph;
+    let listed: Vec<_> = graph
+        .iter()
+        .filter(|(_, vertex)| tables.classes[vertex.feature.class].listed)
+        .map(|(id, _)| (id, graph.listed_sources(id, &tables.classes)))
+        .collect();
+    let mut targets: FxHashMap<FeatureId, Vec<FeatureId>> = FxHashMap::default();
+    for (id, sources) in &listed {
+        sources
+            .iter()
+            .for_each(|source| targets.entry(*source).or_default().push(*id));
+    }
+    let features = listed.iter().map(|(id, sources)| {
+        let mut object = feature(plan.feature(*id), plan, tables);
+        object["infer_from"] = graph.paths(sources).into();
+        object["infer_to"] = graph
+            .paths(targets.get(id).map_or(&[], Vec::as_slice))
+            .into();
+        object
+    });
+    let parts = plan
+        .product
+        .parts
+        .iter()
+        .zip(&plan.parts)
+        .map(|(drawn, derived)| part(drawn, derived, plan, tables));
+    json!({
+        "format": FORMAT,
+        "name": plan.product.name,
+        "parts": parts.collect::<Json>(),
+        "features": features.collect::<Json>(),
+        "findings": plan.findings,
+    })
+}
+
+fn part(part: &Part, derived: &PartPlan, plan: &Plan, tables: &Tables) -> Json {
+    let record = plan.feature(part.record);
+    let mut object = attributes(record, tables);
+    object.insert("name".into(), json!(part.name));
+    object.insert(
+        "quantity".into(),
+        record.number("quantity").map(number).into(),
+    );
+    object.insert("volume".into(), record.number("volume").map(number).into());
+    object.insert(
+        "size".into(),
+        record
+            .get("envelope")
+            .items()
+            .iter()
+            .filter_map(Value::number)
+            .map(number)
+            .collect(),
+    );
+    let routing = derived.routing.clone().unwrap_or_default();
+    let (total, search) = (routing.total(), routing.search);
+    let effort = |time, cost| json!({ "time": number(time), "cost": number(cost) });
+    object.extend([
+        ("setups", routing.setups.len().into()),
+        ("time", number(total.time)),
+        ("cost", number(total.cost)),
+        ("split", routing.split().into_iter().map(|(name, share)| (name, effort(share.time, share.cost))).collect()),
+        ("search", json!({ "cost": number(search.cost), "bound": number(search.bound), "optimal": search.optimal, "expanded": search.expanded })),
+    ].map(|(key, value): (&str, Json)| (key.to_owned(), value)));
+    object.into()
+}
+
+/// A feature without its place in the inference graph.
+fn feature(feature: &Feature, plan: &Plan, tables: &Tables) -> Json {
+    let (graph, class) = (&plan.product.graph, &tables.classes[feature.class]);
+    let vertex = feature.id.map(|id| &graph[id]);
+    let rule = feature
+        .id
+        .and_then(|id| plan.derivations.get(&id))
+        .map(|derivation| &derivation.rule(tables).name);
+    json!({
+        "id": vertex.map(|vertex| &vertex.path),
+        "part": vertex.map(|vertex| &vertex.owner),
+        "domain": class.domain.map(|domain| domain.as_str()),
+        "class": class.name.as_str(),
+        "is": tables.classes.of(feature).into_iter().map(|class| tables.classes[class].name.as_str()).collect::<Json>(),
+        "subjects": graph.paths(&feature.subjects),
+        "rule": rule,
+        "attributes": attributes(feature, tables),
+    })
+}
+
+pub fn operand(result: &Operand, plan: &Plan, tables: &Tables) -> Json {
+    match result {
+        Operand::Invalid(reason) => json!({ "result": "Invalid", "reason": reason }),
+        Operand::Truth(truth) => json!({ "result": if *truth { "TRUE" } else { "FALSE" } }),
+        Operand::Empty => json!({ "result": "empty" }),
+        Operand::Feature(result) => {
+            json!({ "result": "feature", "feature": feature(result, plan, tables) })
+        }
+    }
+}
+
+pub fn table(table: ClassId, tables: &Tables) -> Json {
+    let rows = tables
+        .rows
+        .get(&table)
+        .map_or(&[][..], Value::items)
+        .iter()
+        .filter_map(Value::link);
+    let columns = |row: &Feature| {
+        let mut object = attributes(row, tables);
+        object.retain(|_, value| !value.is_null());
+        Json::from(object)
+    };
+    json!({ "rows": rows.map(|row| columns(row)).collect::<Json>(), "skipped": [] })
+}
+
+fn attributes(feature: &Feature, tables: &Tables) -> Map<String, Json> {
+    let mut object = Map::new();
+    let mut limits = Map::new();
+    let declared = [feature.class]
+        .into_iter()
+        .chain(feature.also.iter().copied())
+        .flat_map(|class| tables.classes[class].attributes.values());
+    let is_derived = tables.classes[feature.class]
+        .domain
+        .is_some_and(|domain| domain != "design");
+    for attribute in declared.filter(|attribute| !attribute.hidden) {
+        let (name, held) = (attribute.name.to_string(), feature.get(attribute.name));
+        if let Value::Size(size) = held
+            && size.stated
+        {
+            limits.insert(
+                name.clone(),
+                json!([number(size.lower), number(size.upper)]),
+            );
+        }
+        // A derived feature has all of its class's keys, so that a script need not test for them.
+        let is_due = feature.attributes.contains_key(&attribute.name) && attribute.word.is_some();
+        if !held.is_none() || is_due || (is_derived && attribute.role != Role::Computed) {
+            object
+                .entry(name)
+                .or_insert_with(|| value(held, attribute, tables));
+        }
+    }
+    if !limits.is_empty() {
+        object.insert("limits".into(), limits.into());
+    }
+    object
+}
+
+fn value(held: &Value, attribute: &Attribute, tables: &Tables) -> Json {
+    match held {
+        Value::None => attribute.word.clone().into(),
+        Value::Flag(flag) => (*flag).into(),
+        Value::Number(_) | Value::Size(_) => held
+            .number()
+            .map(|base| number(base / attribute.unit.scale))
+            .into(),
+        Value::Text(text) => json!(text),
+        Value::List(items) => items
+            .iter()
+            .map(|item| value(item, attribute, tables))
+            .collect(),
+        Value::Link(record) if record.name().is_empty() => attributes(record, tables).into(),
+        Value::Link(record) => record.name().into(),
+    }
+}
+
+/// Twelve significant digits drop the dust of unit conversions; whole numbers have no point.
+fn number(number: f64) -> Json {
+    let clean: f64 = format!("{number:.11e}").parse().unwrap_or(number);
+    if clean.fract() == 0.0 && clean.abs() < 1e15 {
+        (clean as i64).into()
+    } else {
+        clean.into()
+    }
+}

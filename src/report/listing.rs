@@ -1,0 +1,142 @@
+//! Features and rows, attribute by attribute.
+
+use super::page::Page;
+use crate::model::{Attribute, ClassId, Feature, Operand, Role, Type, Units, Value};
+use crate::quantity::Unit;
+use crate::reason::Plan;
+use crate::tables::Tables;
+
+/// A value in its attribute's unit, or `None` if it says nothing.
+pub fn shown(
+    attribute: &Attribute,
+    value: &Value,
+    tables: &Tables,
+    units: Units,
+) -> Option<String> {
+    Some(match value {
+        Value::None => attribute.word.clone()?,
+        Value::List(items) if items.is_empty() => return None,
+        Value::Text(text) if text.is_empty() => return None,
+        Value::Number(number) if attribute.unit != Unit::MM => attribute.show(*number),
+        Value::Link(record) if record.label().is_empty() => {
+            format!("({})", attributes(record, tables, units).join(", "))
+        }
+        Value::List(items) if matches!(attribute.ty.element(), Type::Link(_)) => items
+            .iter()
+            .filter_map(|item| shown(attribute, item, tables, units))
+            .collect::<Vec<_>>()
+            .join(" "),
+        Value::List(_) if attribute.written != crate::model::Written::Direction => {
+            format!("[{}]", units.show(value, &attribute.ty, true))
+        }
+        _ => units.show(value, &attribute.ty, true),
+    })
+}
+
+/// `name = value` for each attribute that is not hidden.
+pub fn attributes(feature: &Feature, tables: &Tables, units: Units) -> Vec<String> {
+    listed(feature, tables, units, |attribute| {
+        !attribute.hidden && attribute.name != "name"
+    })
+}
+
+pub fn listed(
+    feature: &Feature,
+    tables: &Tables,
+    units: Units,
+    wanted: impl Fn(&Attribute) -> bool,
+) -> Vec<String> {
+    let mut declared = tables.classes[feature.class].attributes.clone();
+    for class in &feature.also {
+        for (name, attribute) in &tables.classes[*class].attributes {
+            declared.entry(*name).or_insert_with(|| attribute.clone());
+        }
+    }
+    let pair = |attribute: &Attribute| {
+        Some(format!(
+            "{} = {}",
+            attribute.name,
+            shown(
+                attribute,
+                feature.attributes.get(&attribute.name)?,
+                tables,
+                units
+            )?
+        ))
+    };
+    declared
+        .values()
+        .filter(|attribute| wanted(attribute))
+        .filter_map(|attribute| pair(attribute))
+        .collect()
+}
+
+/// The result of `eval`.
+pub fn operand(result: &Operand, plan: &Plan, tables: &Tables) -> String {
+    let mut page = Page::default();
+    match result {
+        Operand::Invalid(reason) => page.line(0, &format!("Invalid: {reason}")),
+        Operand::Truth(truth) => page.line(0, if *truth { "TRUE" } else { "FALSE" }),
+        Operand::Empty => page.line(0, "∅ (the empty feature)"),
+        Operand::Feature(feature) => {
+            let graph = &plan.product.graph;
+            let classes: Vec<_> = tables
+                .classes
+                .of(feature)
+                .into_iter()
+                .map(|class| tables.classes[class].name.as_str())
+                .collect();
+            page.line(
+                0,
+                feature
+                    .id
+                    .map_or("a composite feature", |id| &graph[id].path),
+            );
+            page.line(2, &format!("is: {}", classes.join(", ")));
+            page.line(
+                2,
+                &format!("subjects: {}", graph.paths(&feature.subjects).join(", ")),
+            );
+            let part = feature
+                .subjects
+                .first()
+                .and_then(|&subject| plan.part_of(subject));
+            let units = part.map_or(Units::default(), |part| plan.product.parts[part].units);
+            // A comparison's result has no name, and all that it holds is of interest.
+            let is_difference = feature.id.is_none() && feature.also.is_empty();
+            for line in listed(feature, tables, units, |attribute| {
+                !attribute.hidden || is_difference
+            }) {
+                page.hanging("  ", "      ", &line);
+            }
+        }
+    }
+    page.finish()
+}
+
+/// A lookup table as loaded, a row to a line.
+pub fn table(table: ClassId, tables: &Tables) -> String {
+    let mut page = Page::default();
+    for row in tables
+        .rows
+        .get(&table)
+        .map_or(&[][..], Value::items)
+        .iter()
+        .filter_map(Value::link)
+    {
+        let columns = listed(row, tables, Units::default(), |column| {
+            column.role != Role::Computed && column.name != "name"
+        })
+        .join(", ");
+        page.hanging(
+            "",
+            "    ",
+            &if row.name().is_empty() {
+                columns
+            } else {
+                format!("{}: {columns}", row.name())
+            },
+        );
+    }
+    page.finish()
+}

@@ -1,0 +1,12 @@
+//! Plans as people and programs read them.
+
+mod explain;
+pub mod json;
+mod listing;
+mod page;
+mod routing;
+mod text;
+
+pub use explain::explain;
+pub use listing::{operand, table};
+pub use text::plan;

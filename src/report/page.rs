@@ -1,0 +1,133 @@
+//! Laying out text and tables within the width of a sheet.
+
+use textwrap::core::display_width;
+use textwrap::{Options, WordSplitter};
+
+pub const WIDTH: usize = 100;
+
+/// A heading, and the column's width. Numbers are set to the right.
+#[derive(Clone, Copy)]
+pub enum Column<'a> {
+    Text(&'a str, usize),
+    Number(&'a str, usize),
+}
+
+#[derive(Default)]
+pub struct Page(String);
+
+impl Page {
+    pub fn blank(&mut self) {
+        if !self.0.is_empty() && !self.0.ends_with("\n\n") {
+            self.0.push('\n');
+        }
+    }
+
+    pub fn heading(&mut self, title: &str) {
+        self.blank();
+        self.line(0, title);
+        self.line(0, &"=".repeat(WIDTH));
+    }
+
+    pub fn line(&mut self, indent: usize, text: &str) {
+        let margin = " ".repeat(indent);
+        self.hanging(&margin, &margin, text);
+    }
+
+    /// Wraps `text`, with `first` before its first line and `rest` before the others.
+    pub fn hanging(&mut self, first: &str, rest: &str, text: &str) {
+        for line in wrap(
+            text,
+            options(WIDTH).initial_indent(first).subsequent_indent(rest),
+        ) {
+            self.0.push_str(line.trim_end());
+            self.0.push('\n');
+        }
+    }
+
+    pub fn header(&mut self, columns: &[Column<'_>]) {
+        let titles: Vec<_> = columns
+            .iter()
+            .map(|(Column::Text(title, _) | Column::Number(title, _))| (*title).to_owned())
+            .collect();
+        self.row(columns, &titles);
+    }
+
+    /// A cell that is too long for its column goes on below.
+    pub fn row(&mut self, columns: &[Column<'_>], cells: &[String]) {
+        let width = |&(Column::Text(_, width) | Column::Number(_, width)): &Column<'_>| width;
+        let wrapped: Vec<_> = columns
+            .iter()
+            .zip(cells)
+            .map(|(column, cell)| wrap(cell, options(width(column))))
+            .collect();
+        for index in 0..wrapped.iter().map(Vec::len).max().unwrap_or(0) {
+            let cell = |(column, lines): (&Column<'_>, &Vec<String>)| {
+                let text = lines.get(index).map_or("", String::as_str);
+                let padding = " ".repeat(width(column).saturating_sub(display_width(text)));
+                match column {
+                    Column::Text(..) => format!("{text}{padding}"),
+                    Column::Number(..) => format!("{padding}{text}"),
+                }
+            };
+            self.0.push_str(
+                columns
+                    .iter()
+                    .zip(&wrapped)
+                    .map(cell)
+                    .collect::<Vec<_>>()
+                    .join(" ")
+                    .trim_end(),
+            );
+            self.0.push('\n');
+        }
+    }
+
+    pub fn finish(self) -> String {
+        self.0
+    }
+}
+
+fn options<'a>(width: usize) -> Options<'a> {
+    Options::new(width).word_splitter(WordSplitter::NoHyphenation)
+}
+
+/// Control characters in a user's text would steer the terminal, so they become spaces.
+fn wrap(text: &str, options: Options<'_>) -> Vec<String> {
+    textwrap::wrap(&text.replace(char::is_control, " "), options)
+        .into_iter()
+        .map(Into::into)
+        .collect()
+}
+
+/// Names in a list, with runs such as `hole_1` to `hole_40` shortened.
+pub fn names(names: &[&str]) -> String {
+    const SHORTEST_RUN: usize = 3;
+    fn split(name: &str) -> (&str, Option<u64>) {
+        let stem = name.trim_end_matches(|c: char| c.is_ascii_digit());
+        (stem, name[stem.len()..].parse().ok())
+    }
+    let follows = |a: &&str, b: &&str| match (split(a), split(b)) {
+        ((stem, Some(number)), (next_stem, Some(next))) => {
+            stem == next_stem && number.checked_add(1) == Some(next)
+        }
+        _ => false,
+    };
+    let runs = names.chunk_by(follows).map(|run| match run {
+        [first, .., last] if run.len() >= SHORTEST_RUN => format!("{first} to {last}"),
+        _ => run.join(", "),
+    });
+    runs.collect::<Vec<_>>().join(", ")
+}
+
+/// The parts that are not empty, between commas.
+pub fn clauses<const N: usize>(parts: [String; N]) -> String {
+    parts
+        .into_iter()
+        .filter(|part| !part.is_empty())
+        .collect::<Vec<_>>()
+        .join(", ")
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

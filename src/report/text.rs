@@ -1,0 +1,292 @@
+//! The whole plan as text: findings, then each part, then the assembly.
+
+use super::listing::attributes;
+use super::page::Column::{Number, Text};
+use super::page::{Page, clauses, counted, names};
+use super::routing::Sheet;
+use crate::input::{Assembly, Part};
+use crate::model::{Feature, FeatureId, Units, direction_name};
+use crate::quantity::trimmed;
+use crate::reason::{PartPlan, Plan};
+use crate::tables::{ROUTING_VIEW, Tables};
+
+/// These domains have a layout of their own; any other is listed attribute by attribute.
+const LAID_OUT: [&str; 4] = ["design", "manufacturing", "assembly", "inspection"];
+
+pub fn plan(plan: &Plan, tables: &Tables) -> String {
+    let mut writer = Writer {
+        plan,
+        tables,
+        page: Page::default(),
+    };
+    writer.findings();
+    for (part, derived) in plan.product.parts.iter().zip(&plan.parts) {
+        writer.part(part, derived);
+    }
+    if let Some(assembly) = &plan.product.assembly {
+        writer.assembly(assembly);
+    }
+    writer.page.finish()
+}
+
+struct Writer<'a> {
+    plan: &'a Plan,
+    tables: &'a Tables,
+    page: Page,
+}
+
+impl Writer<'_> {
+    fn shows(&self, view: &str) -> bool {
+        self.plan.views.iter().any(|asked| asked == view)
+    }
+
+    fn findings(&mut self) {
+        let verdict = if self.plan.has_errors() {
+            "INCOMPLETE: see the errors"
+        } else {
+            "no errors"
+        };
+        self.page
+            .heading(&format!("Plan for {} ({verdict})", self.plan.product.name));
+        for finding in &self.plan.findings {
+            let features = names(
+                &finding
+                    .features
+                    .iter()
+                    .map(String::as_str)
+                    .collect::<Vec<_>>(),
+            );
+            self.page.hanging(
+                &format!("{:<8} ", finding.severity),
+                &" ".repeat(9),
+                &format!("{features}: {} [{}]", finding.message, finding.code),
+            );
+        }
+    }
+
+    fn part(&mut self, part: &Part, derived: &PartPlan) {
+        let (record, units) = (self.plan.feature(part.record), part.units);
+        let others = self.other_features(&part.name);
+        if !self.shows(ROUTING_VIEW) && !self.shows("inspection") && others.is_empty() {
+            return;
+        }
+        self.page.heading(&title(
+            "Part",
+            &part.name,
+            record.text("number"),
+            record.text("revision"),
+        ));
+        let size = record
+            .get("envelope")
+            .vector()
+            .unwrap_or_default()
+            .to_array()
+            .map(|length| units.bare(length));
+        let size = if record.get("round").is_true() {
+            format!("Ø{} x {}", size[0], size[2])
+        } else {
+            size.join(" x ")
+        };
+        let volume = record.number("volume").unwrap_or_default() / units.length().scale.powi(3);
+        self.page.line(
+            0,
+            &clauses([
+                record.text("material").to_owned(),
+                record.text("hardness").to_owned(),
+                format!("{size} {}", units.symbol()),
+                format!(
+                    "{} {}³",
+                    trimmed(volume, if volume < 100.0 { 3 } else { 0 }),
+                    units.symbol()
+                ),
+                record.text("tolerance_class").to_owned(),
+                format!("quantity {}", record.number("quantity").unwrap_or_default()),
+            ]),
+        );
+        if let Some(routing) = derived
+            .routing
+            .as_ref()
+            .filter(|routing| self.shows(ROUTING_VIEW) && !routing.steps.is_empty())
+        {
+            Sheet {
+                plan: self.plan,
+                units,
+            }
+            .write(routing, &mut self.page);
+        }
+        if self.shows("inspection") {
+            self.inspection(part);
+        }
+        self.list(&others, units);
+    }
+
+    fn inspection(&mut self, part: &Part) {
+        let limits = format!("Limits, {}", part.units.symbol());
+        let columns = [
+            Number("No.", 4),
+            Text("Feature", 15),
+            Text("Requirement", 27),
+            Text(&limits, 18),
+            Text("Gauge", 22),
+            Text("When", 9),
+        ];
+        self.page.blank();
+        self.page.line(0, "Inspection (a check with a setup is made before unclamping, the others on the finished part)");
+        self.page.header(&columns);
+        self.page.line(0, &"-".repeat(super::page::WIDTH));
+        for id in self
+            .plan
+            .members(&part.name, self.tables.known.inspection, self.tables)
+        {
+            let check = self.plan.feature(id);
+            let subject = check
+                .subjects
+                .first()
+                .map_or("", |&subject| self.plan.feature(subject).name());
+            let setup = check
+                .number("setup_no")
+                .filter(|_| check.get("online").is_true());
+            let when = setup.map_or("final".to_owned(), |number| format!("setup {number}"));
+            let [requirement, limits, gauge] =
+                ["requirement", "limits", "tool_name"].map(|name| check.text(name).to_owned());
+            self.page.row(
+                &columns,
+                &[
+                    check.number("number").unwrap_or_default().to_string(),
+                    subject.to_owned(),
+                    requirement,
+                    limits,
+                    gauge,
+                    when,
+                ],
+            );
+        }
+    }
+
+    fn assembly(&mut self, assembly: &Assembly) {
+        let (plan, name) = (self.plan, &self.plan.product.name);
+        let others = self.other_features(name);
+        if !self.shows("assembly") && others.is_empty() {
+            return;
+        }
+        let [number, revision] =
+            [&assembly.number, &assembly.revision].map(|text| text.as_deref().unwrap_or_default());
+        self.page
+            .heading(&title("Assembly", name, number, revision));
+        if self.shows("assembly") {
+            let mut steps: Vec<_> = plan
+                .members(name, self.tables.known.assembly, self.tables)
+                .map(|id| plan.feature(id).as_ref())
+                .collect();
+            steps.sort_by_key(|step| step.number("step").unwrap_or_default() as usize);
+            self.assembly_steps(&steps);
+        }
+        self.list(&others, assembly.units);
+    }
+
+    fn assembly_steps(&mut self, steps: &[&Feature]) {
+        let graph = &self.plan.product.graph;
+        let columns = [
+            Number("Step", 4),
+            Text("Operation", 10),
+            Text("Component", 20),
+            Text("Tool", 22),
+            Text("Direction", 10),
+            Number("N·m", 6),
+            Text(" After", 14),
+            Number("min", 6),
+        ];
+        self.page.header(&columns);
+        self.page.line(0, &"-".repeat(super::page::WIDTH));
+        let number = |step: &Feature, name| step.number(name).unwrap_or_default();
+        for step in steps {
+            let mut after: Vec<_> = step
+                .texts("after")
+                .filter_map(|path| graph.at_path(path))
+                .map(|id| number(&graph[id].feature, "step") as usize)
+                .collect();
+            after.sort_unstable();
+            let after: Vec<_> = after.iter().map(usize::to_string).collect();
+            self.page.row(
+                &columns,
+                &[
+                    number(step, "step").to_string(),
+                    step.text("operator").to_owned(),
+                    step.text("component").to_owned(),
+                    step.text("tool_name").to_owned(),
+                    step.get("mating_direction")
+                        .vector()
+                        .map(direction_name)
+                        .unwrap_or_default(),
+                    step.number("torque")
+                        .map(|torque| trimmed(torque / 1000.0, 1))
+                        .unwrap_or_default(),
+                    format!(
+                        " {}",
+                        names(&after.iter().map(String::as_str).collect::<Vec<_>>())
+                    ),
+                    format!("{:.2}", number(step, "time")),
+                ],
+            );
+            self.page
+                .hanging(&format!("{:16}> ", ""), &" ".repeat(18), step.text("note"));
+        }
+        let [time, cost] =
+            ["time", "cost"].map(|name| steps.iter().map(|step| number(step, name)).sum::<f64>());
+        self.page.blank();
+        self.page.line(
+            0,
+            &format!(
+                "{}: {time:.1} min, cost {cost:.2}.",
+                counted(steps.len(), "step")
+            ),
+        );
+    }
+
+    fn other_features(&self, owner: &str) -> Vec<FeatureId> {
+        let is_other = |feature: &Feature| {
+            let class = &self.tables.classes[feature.class];
+            class.listed
+                && class
+                    .domain
+                    .is_some_and(|domain| !LAID_OUT.contains(&domain.as_str()))
+        };
+        self.plan
+            .product
+            .graph
+            .iter()
+            .filter(|(_, vertex)| *vertex.owner == *owner && is_other(&vertex.feature))
+            .map(|(id, _)| id)
+            .collect()
+    }
+
+    fn list(&mut self, features: &[FeatureId], units: Units) {
+        let domain = |id: &FeatureId| self.tables.classes[self.plan.feature(*id).class].domain;
+        for run in features.chunk_by(|a, b| domain(a) == domain(b)) {
+            self.page.blank();
+            self.page.line(0, &domain(&run[0]).unwrap_or_default());
+            self.page.line(0, &"-".repeat(super::page::WIDTH));
+            for &id in run {
+                let vertex = &self.plan.product.graph[id];
+                self.page.hanging(
+                    "",
+                    "    ",
+                    &format!(
+                        "{}: {}",
+                        vertex.path,
+                        attributes(&vertex.feature, self.tables, units).join(", ")
+                    ),
+                );
+            }
+        }
+    }
+}
+
+fn title(kind: &str, name: &str, number: &str, revision: &str) -> String {
+    let revision = if revision.is_empty() {
+        String::new()
+    } else {
+        format!("revision {revision}")
+    };
+    clauses([format!("{kind} {name}"), number.to_owned(), revision])
+}

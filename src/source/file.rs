@@ -1,0 +1,121 @@
+//! Decoding a file, and places within it.
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use encoding_rs::{Encoding, WINDOWS_1252};
+
+use super::Diagnostic;
+
+const MAX_FILE_MIB: u64 = 64;
+
+/// The text of one file and the name that messages give it.
+#[derive(Debug)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+impl Source {
+    pub fn new(name: impl Into<String>, text: impl Into<String>) -> Arc<Self> {
+        Arc::new(Self {
+            name: name.into(),
+            text: text.into(),
+        })
+    }
+
+    pub fn read(path: &Path) -> Result<Arc<Self>, Diagnostic> {
+        let name = path.display().to_string();
+        let unreadable =
+            |cause: &dyn fmt::Display| Diagnostic::new(format!("cannot read `{name}`: {cause}"));
+        let limit = MAX_FILE_MIB << 20;
+        let mut bytes = Vec::new();
+        File::open(path)
+            .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+            .map_err(|error| unreadable(&error))?;
+        if bytes.len() as u64 > limit {
+            return Err(unreadable(&format!(
+                "it is larger than the limit of {MAX_FILE_MIB} MiB"
+            )));
+        }
+        let text = decode(bytes).ok_or_else(|| {
+            unreadable(&"it is not text in UTF-8, UTF-16 or Windows-1252").help("save it as UTF-8")
+        })?;
+        Ok(Self::new(name, text))
+    }
+
+    pub fn at(self: &Arc<Self>, span: Range<usize>) -> Location {
+        let start = self.text.floor_char_boundary(span.start);
+        let end = self.text.ceil_char_boundary(span.end).max(start);
+        Location {
+            source: Arc::clone(self),
+            span: start..end,
+        }
+    }
+}
+
+fn decode(bytes: Vec<u8>) -> Option<String> {
+    let text = match Encoding::for_bom(&bytes) {
+        Some((encoding, mark)) => encoding
+            .decode_without_bom_handling_and_without_replacement(&bytes[mark..])?
+            .into_owned(),
+        None => String::from_utf8(bytes)
+            .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+    };
+    if text.contains('\0') {
+        return None;
+    }
+    Some(if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n")
+    } else {
+        text
+    })
+}
+
+/// A span of bytes in a file. It displays as `file:line`.
+#[derive(Clone)]
+pub struct Location {
+    pub source: Arc<Source>,
+    pub span: Range<usize>,
+}
+
+impl Location {
+    pub fn line(&self) -> usize {
+        self.source.text[..self.span.start].matches('\n').count() + 1
+    }
+
+    /// Where `span` of the string `text`, which stands at this location, is in the file.
+    /// A string with escapes is not in the file letter for letter, so it is marked whole.
+    pub fn inside(&self, text: &str, span: Range<usize>) -> Self {
+        match self.source.text[self.span.clone()].find(text) {
+            Some(offset) => {
+                let start = self.span.start + offset;
+                self.source.at(start + span.start..start + span.end)
+            }
+            None => self.clone(),
+        }
+    }
+
+    pub fn error(&self, message: impl Into<String>) -> Diagnostic {
+        Diagnostic {
+            location: Some(self.clone()),
+            ..Diagnostic::new(message)
+        }
+    }
+}
+
+impl fmt::Display for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}", self.source.name, self.line())
+    }
+}
+
+impl fmt::Debug for Location {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,215 @@
+//! Reading the declaration of one attribute or column.
+
+use ustr::ustr;
+
+use crate::model::{Attribute, Classes, Role, Type, Written};
+use crate::quantity::{Unit, parse_quantity};
+use crate::source::{Content, Diagnostic, Entry, Node};
+
+const OPTIONS: [&str; 14] = [
+    "type", "about", "default", "is", "blank", "final", "optional", "hidden", "min", "above",
+    "max", "one_of", "word", "measured",
+];
+const PLAIN_TYPES: [&str; 7] = [
+    "text",
+    "flag",
+    "number",
+    "count",
+    "direction",
+    "point",
+    "mm",
+];
+
+/// Reads `name = "type"` or `name = { type = ..., ... }`. A subclass may declare an `inherited`
+/// attribute again to narrow it.
+pub fn declare(
+    entry: &Entry,
+    role: Role,
+    inherited: Option<&Attribute>,
+    classes: &Classes,
+    errors: &mut Vec<Diagnostic>,
+) -> Attribute {
+    let Entry {
+        key,
+        location,
+        value,
+    } = entry;
+    let mut attribute = inherited.cloned().unwrap_or_else(|| Attribute {
+        name: ustr(key),
+        role,
+        ty: Type::Any,
+        written: Written::Freely,
+        unit: Unit::NONE,
+        unit_name: ustr(""),
+        required: matches!(role, Role::Static | Role::Dynamic),
+        hidden: matches!(role, Role::Computed | Role::Fact),
+        is_final: false,
+        min: None,
+        above: None,
+        max: None,
+        one_of: Vec::new(),
+        word: None,
+        measured: None,
+    });
+    let is_table = matches!(value.content, Content::Table(_));
+    match if is_table {
+        value.get("type")
+    } else {
+        Some(value)
+    } {
+        Some(node) => set_type(&mut attribute, node, classes, errors),
+        None if inherited.is_none() => {
+            errors.push(location.error(format!("`{key}` has no `type`")))
+        }
+        None => {}
+    }
+    if is_table {
+        set_options(&mut attribute, value, errors);
+    }
+    if (role == Role::Computed) != value.get("is").is_some() {
+        errors.push(
+            location.error("`is` gives the formula of a computed attribute, and of no other"),
+        );
+    }
+    if role != Role::Dynamic && value.get("blank").or(value.get("final")).is_some() {
+        errors.push(
+            location
+                .error("only a dynamic attribute can have another value before the work is done"),
+        );
+    }
+    if let Some(objection) = inherited.and_then(|inherited| widening(inherited, &attribute, role)) {
+        errors.push(location.error(format!("`{key}` is inherited, and {objection}")));
+    }
+    Attribute { role, ..attribute }
+}
+
+fn set_type(
+    attribute: &mut Attribute,
+    node: &Node,
+    classes: &Classes,
+    errors: &mut Vec<Diagnostic>,
+) {
+    let Some(text) = node.text(errors) else {
+        return;
+    };
+    let (name, is_list) = text
+        .strip_prefix("list of ")
+        .map_or((text, false), |item| (item, true));
+    let (name, is_vector) = name
+        .strip_prefix("vector of ")
+        .map_or((name, false), |item| (item, true));
+    let (name, is_vector) = if name == "point" {
+        ("mm", true)
+    } else {
+        (name, is_vector)
+    };
+    let (name, is_nested) = name
+        .strip_prefix("list of ")
+        .map_or((name, false), |item| (item, true));
+    attribute.written = if is_vector {
+        Written::ThreeNumbers
+    } else {
+        Written::Freely
+    };
+    let ty = match (name, classes.named(name), Unit::parse(name)) {
+        ("text", ..) => Type::Text,
+        ("flag", ..) => Type::Flag,
+        ("number", ..) => Type::NUMBER,
+        ("count", ..) => {
+            attribute.written = Written::WholeNumber;
+            Type::NUMBER
+        }
+        ("direction", ..) => {
+            attribute.written = Written::Direction;
+            Type::NUMBER.list()
+        }
+        (_, Some(class), _) => Type::Link(class),
+        (_, _, Ok(unit)) => {
+            (attribute.unit, attribute.unit_name) = (unit, ustr(name));
+            Type::Number(unit.dimension)
+        }
+        _ => {
+            let error = node.location.error(format!("unknown type `{name}`"));
+            let mut error = error.suggest(name, PLAIN_TYPES.into_iter().chain(classes.names()));
+            error.help.get_or_insert_with(|| {
+                "a type is `text`, `flag`, `number`, a unit, a class or a table".to_owned()
+            });
+            errors.push(error);
+            Type::Any
+        }
+    };
+    attribute.ty = [is_nested, is_vector, is_list]
+        .into_iter()
+        .fold(ty, |ty, wrap| if wrap { ty.list() } else { ty });
+}
+
+fn set_options(attribute: &mut Attribute, node: &Node, errors: &mut Vec<Diagnostic>) {
+    let fields = node.fields(&OPTIONS, errors);
+    if let Some(optional) = fields
+        .flag("optional", errors)
+        .or(fields.get("default").map(|_| true))
+    {
+        attribute.required = !optional;
+    }
+    attribute.hidden = fields.flag("hidden", errors).unwrap_or(attribute.hidden);
+    attribute.is_final = fields.flag("final", errors).unwrap_or(attribute.is_final);
+    let unit = attribute.unit;
+    for (key, limit) in [
+        ("min", &mut attribute.min),
+        ("above", &mut attribute.above),
+        ("max", &mut attribute.max),
+    ] {
+        let Some(node) = fields.get(key) else {
+            continue;
+        };
+        match &node.content {
+            Content::Number(number) if number.is_finite() => *limit = Some(number * unit.scale),
+            Content::Text(text) => {
+                *limit = parse_quantity(text, unit)
+                    .map_err(|cause| errors.push(node.location.error(cause)))
+                    .ok()
+            }
+            _ => errors.push(node.mismatch("a number")),
+        }
+    }
+    if fields.get("one_of").is_some() {
+        let choices = fields.list("one_of", errors).iter();
+        attribute.one_of = choices
+            .filter_map(|choice| choice.text(errors))
+            .map(str::to_owned)
+            .collect();
+    }
+    if let Some(word) = fields.text("word", errors) {
+        attribute.word = Some(word.to_owned());
+    }
+    if let Some(node) = fields.get("measured") {
+        attribute.measured = match node.content {
+            Content::Flag(false) => None,
+            _ => node.text(errors).map(str::to_owned),
+        };
+    }
+}
+
+/// A feature of a subclass must still be a valid feature of its parent.
+fn widening(inherited: &Attribute, narrowed: &Attribute, role: Role) -> Option<&'static str> {
+    let lowered =
+        |old: Option<f64>, new: Option<f64>| old.zip(new).is_some_and(|(old, new)| new < old);
+    let new_choice = !inherited.one_of.is_empty()
+        && narrowed
+            .one_of
+            .iter()
+            .any(|choice| !inherited.one_of.contains(choice));
+    if narrowed.ty != inherited.ty {
+        Some("its type cannot change")
+    } else if role != inherited.role && (inherited.role, role) != (Role::Dynamic, Role::Static) {
+        Some("only a dynamic attribute can change its kind, to static")
+    } else if lowered(inherited.min, narrowed.min)
+        || lowered(inherited.above, narrowed.above)
+        || lowered(narrowed.max, inherited.max)
+        || new_choice
+    {
+        Some("its range can only be narrowed")
+    } else {
+        None
+    }
+}

@@ -1,0 +1,283 @@
+//! Laying the files over each other: of each name, the last declaration counts.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+use super::TableOptions;
+use super::files::{Layer, has_extension};
+use crate::source::{Content, Diagnostic, Entry, Location, Node, Source};
+
+const SECTIONS: [&str; 8] = [
+    "class", "table", "formula", "view", "sample", "rule", "goal", "disable",
+];
+
+/// Where a lookup table's rows are.
+#[derive(Clone)]
+pub enum RowSource {
+    Inline(Node),
+    File(Arc<Source>),
+    /// A file named on the command line, whose units may be given there too.
+    Given(Arc<Source>),
+}
+
+pub type ByName = IndexMap<String, Entry>;
+
+#[derive(Default)]
+pub struct Declarations {
+    pub classes: ByName,
+    pub tables: ByName,
+    pub rows: FxHashMap<String, Vec<RowSource>>,
+    pub formulas: ByName,
+    pub views: ByName,
+    pub samples: ByName,
+    pub rules: ByName,
+    pub goals: ByName,
+}
+
+impl Declarations {
+    pub fn gather(options: &TableOptions, errors: &mut Vec<Diagnostic>) -> Self {
+        let mut all = Self::default();
+        for layer in [Layer::Builtin]
+            .into_iter()
+            .chain(options.folders.iter().map(|folder| Layer::Folder(folder)))
+        {
+            let mut reader = LayerReader {
+                all: &mut all,
+                layer,
+                declared: FxHashMap::default(),
+                used: Vec::new(),
+                disabled: Vec::new(),
+                errors,
+            };
+            reader.read();
+        }
+        for (table, _) in &options.lookups {
+            all.rows.remove(table);
+        }
+        for (table, path) in &options.lookups {
+            if !all.tables.contains_key(table) {
+                errors.push(
+                    Diagnostic::new(format!("there is no table `{table}`"))
+                        .suggest(table, all.tables.keys()),
+                );
+            }
+            match Source::read(path) {
+                Ok(source) => all
+                    .rows
+                    .entry(table.clone())
+                    .or_default()
+                    .push(RowSource::Given(source)),
+                Err(error) => errors.push(error),
+            }
+        }
+        all
+    }
+}
+
+struct LayerReader<'a> {
+    all: &'a mut Declarations,
+    layer: Layer<'a>,
+    /// By section and name: within one layer, a second declaration is a mistake.
+    declared: FxHashMap<(&'static str, String), Location>,
+    /// Files that a table has named as its rows.
+    used: Vec<PathBuf>,
+    disabled: Vec<Node>,
+    errors: &'a mut Vec<Diagnostic>,
+}
+
+impl LayerReader<'_> {
+    fn read(&mut self) {
+        let paths = self.layer.paths().unwrap_or_else(|error| {
+            self.errors.push(error);
+            Vec::new()
+        });
+        let mut loose = Vec::new();
+        for path in paths {
+            let Some(source) = self.source(&path) else {
+                continue;
+            };
+            if has_extension(&path, "csv") {
+                loose.push((path, source));
+            } else if let Some(document) = Node::parse(&source, self.errors) {
+                // Parts may lie among the tables, as the sample that `init` writes does.
+                let is_part = ["feature", "component"]
+                    .iter()
+                    .any(|key| document.get(key).is_some());
+                let is_rows = document.get(&stem(&path)).is_some()
+                    && self.all.tables.contains_key(&stem(&path));
+                if is_rows
+                    || ["rows", "row"]
+                        .iter()
+                        .any(|key| document.get(key).is_some())
+                {
+                    loose.push((path, source));
+                } else if !is_part {
+                    self.document(document, &path);
+                }
+            }
+        }
+        for (path, source) in loose {
+            self.loose_rows(&path, source);
+        }
+        for node in std::mem::take(&mut self.disabled) {
+            self.disable(&node);
+        }
+    }
+
+    fn source(&mut self, path: &Path) -> Option<Arc<Source>> {
+        self.layer
+            .read(path)
+            .map_err(|error| self.errors.push(error))
+            .ok()
+    }
+
+    fn document(&mut self, document: Node, path: &Path) {
+        document.fields(&SECTIONS, self.errors);
+        let Content::Table(sections) = document.content else {
+            return;
+        };
+        for Entry { key, value, .. } in sections {
+            match SECTIONS.into_iter().find(|&section| section == key) {
+                Some("disable") => self.disabled.extend_from_slice(value.list(self.errors)),
+                Some(section @ ("rule" | "goal")) => {
+                    let Content::List(items) = value.content else {
+                        self.errors.push(
+                            value
+                                .mismatch("a list")
+                                .help(format!("start each with `[[{section}]]`")),
+                        );
+                        continue;
+                    };
+                    for item in items {
+                        let Some(name) = item.get("name") else {
+                            self.errors
+                                .push(item.location.error(format!("this {section} has no `name`")));
+                            continue;
+                        };
+                        let Some(key) = name.text(self.errors).map(str::to_owned) else {
+                            continue;
+                        };
+                        self.declare(
+                            section,
+                            Entry {
+                                key,
+                                location: name.location.clone(),
+                                value: item,
+                            },
+                        );
+                    }
+                }
+                Some("table") => value
+                    .entries(self.errors)
+                    .iter()
+                    .for_each(|entry| self.table(entry, path)),
+                Some(section) => value
+                    .entries(self.errors)
+                    .iter()
+                    .for_each(|entry| self.declare(section, entry.clone())),
+                None => {}
+            }
+        }
+    }
+
+    fn declare(&mut self, section: &'static str, entry: Entry) {
+        // A formula's key also names its parameters.
+        let name = if section == "formula" {
+            entry.key.split('(').next().unwrap_or_default().trim()
+        } else {
+            &entry.key
+        }
+        .to_owned();
+        if let Some(first) = self
+            .declared
+            .insert((section, name.clone()), entry.location.clone())
+        {
+            let error = entry
+                .location
+                .error(format!("the {section} `{name}` is declared twice"));
+            self.errors
+                .push(error.help(format!("the first is at {first}")));
+        }
+        let by_name = match section {
+            "class" => &mut self.all.classes,
+            "table" => &mut self.all.tables,
+            "formula" => &mut self.all.formulas,
+            "view" => &mut self.all.views,
+            "sample" => &mut self.all.samples,
+            "rule" => &mut self.all.rules,
+            _ => &mut self.all.goals,
+        };
+        by_name.insert(name, entry);
+    }
+
+    fn table(&mut self, entry: &Entry, declared_in: &Path) {
+        let mut sources: Vec<_> = entry
+            .value
+            .get("rows")
+            .cloned()
+            .map(RowSource::Inline)
+            .into_iter()
+            .collect();
+        if let Some(node) = entry.value.get("file")
+            && let Some(name) = node.text(self.errors)
+        {
+            let path = declared_in.with_file_name("").join(name);
+            match self.layer.read(&path) {
+                Ok(source) => sources.push(RowSource::File(source)),
+                Err(error) => self.errors.push(node.location.error(error.message)),
+            }
+            self.used.push(path);
+        }
+        self.all.rows.insert(entry.key.clone(), sources);
+        if entry.value.get("columns").is_none() && self.all.tables.contains_key(&entry.key) {
+            entry.value.fields(&["about", "file", "rows"], self.errors);
+        } else {
+            self.declare("table", entry.clone());
+        }
+    }
+
+    /// A file of rows that no table names replaces the rows of the table that it is named after.
+    fn loose_rows(&mut self, path: &Path, source: Arc<Source>) {
+        let name = stem(path);
+        if self.used.iter().any(|used| used == path) {
+            return;
+        }
+        if self.all.tables.contains_key(&name) {
+            self.all.rows.insert(name, vec![RowSource::File(source)]);
+        } else {
+            let error = source.at(0..0).error(format!(
+                "no table reads this file, and there is no table `{name}`"
+            ));
+            self.errors
+                .push(error.suggest(&name, self.all.tables.keys()));
+        }
+    }
+
+    fn disable(&mut self, node: &Node) {
+        let Some(name) = node.text(self.errors) else {
+            return;
+        };
+        let Declarations { rules, goals, .. } = self.all;
+        if rules
+            .shift_remove(name)
+            .or_else(|| goals.shift_remove(name))
+            .is_none()
+        {
+            let error = node
+                .location
+                .error(format!("there is no rule or goal `{name}` to disable"));
+            self.errors
+                .push(error.suggest(name, rules.keys().chain(goals.keys())));
+        }
+    }
+}
+
+fn stem(path: &Path) -> String {
+    path.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
+}

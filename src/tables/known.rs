@@ -1,0 +1,47 @@
+//! The classes that the planner itself creates or looks for.
+
+use crate::model::{ClassId, Classes};
+use crate::source::Diagnostic;
+
+macro_rules! known_classes {
+    ($($name:ident),* $(,)?) => {
+        #[derive(Clone, Copy, Debug)]
+        pub struct Known {
+            $(pub $name: ClassId,)*
+        }
+
+        impl Known {
+            pub fn find(classes: &Classes) -> Result<Self, Diagnostic> {
+                let find = |name| classes.named(name).ok_or_else(|| Diagnostic::new(format!("the tables lack the class `{name}`")));
+                Ok(Self { $($name: find(stringify!($name))?,)* })
+            }
+        }
+    };
+}
+
+known_classes!(
+    approach,
+    assembly,
+    characteristic,
+    component,
+    design,
+    engagement,
+    estimate,
+    finding,
+    hardness,
+    holding,
+    inspection,
+    made_component,
+    manufacturing,
+    materials,
+    obstacle,
+    part,
+    primary,
+    primitive,
+    secondary,
+    setup,
+    side,
+    standard_parts,
+    stock,
+    thread,
+);

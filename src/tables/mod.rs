@@ -1,0 +1,142 @@
+//! The reasoning tables: everything that Featurewright knows about making things.
+//!
+//! Loading lays the files over each other by name ([`declarations`]), resolves the classes
+//! ([`hierarchy`]), checks every formula into a [`recipe`] and reads the lookup tables' [`rows`].
+//! All mistakes are gathered and reported together.
+
+mod attribute;
+mod completion;
+mod declarations;
+mod files;
+mod goal;
+mod hierarchy;
+mod known;
+mod load;
+mod reading;
+mod recipe;
+mod rows;
+mod rule;
+mod transform;
+
+use std::path::PathBuf;
+
+use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
+
+pub use completion::{Objection, Phase};
+pub use files::{builtin_files, has_extension};
+pub use goal::{Goal, ROUTING_VIEW, View};
+pub use known::Known;
+pub use reading::Reader;
+pub use recipe::{Action, ClassRecipe, Item, Keys, Pick};
+pub use rows::units_at;
+pub use rule::{Rule, RuleId};
+
+use crate::language::{Checker, Context, Formula, Scope, Vocabulary};
+use crate::model::{Attributes, ClassId, Classes, Feature, Graph, Type, Units, Value};
+use crate::source::{Diagnostic, Error, Node};
+
+/// What to lay over the built-in tables.
+#[derive(Clone, Debug, Default)]
+pub struct TableOptions {
+    folders: Vec<PathBuf>,
+    lookups: Vec<(String, PathBuf)>,
+    pub(crate) units: Option<Units>,
+}
+
+impl TableOptions {
+    /// Adds a folder of tables. A rule, class or table in it replaces an earlier one of its name.
+    #[must_use]
+    pub fn folder(mut self, folder: impl Into<PathBuf>) -> Self {
+        self.folders.push(folder.into());
+        self
+    }
+
+    /// Replaces the rows of one lookup table. Several files for one table are joined.
+    #[must_use]
+    pub fn lookup(mut self, table: impl Into<String>, file: impl Into<PathBuf>) -> Self {
+        self.lookups.push((table.into(), file.into()));
+        self
+    }
+}
+
+/// Checked reasoning tables: classes, rules and lookup tables.
+pub struct Tables {
+    pub classes: Classes,
+    pub known: Known,
+    pub rules: Vec<Rule>,
+    pub goals: Vec<Goal>,
+    pub views: Vec<View>,
+    /// Small parts that the rules' examples start from.
+    pub samples: IndexMap<String, Node>,
+    pub rows: FxHashMap<ClassId, Value>,
+    recipes: Vec<ClassRecipe>,
+    /// Rules by a class that they produce and the class that they start from.
+    producers: FxHashMap<(ClassId, ClassId), Vec<RuleId>>,
+    vocabulary: Vocabulary,
+    nothing: (Attributes, Graph),
+}
+
+impl Tables {
+    /// Loads the built-in tables with `options` laid over them.
+    pub fn load(options: &TableOptions) -> Result<Self, Error> {
+        load::load(options)
+    }
+
+    pub fn recipe(&self, class: ClassId) -> &ClassRecipe {
+        &self.recipes[class.0]
+    }
+
+    pub fn rule(&self, rule: RuleId) -> &Rule {
+        &self.rules[rule.0]
+    }
+
+    /// The rules that could derive `wanted` from this feature, in the order of the tables.
+    pub fn rules_for(&self, wanted: ClassId, feature: &Feature) -> Vec<RuleId> {
+        let classes = self.classes.of(feature).into_iter();
+        let mut rules: Vec<_> = classes
+            .filter_map(|class| self.producers.get(&(wanted, class)))
+            .flatten()
+            .copied()
+            .collect();
+        rules.sort();
+        rules
+    }
+
+    /// Checks a formula that is not part of any rule.
+    pub fn check_formula(
+        &self,
+        node: &Node,
+        scope: &Scope,
+        expected: &Type,
+        errors: &mut Vec<Diagnostic>,
+    ) -> Formula {
+        let mut checker = Checker::new(&self.classes, &self.vocabulary);
+        let formula = checker.formula(node, scope, expected);
+        errors.append(&mut checker.errors);
+        formula
+    }
+
+    /// For formulas that stand outside any plan.
+    pub fn context(&self, units: Units) -> Context<'_> {
+        let (globals, graph) = &self.nothing;
+        Context {
+            classes: &self.classes,
+            rows: &self.rows,
+            globals,
+            graph,
+            units,
+        }
+    }
+
+    /// The lookup tables' names, sorted.
+    pub fn lookup_names(&self) -> Vec<&str> {
+        let mut names: Vec<_> = self
+            .rows
+            .keys()
+            .map(|&table| self.classes[table].name.as_str())
+            .collect();
+        names.sort_unstable();
+        names
+    }
+}

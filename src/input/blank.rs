@@ -7,7 +7,7 @@ use ustr::ustr;
 
 use super::Loader;
 use super::draft::Draft;
-use crate::model::{Feature, Size, Value};
+use crate::model::{Feature, Size, Value, nearly_equal};
 use crate::quantity::trimmed;
 use crate::source::{Content, Node};
 
@@ -182,6 +182,23 @@ fn as_cast(feature: &Feature, cast: &Feature) -> Option<Feature> {
                     ..**size
                 },
             );
+        }
+    }
+    // Two general tolerances on one nominal size are no reason to machine it.
+    let general = |value: &Value| {
+        if let Value::Size(size) = value {
+            (!size.stated).then_some(size.nominal)
+        } else {
+            None
+        }
+    };
+    for (name, value) in &feature.attributes {
+        if name == "grade"
+            || general(value)
+                .zip(general(twin.get(*name)))
+                .is_some_and(|(wanted, is)| nearly_equal(wanted, is))
+        {
+            twin.attributes.insert(*name, value.clone());
         }
     }
     Some(twin)

@@ -355,8 +355,9 @@ impl Walk<'_, '_> {
             Type::Composite(classes) => classes,
             Type::Any => return (Term::Field(Box::new(term), key), Type::Any),
             other => {
-                return self
-                    .fail(at(self).error(format!("{} has no attributes", classes.describe(other))));
+                return self.fail(
+                    at(self).error(format!("{} has no attributes", classes.describe(other))),
+                );
             }
         };
         let declared = || owners.iter().map(|&class| &classes[class].attributes);

@@ -1,12 +1,36 @@
-//! Choosing and ordering steps at least cost.
+//! Choosing and ordering machining steps at least cost. This module knows nothing of features.
+//!
+//! A [`Problem`] has tasks, each with alternative chains of steps, each step with alternative
+//! ways. [`solve`] picks a chain per task and a way per step, and orders all steps so that the
+//! steps and the changes of machine, setup and tool between them cost as little as possible.
+//!
+//! 1. [`compile`] merges equal tasks and flattens the problem into a [`model`].
+//! 2. [`feasible`] finds some valid plan, or says why there is none.
+//! 3. [`solver`] lets two searches take turns: [`local`] lowers the cost of the best plan, and
+//!    [`exact`] raises a lower bound. When the two meet, the plan is proved optimal.
+//! 4. [`tidy`] puts the plan in the order that reads best among those of its cost.
+//!
+//! [`read_instance`] reads the bare problems that `featurewright sequence` takes.
 
-mod beam;
+mod compile;
+mod draft;
+mod exact;
+mod feasible;
+mod file;
+mod graph;
+mod local;
+mod merge;
+mod model;
 mod problem;
+mod random;
+mod solver;
+#[cfg(test)]
+mod tests;
+mod tidy;
+mod window;
 
-pub use beam::solve;
+pub use file::{Instance, InstanceError, Sequenced, SequencedStep, read_instance};
 pub use problem::{
     Budget, Cost, Machine, Placed, Problem, Progress, Solution, Step, Task, Unsolvable, Way,
 };
-
-/// Work that takes roughly 40 ms in a release build.
-pub const QUICK_WORK: u64 = 10_000_000;
+pub use solver::{QUICK_WORK, solve};

@@ -1,0 +1,176 @@
+//! Sharing the budget between the exact and the local search.
+//!
+//! The searches run in rounds of counted work and exchange plans only between rounds, so neither
+//! the clock nor the scheduling of threads decides what a given amount of work finds.
+
+use std::sync::atomic::Ordering;
+use std::thread;
+use std::time::Instant;
+
+use super::compile::compile;
+use super::draft::Draft;
+use super::exact::Exact;
+use super::feasible::{Route, any_route};
+use super::local::Annealer;
+use super::model::Model;
+use super::problem::{Budget, Cost, Problem, Progress, Solution, Unsolvable};
+use super::tidy::{placed_steps, tidy};
+
+/// Work that takes roughly 40 ms in a release build.
+pub const QUICK_WORK: u64 = 6_000_000;
+/// Roughly ten seconds.
+const DEFAULT_WORK: u64 = 250 * QUICK_WORK;
+
+/// Rounds start short, since most problems are small, and grow to a few milliseconds.
+const FIRST_ROUND: u64 = 10_000;
+const LONGEST_ROUND: u64 = 1_000_000;
+const MOST_THREADS: usize = 64;
+
+/// The best plan that the budget allows. With a limit on work, the same input gives the same plan.
+pub fn solve(problem: &Problem, budget: &Budget) -> Result<Solution, Unsolvable> {
+    let started = Instant::now();
+    Ok(Solvable::new(problem)?.solve(budget, started))
+}
+
+/// A problem that is known to have a plan.
+pub struct Solvable {
+    model: Model,
+    route: Route,
+}
+
+impl Solvable {
+    pub fn new(problem: &Problem) -> Result<Self, Unsolvable> {
+        let model = compile(problem)?;
+        let route = any_route(&model)?;
+        Ok(Self { model, route })
+    }
+
+    /// A limit on time counts from `started`.
+    pub fn solve(&self, budget: &Budget, started: Instant) -> Solution {
+        let mut search = Search::new(&self.model, &self.route, budget.threads);
+        while search.exact.lower_bound() < search.best.cost {
+            let round = (search.spent / 4).clamp(FIRST_ROUND, LONGEST_ROUND);
+            let allowed = match budget.time {
+                Some(limit) if started.elapsed() >= limit => 0,
+                Some(_) => round,
+                None => round.min(
+                    budget
+                        .work
+                        .unwrap_or(DEFAULT_WORK)
+                        .saturating_sub(search.spent),
+                ),
+            };
+            if allowed == 0 || budget.stop.is_some_and(|stop| stop.load(Ordering::Relaxed)) {
+                break;
+            }
+            search.play_round(allowed);
+            if let Some(report) = budget.progress {
+                report(search.progress());
+            }
+        }
+        tidy(&self.model, &mut search.best);
+        let Progress {
+            cost,
+            bound,
+            expanded,
+        } = search.progress();
+        Solution {
+            steps: placed_steps(&self.model, &search.best),
+            cost,
+            bound,
+            optimal: bound == cost,
+            expanded,
+        }
+    }
+}
+
+struct Search<'a> {
+    model: &'a Model,
+    exact: Exact<'a>,
+    /// Takes turns with the exact search.
+    local: Annealer<'a>,
+    /// One for each further thread.
+    helpers: Vec<Annealer<'a>>,
+    best: Draft,
+    first_bound: Cost,
+    /// The work of the first thread so far, and when the best plan was found.
+    spent: u64,
+    improved_at: u64,
+}
+
+impl<'a> Search<'a> {
+    fn new(model: &'a Model, route: &Route, threads: usize) -> Self {
+        let mut local = Annealer::new(model, &Draft::new(model, route), 0);
+        local.rebuild(route);
+        let best = local.best().clone();
+        let helpers = (1..threads.min(MOST_THREADS))
+            .map(|seed| Annealer::new(model, &best, seed as u64))
+            .collect();
+        let exact = Exact::new(model, route);
+        Self {
+            model,
+            first_bound: exact.lower_bound(),
+            exact,
+            local,
+            helpers,
+            best,
+            spent: 0,
+            improved_at: 0,
+        }
+    }
+
+    fn progress(&self) -> Progress {
+        let cost = self.best.cost;
+        Progress {
+            cost,
+            bound: self.exact.lower_bound().min(cost),
+            expanded: self.exact.expanded(),
+        }
+    }
+
+    fn play_round(&mut self, work: u64) {
+        // A short round is over before a thread has started.
+        let helping = if work < LONGEST_ROUND / 4 {
+            0
+        } else {
+            self.helpers.len()
+        };
+        let exact_work = work * self.exact_eighths(helping > 0) / 8;
+        let optimum = thread::scope(|scope| {
+            for helper in &mut self.helpers[..helping] {
+                // If the system has no thread to spare, the search does without.
+                let _ = thread::Builder::new().spawn_scoped(scope, || helper.advance(work));
+            }
+            self.local.advance(work - exact_work);
+            self.exact
+                .advance(exact_work, self.best.cost.min(self.local.best().cost))
+        });
+        self.spent += work;
+
+        for annealer in std::iter::once(&self.local).chain(&self.helpers) {
+            if annealer.best().cost < self.best.cost {
+                self.best.clone_from(annealer.best());
+                self.improved_at = self.spent;
+            }
+        }
+        if let Some(route) = optimum {
+            self.best = Draft::new(self.model, &route);
+        }
+    }
+
+    /// The share of a round that goes to the exact search: most of it once better plans have
+    /// stopped coming, and little while the bound is far from closing the gap.
+    fn exact_eighths(&self, has_help: bool) -> u64 {
+        let gap = self.best.cost - self.first_bound;
+        let closed = self.exact.lower_bound() - self.first_bound;
+        if self.exact.is_out_of_memory() {
+            0
+        } else if has_help || self.spent > 8 * self.improved_at {
+            7
+        } else if 4 * closed < gap {
+            2
+        } else {
+            4
+        }
+    }
+}

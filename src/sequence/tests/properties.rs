@@ -1,0 +1,93 @@
+//! The solver against the reference, on seeded random problems.
+
+use super::generate::problem;
+use super::reference::{assert_valid, exhaustive, plain_astar};
+use super::with_work;
+use crate::sequence::compile::compile;
+use crate::sequence::draft::Draft;
+use crate::sequence::exact::Exact;
+use crate::sequence::feasible::any_route;
+use crate::sequence::local::Annealer;
+use crate::sequence::{Budget, Cost, Problem, solve};
+
+/// `FEATUREWRIGHT_THOROUGHNESS=100` runs a hundred times as many problems.
+fn problems(count: u64, size: usize) -> impl Iterator<Item = (u64, Problem)> {
+    let factor =
+        std::env::var("FEATUREWRIGHT_THOROUGHNESS").map_or(1, |text| text.parse().unwrap());
+    (0..count * factor).map(move |seed| (seed, problem(seed, size)))
+}
+
+fn optimum(problem: &Problem) -> Option<Cost> {
+    let solution = solve(problem, &Budget::default()).ok()?;
+    assert_valid(problem, &solution);
+    assert!(solution.optimal);
+    Some(solution.cost)
+}
+
+/// Runs the exact search alone, one state at a time, so that no lucky plan hides a wrong bound.
+fn assert_exact_search_finds(optimum: Cost, problem: &Problem, seed: u64) {
+    let model = compile(problem).unwrap();
+    let route = any_route(&model).unwrap();
+    for to_beat in [optimum + 1, Cost::MAX] {
+        let mut exact = Exact::new(&model, &route);
+        let route = loop {
+            assert!(exact.lower_bound() <= optimum, "seed {seed}");
+            if let Some(route) = exact.advance(1, to_beat) {
+                break route;
+            }
+        };
+        assert_eq!(Draft::new(&model, &route).cost, optimum, "seed {seed}");
+    }
+}
+
+#[test]
+fn the_result_equals_exhaustive_search() {
+    for (seed, problem) in problems(400, 5) {
+        assert_eq!(optimum(&problem), exhaustive(&problem), "seed {seed}");
+    }
+}
+
+#[test]
+fn the_result_equals_plain_astar() {
+    for (seed, problem) in problems(60, 8) {
+        assert_eq!(optimum(&problem), plain_astar(&problem), "seed {seed}");
+    }
+}
+
+#[test]
+fn the_bound_never_passes_the_optimum() {
+    for (seed, problem) in problems(200, 7) {
+        if let Some(optimum) = exhaustive(&problem) {
+            assert_exact_search_finds(optimum, &problem, seed);
+        }
+    }
+}
+
+#[test]
+fn local_search_never_passes_below_a_proof() {
+    for (seed, problem) in problems(40, 16) {
+        let Some(optimum) = optimum(&problem) else {
+            continue;
+        };
+        let model = compile(&problem).unwrap();
+        let mut local = Annealer::new(
+            &model,
+            &Draft::new(&model, &any_route(&model).unwrap()),
+            seed,
+        );
+        local.advance(200_000);
+        assert!(local.best().cost >= optimum, "seed {seed}");
+        assert_exact_search_finds(optimum, &problem, seed);
+    }
+}
+
+#[test]
+fn every_budget_gives_a_valid_plan() {
+    for (_, problem) in problems(100, 30) {
+        for work in [0, 100_000] {
+            if let Ok(solution) = solve(&problem, &with_work(work)) {
+                assert_valid(&problem, &solution);
+            }
+        }
+    }
+}

@@ -8,7 +8,7 @@ use crate::model::{Feature, Units, Value, direction_named};
 use crate::shape::{Depth, FaceName, FaceRef, Form, Outline};
 use crate::source::{Diagnostic, Node};
 
-const SOLIDS: [&str; 13] = [
+const SOLIDS: [&str; 14] = [
     "box",
     "cylinder",
     "boss",
@@ -16,6 +16,7 @@ const SOLIDS: [&str; 13] = [
     "pocket",
     "slot",
     "step",
+    "outline",
     "relief",
     "turned_step",
     "groove",
@@ -165,6 +166,11 @@ impl Drawn<'_> {
             "step" => prism(Outline::Shoulder {
                 width: self.number("width")?,
             }),
+            "outline" => prism(Outline::Around {
+                points: self.profile()?,
+                corner_radius: feature.number("corner_radius").unwrap_or(0.0),
+                edge_radius: feature.number("edge_radius").unwrap_or(0.0),
+            }),
             "relief" => Ok(Form::Relief {
                 at: at()?,
                 axis: axis()?,
@@ -256,6 +262,13 @@ impl Drawn<'_> {
                 corner_radius,
             });
         }
+        Ok(Outline::Polygon {
+            points: self.profile()?,
+            corner_radius,
+        })
+    }
+
+    fn profile(&self) -> Result<Vec<DVec2>, Diagnostic> {
         let point = |row: Vec<f64>| <[f64; 2]>::try_from(row).ok().map(DVec2::from);
         match self
             .grid("profile")
@@ -263,10 +276,7 @@ impl Drawn<'_> {
             .map(point)
             .collect::<Option<Vec<_>>>()
         {
-            Some(points) if points.len() >= 3 => Ok(Outline::Polygon {
-                points,
-                corner_radius,
-            }),
+            Some(points) if points.len() >= 3 => Ok(points),
             _ => Err(self.error(
                 "profile",
                 "a `profile` is three or more points, each `[x, y]`",

@@ -26,6 +26,8 @@ pub enum FaultKind {
     NoArea,
     OutlineCrossesItself,
     CornerTooLarge { radius: f64, limit: f64 },
+    EdgeTooLarge { radius: f64, limit: f64 },
+    EnclosesBody,
     MouthTooNarrow { mouth: f64, hole: f64 },
     MouthTooDeep { mouth: f64, hole: f64 },
     BadAngle { angle: f64 },
@@ -81,6 +83,16 @@ impl fmt::Display for FaultKind {
                     mm(limit)
                 )
             }
+            Self::EdgeTooLarge { radius, limit } => write!(
+                f,
+                "has an edge radius of {}, but at most {} fits",
+                mm(radius),
+                mm(limit)
+            ),
+            Self::EnclosesBody => write!(
+                f,
+                "removes nothing: none of the body lies outside its profile"
+            ),
             Self::MouthTooNarrow { mouth, hole } => write!(
                 f,
                 "has a counterbore or countersink of {}, no wider than the hole's {}",

@@ -35,6 +35,14 @@ pub enum Outline {
         points: Vec<DVec2>,
         corner_radius: f64,
     },
+    /// Everything outside a profile, whose points are placed like a `Polygon`'s.
+    Around {
+        points: Vec<DVec2>,
+        /// Of the part's inner corners.
+        corner_radius: f64,
+        /// Of the part's outer corners.
+        edge_radius: f64,
+    },
 }
 
 /// One of a feature's faces.
@@ -106,7 +114,7 @@ pub enum Form {
         /// Diameter and included angle.
         countersink: Option<(f64, f64)>,
     },
-    /// A pocket, slot or step.
+    /// A pocket, slot or step, or the outer contour.
     Prism {
         at: DVec3,
         axis: DVec3,
@@ -157,6 +165,16 @@ impl Form {
 
     pub(super) fn is_hole(&self) -> bool {
         matches!(self, Self::Hole { .. })
+    }
+
+    pub(super) fn is_outer_contour(&self) -> bool {
+        matches!(
+            self,
+            Self::Prism {
+                outline: Outline::Around { .. },
+                ..
+            }
+        )
     }
 
     /// Whether it is cut along its axis from an entry face.

@@ -1,11 +1,12 @@
-//! What the outline of a pocket, slot, step or relief asks of a cutter.
+//! What the outline of a pocket, slot, step, relief or outer contour asks of a cutter.
 
 use glam::DVec2;
 
 use super::boss;
-use crate::shape::geometry::contour::{Contour, Polygon, Station};
+use crate::shape::geometry::contour::{Contour, Station};
 use crate::shape::geometry::mesh::Mesh;
 use crate::shape::geometry::plane::{self, Segment};
+use crate::shape::geometry::polygon::Polygon;
 use crate::shape::geometry::space::EVERYWHERE;
 use crate::shape::geometry::stretch::{Patch, Stretch};
 use crate::shape::geometry::{BESIDE, SKIN, least, round_trip, tidy};
@@ -40,13 +41,14 @@ pub fn measure(
             .iter()
             .filter_map(|wall| width_at(polygon, wall, is_wall)),
     ));
+    let is_outer = feature.form.is_outer_contour();
     if let Form::Prism {
-        outline: Outline::Polygon { .. },
+        outline: Outline::Polygon { .. } | Outline::Around { .. },
         ..
     } = feature.form
     {
         widths.extend(neck(polygon, is_wall));
-        widths.extend(gaps.is_empty().then(|| incircle(polygon, &walls)));
+        widths.extend((gaps.is_empty() && !is_outer).then(|| incircle(polygon, &walls)));
     }
     let islands = feature
         .spares
@@ -76,7 +78,7 @@ pub fn measure(
         own_wall && seam.right.normal.dot(frame.axis) > SKIN
     });
     Some(OutlineFacts {
-        area: coarse(floor.sum::<f64>().min(plane::signed_area(&polygon.points))),
+        area: coarse(floor.sum::<f64>().min(polygon.area())),
         perimeter: coarse(
             wall_feet
                 .map(|seam| frame.flat(seam.ends[0]).distance(frame.flat(seam.ends[1])))
@@ -93,8 +95,9 @@ pub fn measure(
         narrowest,
         corner_radius,
         corners,
-        open: !gaps.is_empty()
-            && widest_opening(&feature.contour, &walls) >= narrowest.unwrap_or(0.0) - SKIN,
+        open: is_outer
+            || (!gaps.is_empty()
+                && widest_opening(&feature.contour, &walls) >= narrowest.unwrap_or(0.0) - SKIN),
         cover: 0.0,
     })
 }

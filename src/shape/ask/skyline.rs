@@ -26,6 +26,8 @@ const STAIR_GROWTH: f64 = 1.25;
 pub struct Footprint {
     polygons: Vec<Vec<DVec2>>,
     radius: f64,
+    /// It is everything outside the polygons instead.
+    inverted: bool,
 }
 
 impl Footprint {
@@ -34,8 +36,12 @@ impl Footprint {
             Contour::Circle(radius) => Self {
                 polygons: vec![vec![DVec2::ZERO]],
                 radius: *radius,
+                inverted: false,
             },
-            Contour::Polygon(polygon) => Self::of_polygons(vec![polygon.points.clone()]),
+            Contour::Polygon(polygon) => Self {
+                inverted: polygon.surround.is_some(),
+                ..Self::of_polygons(vec![polygon.points.clone()])
+            },
         }
     }
 
@@ -43,14 +49,17 @@ impl Footprint {
         Self {
             polygons,
             radius: 0.0,
+            inverted: false,
         }
     }
 
     fn gap(&self, polygon: &[DVec2]) -> f64 {
-        let gaps = self
-            .polygons
-            .iter()
-            .map(|own| plane::polygon_gap(own, polygon));
+        let gap = if self.inverted {
+            plane::gap_within
+        } else {
+            plane::polygon_gap
+        };
+        let gaps = self.polygons.iter().map(|own| gap(own, polygon));
         (least(gaps).unwrap_or(f64::INFINITY) - self.radius).max(0.0)
     }
 }

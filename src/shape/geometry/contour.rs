@@ -5,130 +5,13 @@ use std::f64::consts::TAU;
 use glam::DVec2;
 
 use super::plane::{self, Segment};
-use super::{SKIN, least, round_trip};
-use crate::shape::FaultKind;
-
-/// The facets that a rounded corner would have if it went all the way round.
-const FACETS: f64 = 48.0;
+use super::polygon::Polygon;
 
 #[derive(Clone, Debug)]
 pub enum Contour {
     /// Round the origin, with this radius.
     Circle(f64),
     Polygon(Polygon),
-}
-
-/// An anticlockwise polygon. The facets of its rounded corners touch the true arcs from outside.
-#[derive(Clone, Debug)]
-pub struct Polygon {
-    pub points: Vec<DVec2>,
-    /// Whether the side that starts at each point is part of an arc.
-    pub curved: Vec<bool>,
-    /// Three places on each convex corner.
-    pub corners: Vec<[Station; 3]>,
-    pub corner_radius: f64,
-}
-
-impl Polygon {
-    pub fn rectangle(min: DVec2, max: DVec2, radius: f64) -> Result<Self, FaultKind> {
-        Self::rounded(
-            &[min, DVec2::new(max.x, min.y), max, DVec2::new(min.x, max.y)],
-            radius,
-        )
-    }
-
-    pub fn rounded(points: &[DVec2], radius: f64) -> Result<Self, FaultKind> {
-        let points = simple_polygon(points)?;
-        let count = points.len();
-        let side = |i: usize| (points[i % count], points[(i + 1) % count]);
-        let normal_before = |i: usize| plane::outward(side(i + count - 1));
-        let turn = |i: usize| normal_before(i).angle_to(plane::outward(side(i)));
-        // What the arcs at a side's two ends take of it, for each mm of radius.
-        let taken = |i: usize| {
-            [i, i + 1]
-                .map(|end| (turn(end).max(0.0) / 2.0).tan())
-                .iter()
-                .sum::<f64>()
-        };
-        let length = |i: usize| side(i).0.distance(side(i).1);
-
-        let limit = least((0..count).map(|i| length(i) / taken(i))).unwrap_or(0.0);
-        if radius > limit + SKIN {
-            return Err(FaultKind::CornerTooLarge { radius, limit });
-        }
-        let mut polygon = Self {
-            points: vec![],
-            curved: vec![],
-            corners: vec![],
-            corner_radius: radius,
-        };
-        for (i, &point) in points.iter().enumerate() {
-            polygon.add_corner(point, normal_before(i), turn(i));
-            polygon.curved.push(length(i) - radius * taken(i) < SKIN);
-        }
-        Ok(polygon)
-    }
-
-    fn add_corner(&mut self, point: DVec2, normal_before: DVec2, turn: f64) {
-        let radius = self.corner_radius;
-        let normal = |share: f64| DVec2::from_angle(turn * share).rotate(normal_before);
-        let centre = point - normal(0.5) * radius / (turn / 2.0).cos();
-        let convex = turn > 1e-6;
-        if convex {
-            // They lie on the facets or just outside, since those stray from the arc.
-            let reach = radius / (TAU / FACETS / 2.0).cos();
-            let station = |outward| Station {
-                along: 0.0,
-                point: centre + outward * reach,
-                outward,
-            };
-            self.corners.push([0.1, 0.5, 0.9].map(normal).map(station));
-        }
-        if !convex || radius < SKIN {
-            return self.points.push(point);
-        }
-        let facets = (turn / TAU * FACETS - 1e-6).ceil().max(1.0);
-        let reach = radius / (turn / facets / 2.0).cos();
-        let arc = (0..facets as usize).map(|k| centre + normal((k as f64 + 0.5) / facets) * reach);
-        self.points.extend(arc);
-        self.curved.resize(self.points.len() - 1, true);
-    }
-
-    pub fn sides(&self) -> impl Iterator<Item = Segment> + '_ {
-        round_trip(&self.points)
-    }
-
-    /// Its points with every side moved outwards.
-    pub fn grown(&self, margin: f64) -> Vec<DVec2> {
-        let before = self.sides().map(plane::outward).collect::<Vec<_>>();
-        let before = before.iter().cycle().skip(self.points.len() - 1);
-        let mitre = |(side, before): (Segment, &DVec2)| {
-            let after = plane::outward(side);
-            side.0 + (before + after) * margin / (1.0 + before.dot(after)).max(0.01)
-        };
-        self.sides().zip(before).map(mitre).collect()
-    }
-}
-
-/// The points anticlockwise and without repeats, if they enclose one area.
-fn simple_polygon(points: &[DVec2]) -> Result<Vec<DVec2>, FaultKind> {
-    let distinct = round_trip(points).filter(|(a, b)| a.distance(*b) > SKIN / 10.0);
-    let mut points: Vec<_> = distinct.map(|(point, _)| point).collect();
-    let sides: Vec<_> = round_trip(&points).collect();
-    for (i, &side) in sides.iter().enumerate() {
-        let mut apart = sides.iter().take(sides.len() + i - 1).skip(i + 2);
-        if apart.any(|&other| plane::segment_gap(side, other) < 1e-9) {
-            return Err(FaultKind::OutlineCrossesItself);
-        }
-    }
-    let area = plane::signed_area(&points);
-    if area.abs() < SKIN * SKIN {
-        return Err(FaultKind::NoArea);
-    }
-    if area < 0.0 {
-        points.reverse();
-    }
-    Ok(points)
 }
 
 impl Contour {
@@ -143,7 +26,7 @@ impl Contour {
     pub fn arc_radius(&self) -> f64 {
         match self {
             Self::Circle(radius) => *radius,
-            Self::Polygon(polygon) => polygon.corner_radius,
+            Self::Polygon(polygon) => polygon.corner_radius.max(polygon.edge_radius),
         }
     }
 
@@ -161,7 +44,7 @@ impl Contour {
             Self::Polygon(polygon) => {
                 let widen = |(min, max): Segment, &point| (min.min(point), max.max(point));
                 polygon
-                    .points
+                    .rim()
                     .iter()
                     .fold((DVec2::INFINITY, DVec2::NEG_INFINITY), widen)
             }
@@ -173,7 +56,7 @@ impl Contour {
         match self {
             Self::Circle(radius) => direction * radius,
             Self::Polygon(polygon) => {
-                let points = polygon.points.iter().copied();
+                let points = polygon.rim().iter().copied();
                 points
                     .max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))
                     .unwrap_or_default()
@@ -270,7 +153,7 @@ impl Contour {
             Self::Circle(radius) => radius - point.length(),
             Self::Polygon(polygon) => {
                 let distance = plane::rim_distance(&polygon.points, point);
-                if plane::contains(&polygon.points, point) {
+                if polygon.covers(point) {
                     distance
                 } else {
                     -distance

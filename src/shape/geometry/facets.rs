@@ -54,15 +54,39 @@ impl Facets {
             facets.join(&loops[k], &loops[(k + 1) % loops.len()], &patch);
         }
         if let Some([start, end]) = caps {
-            let (first, last) = (&loops[0], &loops[joints]);
-            for [a, b, c] in fill(section) {
-                facets
-                    .triangles
-                    .push(([first[c], first[b], first[a]], start));
-                facets.triangles.push(([last[a], last[b], last[c]], end));
-            }
+            facets.cap(&[section], [(&loops[0], start), (&loops[joints], end)]);
         }
         facets.facing_out()
+    }
+
+    /// Extrudes the area between `rim` and a `core` that runs the other way round within it.
+    ///
+    /// `patch` names the surface that each side of the core sweeps.
+    pub fn tube(
+        frame: &Frame,
+        [rim, core]: [&[DVec2]; 2],
+        ends: [f64; 2],
+        patch: impl Fn(usize) -> Patch,
+        [start, end]: [Patch; 2],
+    ) -> Self {
+        let mut facets = Self::default();
+        let [first, last] = ends.map(|depth| {
+            let points = rim.iter().chain(core);
+            facets.add_points(points.map(|&point| frame.point(point, depth)))
+        });
+        let split = rim.len();
+        facets.join(&first[..split], &last[..split], |_| Patch::Side);
+        facets.join(&first[split..], &last[split..], patch);
+        facets.cap(&[rim, core], [(&first, start), (&last, end)]);
+        facets.facing_out()
+    }
+
+    /// Closes both ends of a sweep, given the vertices there in the order of the section's points.
+    fn cap(&mut self, section: &[&[DVec2]], [(first, start), (last, end)]: [(&[usize], Patch); 2]) {
+        for [a, b, c] in fill(section) {
+            self.triangles.push(([first[c], first[b], first[a]], start));
+            self.triangles.push(([last[a], last[b], last[c]], end));
+        }
     }
 
     /// Turns a closed profile of (radius, depth) round a frame's axis.
@@ -147,14 +171,14 @@ pub fn enclosed_volume(triangles: impl Iterator<Item = [DVec3; 3]>) -> f64 {
     sixfold.sum::<f64>() / 6.0
 }
 
-/// Triangles that cover a polygon and run the same way round as it does.
-fn fill(polygon: &[DVec2]) -> Vec<[usize; 3]> {
-    let mirror = plane::signed_area(polygon).signum();
-    let anticlockwise = polygon
+/// Triangles that cover the first loop but for the others, and run the same way round as it does.
+fn fill(loops: &[&[DVec2]]) -> Vec<[usize; 3]> {
+    let mirror = plane::signed_area(loops[0]).signum();
+    let mirrored = |point: &DVec2| Vec2::new(point.x, point.y * mirror);
+    let anticlockwise = loops
         .iter()
-        .map(|point| Vec2::new(point.x, point.y * mirror))
-        .collect();
-    let triangles = triangulate(&vec![anticlockwise], -1.0, true);
+        .map(|points| points.iter().map(mirrored).collect());
+    let triangles = triangulate(&anticlockwise.collect(), -1.0, true);
     triangles
         .iter()
         .map(|t| [t.x, t.y, t.z].map(|corner| corner as usize))

@@ -5,6 +5,7 @@ pub mod facets;
 pub mod index;
 pub mod mesh;
 pub mod plane;
+pub mod polygon;
 pub mod solid;
 pub mod space;
 pub mod stretch;

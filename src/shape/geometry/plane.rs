@@ -71,6 +71,18 @@ pub fn polygon_gap(first: &[DVec2], second: &[DVec2]) -> f64 {
     if holds(first, second) || holds(second, first) {
         return 0.0;
     }
+    rim_gap(first, second)
+}
+
+/// The distance from a filled polygon to whatever lies outside `outer`.
+pub fn gap_within(outer: &[DVec2], inner: &[DVec2]) -> f64 {
+    if inner.iter().any(|&point| !contains(outer, point)) {
+        return 0.0;
+    }
+    rim_gap(outer, inner)
+}
+
+fn rim_gap(first: &[DVec2], second: &[DVec2]) -> f64 {
     let gaps = round_trip(first).flat_map(|a| round_trip(second).map(move |b| segment_gap(a, b)));
     least(gaps).unwrap_or(f64::INFINITY)
 }

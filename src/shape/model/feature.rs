@@ -5,8 +5,9 @@ use glam::{DVec2, DVec3};
 use super::edge::Edge;
 use super::hole;
 use super::relief::Terrain;
-use crate::shape::geometry::contour::{Contour, Polygon};
+use crate::shape::geometry::contour::Contour;
 use crate::shape::geometry::facets::Facets;
+use crate::shape::geometry::polygon::Polygon;
 use crate::shape::geometry::solid::Solid;
 use crate::shape::geometry::space::{Bounds, Frame};
 use crate::shape::geometry::stretch::Patch;
@@ -219,7 +220,11 @@ impl Feature {
             }
             (Form::Prism { .. }, Contour::Polygon(outline)) => {
                 let patch = |side: usize| if outline.curved[side] { Wall } else { Side };
-                self.extruded(&outline.grown(OVERSIZE), [start, end], patch, [Top, Floor])
+                let (walls, ends, caps) = (outline.grown(OVERSIZE), [start, end], [Top, Floor]);
+                match &outline.surround {
+                    Some(rim) => Facets::tube(&self.frame, [rim, &walls], ends, patch, caps).into(),
+                    None => self.extruded(&walls, ends, patch, caps),
+                }
             }
             (Form::Cylinder { .. }, &Contour::Circle(r)) => {
                 tube(0.0, r, 0.0, self.length, [Side, Side])
@@ -362,6 +367,11 @@ fn lay_out(outline: &Outline, space: Bounds) -> Result<(Polygon, DVec2), FaultKi
             ref points,
             corner_radius,
         } => Polygon::rounded(points, corner_radius),
+        Outline::Around {
+            ref points,
+            corner_radius,
+            edge_radius,
+        } => Polygon::around(points, corner_radius, edge_radius, (min, max)),
     };
     Ok((polygon?, anchor))
 }

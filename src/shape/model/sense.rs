@@ -146,7 +146,11 @@ fn check_removal(
 ) -> Result<(), FaultKind> {
     let removed = part.removed_by(scene, index, &[]);
     if !removed.is_substantial() {
-        return Err(FaultKind::Outside);
+        return Err(if scene[index].form.is_outer_contour() {
+            FaultKind::EnclosesBody
+        } else {
+            FaultKind::Outside
+        });
     }
     let mut others = scene.neighbours(index, 0.0);
     others.retain(|&i| present(i) && scene[i].role == Role::Cuts);

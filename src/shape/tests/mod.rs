@@ -4,6 +4,7 @@ mod assembly;
 mod edges;
 mod faults;
 mod milled;
+mod outer_contours;
 mod properties;
 mod samples;
 mod turned;

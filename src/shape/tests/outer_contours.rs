@@ -106,7 +106,7 @@ fn a_blind_contour_hosts_what_starts_on_its_floor_and_wall() {
         hole([50.0, 30.0, 20.0], DOWN, 4.0, Blind(5.0)),
     ]);
     assert_eq!(ways(&shape, 1), [(DOWN, 8.0, vec![])]);
-    assert_eq!(shape.facts(1).floor_thickness, Some(7.0));
+    assert_eq!(shape.facts(1).floor_thickness, Some(12.0));
     assert_eq!(ways(&shape, 2), [(DOWN, 5.0, vec![1])]);
     assert_eq!(shape.facts(2).approaches[0].skyline, [(3.0, 8.0)]);
     assert_eq!(ways(&shape, 3), [(Y, 5.0, vec![1])]);

@@ -1,75 +1,27 @@
 //! Turning a [`Problem`] into a [`Model`].
 
-use std::collections::BTreeSet;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::configs::Configs;
 use super::merge::{Batch, awaited_too_soon, batches, number};
-use super::model::{
-    Choice, Config, ConfigId, Facility, Group, Job, Label, Model, NOTHING, Op, Place,
-};
-use super::problem::{Cost, Machine, Problem, Step, Unsolvable, Way};
-
-/// Any one cost counts as at most this, so that sums of millions cannot overflow.
-const DEAREST: Cost = 1 << 38;
+use super::model::{Choice, DEAREST, Group, Job, Label, Model, Op};
+use super::problem::{Cost, Problem, Step, Unsolvable, Way};
 
 /// Fails if some task has no usable chain, whatever the order.
 pub fn compile(problem: &Problem) -> Result<Model, Unsolvable> {
     let batches = batches(problem);
-    let stages: BTreeSet<u32> = batches
-        .iter()
-        .flat_map(steps_of)
-        .map(|step| step.stage)
-        .collect();
+    let mut model = Model::default();
     let mut compiler = Compiler {
         problem,
-        model: Model {
-            prices: vec![0],
-            stages: stages.len() as u32,
-            ..Model::default()
-        },
-        absences: absences(&batches),
-        stages: stages.into_iter().collect(),
+        configs: Configs::new(&mut model, &problem.machines, &batches),
+        model,
         shared_setups: shared_setups(&batches),
-        facilities: FxHashMap::default(),
-        tools: FxHashMap::default(),
-        configs: FxHashMap::default(),
         groups: FxHashMap::default(),
     };
-    compiler.intern(Config::default());
     for batch in &batches {
         compiler.add_job(batch)?;
     }
     Ok(compiler.model)
-}
-
-fn steps_of(batch: &Batch) -> impl Iterator<Item = &Step> {
-    batch.shape.chains.iter().flatten()
-}
-
-/// Per machine, the stages that every plan goes through and that the machine has no part in.
-fn absences(batches: &[Batch]) -> FxHashMap<u32, Vec<u32>> {
-    let mut certain = BTreeSet::new();
-    let mut used = FxHashSet::default();
-    for batch in batches {
-        for step in steps_of(batch) {
-            let visits = |chain: &Vec<Step>| chain.iter().any(|other| other.stage == step.stage);
-            if batch.shape.chains.iter().all(visits) {
-                certain.insert(step.stage);
-            }
-            used.extend(step.ways.iter().map(|way| (way.machine, step.stage)));
-        }
-    }
-    let away = |machine| {
-        certain
-            .iter()
-            .copied()
-            .filter(|&stage| !used.contains(&(machine, stage)))
-            .collect()
-    };
-    used.iter()
-        .map(|&(machine, _)| (machine, away(machine)))
-        .collect()
 }
 
 /// Per set, the machines and holdings in which each of its tasks can end.
@@ -92,33 +44,12 @@ fn shared_setups(batches: &[Batch]) -> FxHashMap<usize, FxHashSet<(u32, u32)>> {
     shared
 }
 
-#[derive(PartialEq, Eq, Hash)]
-enum FacilityKey {
-    /// The visits before and after an absence count as different machines, so that the bound
-    /// knows that both must be paid for.
-    Machine {
-        machine: u32,
-        absences: usize,
-    },
-    Setup {
-        machine: Facility,
-        holding: u32,
-    },
-    Station {
-        setup: Facility,
-        tool: u32,
-    },
-}
-
 struct Compiler<'a> {
     problem: &'a Problem,
     model: Model,
-    stages: Vec<u32>,
-    absences: FxHashMap<u32, Vec<u32>>,
+    configs: Configs<'a>,
     shared_setups: FxHashMap<usize, FxHashSet<(u32, u32)>>,
-    facilities: FxHashMap<FacilityKey, usize>,
-    tools: FxHashMap<(Facility, u32), usize>,
-    configs: FxHashMap<(Place, u32, u32, u32), ConfigId>,
+    /// The group of each set.
     groups: FxHashMap<usize, usize>,
 }
 
@@ -236,11 +167,9 @@ impl Compiler<'_> {
         let mut choices = Vec::with_capacity(step.ways.len());
         for (index, way) in step.ways.iter().enumerate() {
             if self.allows(way, set) {
-                let config = self.config_of(step, way);
-                let (cost, at) = (
-                    way.cost.min(DEAREST) * copies,
-                    self.model.configs[config].at,
-                );
+                let config = self.configs.of(&mut self.model, step, way);
+                let cost = way.cost.min(DEAREST) * copies;
+                let at = self.model.configs[config].at;
                 choices.push(Choice {
                     cost,
                     config,
@@ -269,114 +198,5 @@ impl Compiler<'_> {
             self.model.users[choice.config].push((id, choice.cost));
         }
         self.model.ops.push(op);
-    }
-
-    fn config_of(&mut self, step: &Step, way: &Way) -> ConfigId {
-        let given = self.problem.machines[way.machine as usize];
-        let rates = Machine {
-            arrival: given.arrival.min(DEAREST),
-            setup: given.setup.min(DEAREST),
-            tool_change: given.tool_change.min(DEAREST),
-        };
-        // A new station takes a tool change or a setup, so it costs at least the lesser.
-        let least = rates.setup.min(rates.tool_change);
-        let absences = self.absences[&way.machine].partition_point(|&stage| stage < step.stage);
-        let machine = self.facility(
-            FacilityKey::Machine {
-                machine: way.machine,
-                absences,
-            },
-            rates.arrival + rates.tool_change,
-        );
-        let setup = self.facility(
-            FacilityKey::Setup {
-                machine,
-                holding: way.holding,
-            },
-            rates.setup - least,
-        );
-        let station = self.facility(
-            FacilityKey::Station {
-                setup,
-                tool: way.tool,
-            },
-            least,
-        );
-        let tool = 1 + number(&mut self.tools, (machine, way.tool)) as u32;
-        let stage = self.stages.partition_point(|&stage| stage < step.stage) as u32;
-        let at = Place {
-            machine,
-            setup,
-            station,
-        };
-        self.intern(Config {
-            at,
-            tool,
-            rank: step.rank,
-            stage,
-            rates,
-            ..Config::default()
-        })
-    }
-
-    fn facility(&mut self, key: FacilityKey, price: Cost) -> Facility {
-        let facility = 1 + number(&mut self.facilities, key);
-        if facility == self.model.prices.len() {
-            self.model.prices.push(price);
-        }
-        facility as Facility
-    }
-
-    /// Numbers a config and links it to the loose ones around it.
-    fn intern(&mut self, mut config: Config) -> ConfigId {
-        let Config {
-            at,
-            tool,
-            rank,
-            stage,
-            rates,
-            ..
-        } = config;
-        let id = number(&mut self.configs, (at, tool, rank, stage));
-        if id < self.model.configs.len() {
-            return id;
-        }
-        self.model.configs.push(config);
-        self.model.users.push(Vec::new());
-        let away = Config {
-            stage,
-            ..Config::default()
-        };
-        let unclamped = Config {
-            at: Place {
-                machine: at.machine,
-                ..away.at
-            },
-            rates,
-            ..away
-        };
-        if at.station != NOTHING {
-            config.phase = self.intern(Config {
-                at: Place {
-                    station: NOTHING,
-                    ..at
-                },
-                tool: NOTHING,
-                ..config
-            });
-            self.model
-                .with_tool
-                .resize(self.tools.len() + 1, Vec::new());
-            self.model.with_tool[tool as usize].push(id);
-            config.looser = Some(self.intern(Config { tool, ..unclamped }));
-        } else if at.setup != NOTHING {
-            config.phase = id;
-        } else if tool != NOTHING {
-            config.looser = Some(self.intern(unclamped));
-        } else if at.machine != NOTHING {
-            config.looser = Some(self.intern(away));
-        }
-        self.model.configs[id] = config;
-        id
     }
 }

@@ -19,6 +19,13 @@ pub struct Batch {
     pub set: Option<usize>,
 }
 
+impl Batch {
+    /// Of all chains.
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.shape.chains.iter().flatten()
+    }
+}
+
 /// Numbers keys from zero in the order they are first seen.
 pub fn number<K: Hash + Eq>(known: &mut FxHashMap<K, usize>, key: K) -> usize {
     let next = known.len();

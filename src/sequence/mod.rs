@@ -13,6 +13,7 @@
 //! [`read_instance`] reads the bare problems that `featurewright sequence` takes.
 
 mod compile;
+mod configs;
 mod draft;
 mod exact;
 mod feasible;

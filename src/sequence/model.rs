@@ -14,6 +14,8 @@ pub type LabelId = usize;
 /// Something that costs to enter: a machine, a setup on it, or a tool in that setup (a station).
 pub type Facility = u32;
 
+/// Any one cost counts as at most this, so that sums of millions cannot overflow.
+pub const DEAREST: Cost = 1 << 38;
 /// Dearer than any plan, yet safe to add to.
 pub const NEVER: Cost = Cost::MAX / 4;
 /// The config before the first step.
@@ -125,6 +127,11 @@ impl Model {
     /// The cost of the changes between two configs. It obeys the triangle inequality.
     pub fn switch(&self, from: ConfigId, to: ConfigId) -> Cost {
         self.configs[from].switch(&self.configs[to])
+    }
+
+    /// Whether an op is one of those that must share a setup.
+    pub fn ends_in_group(&self, id: OpId) -> bool {
+        self.ops[id].last && self.jobs[self.ops[id].job].group.is_some()
     }
 
     /// The ops that `id` directly waits for, if they are in the plan.

@@ -4,6 +4,7 @@ use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 /// Money in a small unit of the caller's choice. Integers keep equal plans exactly equal.
+/// A single cost above 2³⁸ counts as 2³⁸.
 pub type Cost = u64;
 
 /// Tasks to do and the machines to do them on.

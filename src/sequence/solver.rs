@@ -135,7 +135,7 @@ impl<'a> Search<'a> {
         } else {
             self.helpers.len()
         };
-        let exact_work = work * self.exact_eighths(helping > 0) / 8;
+        let exact_work = work * self.exact_sixteenths(helping > 0) / 16;
         let optimum = thread::scope(|scope| {
             for helper in &mut self.helpers[..helping] {
                 // If the system has no thread to spare, the search does without.
@@ -160,17 +160,19 @@ impl<'a> Search<'a> {
 
     /// The share of a round that goes to the exact search: most of it once better plans have
     /// stopped coming, and little while the bound is far from closing the gap.
-    fn exact_eighths(&self, has_help: bool) -> u64 {
+    fn exact_sixteenths(&self, has_help: bool) -> u64 {
         let gap = self.best.cost - self.first_bound;
         let closed = self.exact.lower_bound() - self.first_bound;
-        if self.exact.is_out_of_memory() {
+        if !self.exact.can_go_on() {
             0
-        } else if has_help || self.spent > 8 * self.improved_at {
-            7
+        } else if has_help || self.spent > 32 * self.improved_at {
+            15
+        } else if self.spent > 4 * self.improved_at {
+            13
         } else if 4 * closed < gap {
-            2
-        } else {
             4
+        } else {
+            8
         }
     }
 }

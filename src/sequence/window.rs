@@ -5,6 +5,9 @@ use std::ops::{Range, RangeInclusive};
 use super::draft::{Draft, LIFTED};
 use super::model::{Model, OpId};
 
+/// The most lifted ops that a walk looks through. Missing one can only make a later insertion fail.
+const FARSIGHT: usize = 256;
+
 /// Finds the limits on an op's place. A *slot* is a gap or a run: slot `2 * r` is the gap before
 /// run `r`, and slot `2 * r + 1` is that run.
 pub struct Windows<'a> {
@@ -57,8 +60,10 @@ impl<'a> Windows<'a> {
         mut visit: impl FnMut(usize),
     ) {
         self.walks += 1;
+        self.pending.clear();
         self.pending.push(from);
-        while let Some(op) = self.pending.pop() {
+        for _ in 0..FARSIGHT {
+            let Some(op) = self.pending.pop() else { break };
             neighbours(op).for_each(|other| {
                 self.work += 1;
                 if let Some(run) = draft.run(other) {

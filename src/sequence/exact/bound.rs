@@ -21,7 +21,10 @@ pub struct Bound<'a> {
     pub model: &'a Model,
     /// The order in which jobs are charged. Any order is valid, but some give far better bounds.
     pub order: Vec<JobId>,
+    /// The state last estimated, and its bound.
     pub here: Config,
+    left: Vec<u64>,
+    total: Cost,
     pub outlook: Outlook<'a>,
     pub ledger: Ledger,
     /// Per op that is left, the most that it can cost without raising the bound.
@@ -43,6 +46,8 @@ impl<'a> Bound<'a> {
             model,
             order,
             here: Config::default(),
+            left: Vec::new(),
+            total: 0,
             outlook: Outlook::new(model, route),
             ledger: Ledger::new(model),
             allowance: vec![0; model.ops.len()],
@@ -56,7 +61,13 @@ impl<'a> Bound<'a> {
     /// No way of doing the ops that are `left`, starting in `config`, costs less.
     pub fn estimate(&mut self, left: &[u64], config: ConfigId) -> Cost {
         let model = self.model;
-        self.here = model.configs[config];
+        let before = std::mem::replace(&mut self.here, model.configs[config]);
+        if (before.at, before.rank) == (self.here.at, self.here.rank) && self.left == left {
+            self.work += 1;
+            return self.total;
+        }
+        self.left.clear();
+        self.left.extend_from_slice(left);
         self.outlook.look_from(left, &self.here);
         self.ledger.open(model, self.here.at);
         self.certain.copy_from_slice(left);
@@ -74,6 +85,7 @@ impl<'a> Bound<'a> {
                 total += self.charge_job(left, job);
             }
         }
+        self.total = total;
         total
     }
 

@@ -21,15 +21,18 @@ use std::collections::BinaryHeap;
 
 use self::bits::Bits;
 use self::bound::Bound;
-use self::moves::{Move, Mover};
+use self::moves::{Move, Mover, unclamped};
 use self::states::{StateId, States};
 use self::tuner::Tuner;
 use super::feasible::Route;
-use super::model::{ConfigId, Model, NOTHING, OpId, START};
+use super::model::{ConfigId, Model, NEVER, NOTHING, OpId, START};
 use super::problem::Cost;
 
 /// The search stops for good when its states take this many bytes.
 const MEMORY: usize = 512 << 20;
+/// Beyond this an expansion takes too long and the table of ancestors too much room. Such a model
+/// gets only a first bound, which does not see precedence.
+const MOST_OPS: usize = 4096;
 const ROOT: StateId = 0;
 
 /// The cheapest known way to a state.
@@ -64,6 +67,8 @@ pub struct Exact<'a> {
     moves: Vec<Move>,
     child: Vec<u64>,
     expanded: u64,
+    /// The sum of all work allowed, so that running over in one turn is made up for in the next.
+    granted: u64,
 }
 
 impl<'a> Exact<'a> {
@@ -86,11 +91,12 @@ impl<'a> Exact<'a> {
                 via: None,
             }],
             open: BinaryHeap::from([(Reverse(total), ROOT)]),
-            to_beat: Cost::MAX,
+            to_beat: NEVER,
             child: left.clone(),
             left,
             moves: Vec::new(),
             expanded: 0,
+            granted: 0,
         }
     }
 
@@ -101,9 +107,11 @@ impl<'a> Exact<'a> {
             .map_or(self.to_beat, |(Reverse(total), _)| self.to_beat.min(*total))
     }
 
-    pub fn is_out_of_memory(&self) -> bool {
-        self.states.bytes() + size_of_val(&self.nodes[..]) + size_of_val(self.open.as_slice())
-            > MEMORY
+    /// Whether the search is within its limits on size and memory.
+    pub fn can_go_on(&self) -> bool {
+        let bytes =
+            self.states.bytes() + size_of_val(&self.nodes[..]) + size_of_val(self.open.as_slice());
+        self.model.ops.len() <= MOST_OPS && bytes <= MEMORY
     }
 
     pub fn expanded(&self) -> u64 {
@@ -113,10 +121,10 @@ impl<'a> Exact<'a> {
     /// Searches on for about `work`, and returns a cheapest plan if it finds one below `to_beat`.
     pub fn advance(&mut self, work: u64, to_beat: Cost) -> Option<Route> {
         self.to_beat = self.to_beat.min(to_beat);
-        let until = self.bound.work + work;
-        while self.bound.work < until && self.lower_bound() < self.to_beat {
+        self.granted += work;
+        while self.bound.work < self.granted && self.lower_bound() < self.to_beat {
             let (Reverse(total), id) = self.open.pop()?;
-            let node = self.nodes[id as usize];
+            let mut node = self.nodes[id as usize];
             if node.total != total {
                 continue;
             }
@@ -126,18 +134,12 @@ impl<'a> Exact<'a> {
                 return Some(self.route_to(id));
             }
             self.left.copy_from_slice(left);
-            let ahead = self.bound.estimate(&self.left, config);
-            if node.cost + ahead > total {
-                self.enqueue(
-                    id,
-                    Node {
-                        total: node.cost + ahead,
-                        ahead,
-                        ..node
-                    },
-                );
+            node.ahead = self.bound.estimate(&self.left, config);
+            node.total = node.cost + node.ahead;
+            if node.total > total {
+                self.enqueue(id, node);
             } else {
-                self.expand(id, config, node.cost + ahead);
+                self.expand(id, config, node.total);
                 self.tuner.observe(id, &mut self.bound, &self.states);
             }
         }
@@ -162,73 +164,58 @@ impl<'a> Exact<'a> {
             via: None,
             ..self.nodes[parent as usize]
         };
-        if let Some(looser) = model.configs[here].looser
-            && model.configs[here].at.setup == NOTHING
-        {
-            self.child.copy_from_slice(&self.left);
-            self.reach(looser, node);
-        }
-        self.mover.list(
-            &self.left,
-            &self.bound,
-            self.to_beat - estimate,
-            &mut self.moves,
-        );
-        while let Some(Move {
-            op,
-            choice,
-            surcharge,
-        }) = self.moves.pop()
-        {
-            self.bound.work += 50;
+        let slack = self.to_beat - estimate;
+        self.mover
+            .list(&self.left, &self.bound, slack, &mut self.moves);
+        while let Some(next) = self.moves.pop() {
+            let Move { op, choice, .. } = next;
+            self.bound.work += 50 + model.ops.len() as u64 / 4;
             let mut cost = node.cost + model.switch(here, choice.config) + choice.cost;
             self.child.copy_from_slice(&self.left);
             model.perform(&mut self.child, op);
             model.perform_obvious(&mut self.child, choice.config, |_, more| cost += more);
-            let total = node.total.max(estimate + surcharge).max(cost);
+            let total = node.total.max(estimate + next.surcharge).max(cost);
             let child = Node {
                 cost,
                 total,
                 via: Some((op as u32, choice.config as u32)),
                 ..node
             };
-            self.branch_after(
-                choice.config,
-                child,
-                estimate + self.bound.surcharge(op, &choice),
-            );
+            let own_surcharge = self.bound.surcharge(op, &choice);
+            self.branch_after(choice.config, child, estimate + own_surcharge);
+        }
+        // The newest state comes next, and this one has the same bound.
+        if let Some(looser) = model.configs[here].looser
+            && model.configs[here].at.setup == NOTHING
+        {
+            self.child.copy_from_slice(&self.left);
+            self.reach(looser, node);
         }
     }
 
     /// After a move to `config`, the part leaves the setup, changes the tool or keeps both.
     /// `estimate` is the parent's total with only the op's own surcharge.
     fn branch_after(&mut self, config: ConfigId, node: Node, estimate: Cost) {
-        let (model, config_id, config) = (self.model, config, &self.model.configs[config]);
-        let is_pinned = (0..model.groups.len()).any(|group| model.is_under_way(&self.child, group));
-        if let Some(unclamped) = config.looser.filter(|_| !is_pinned) {
-            let leaving = estimate + self.bound.surcharge_for_leaving(&self.child, config.at);
-            self.reach(
-                unclamped,
-                Node {
-                    total: node.total.max(leaving),
-                    ..node
-                },
-            );
+        let (model, there) = (self.model, &self.model.configs[config]);
+        let adding = |surcharge: Cost| Node {
+            total: node.total.max(estimate + surcharge),
+            ..node
+        };
+        let ending = self.bound.surcharge_for_ending_run(&self.child, config);
+        if estimate + ending < self.to_beat {
+            let leaving =
+                adding(ending.max(self.bound.surcharge_for_leaving(&self.child, there.at)));
+            if leaving.total < self.to_beat
+                && let Some(unclamped) = unclamped(model, &self.child, config)
+            {
+                self.reach(unclamped, leaving);
+            }
+            if self.bound.outlook.able(there.at.setup).meets(&self.child) {
+                self.reach(there.phase, adding(ending));
+            }
         }
-        if self.bound.outlook.able(config.at.setup).meets(&self.child) {
-            self.reach(config.phase, node);
-        }
-        let same_tool =
-            |op: OpId| model.ops[op].rank >= config.rank && model.is_ready(&self.child, op);
-        if self
-            .bound
-            .outlook
-            .able(config.at.station)
-            .common(&self.child)
-            .any(same_tool)
-        {
-            self.reach(config_id, node);
-        }
+        let going_on = self.bound.surcharge_for_going_on(&self.child, there.at);
+        self.reach(config, adding(going_on));
     }
 
     /// Records a way to the state of `self.child` and `config`, unless one as good is known.

@@ -102,6 +102,7 @@ impl<'a> Mover<'a> {
         omissions.sort_unstable_by(|a, b| b.cmp(a));
         omissions.dedup();
 
+        let could_be_next = |op: OpId| left.has(op) && bound.outlook.could_follow_setup(op);
         let mut could_be_last = None;
         let mut rule = None;
         for &(surcharge, config) in omissions
@@ -114,7 +115,7 @@ impl<'a> Mover<'a> {
             if !self.gains_nothing_by_waiting(left, bound, config) {
                 continue;
             }
-            if !could_keep_tool(model, left, bound, config) {
+            if !other_uses_of_tool(model, config).any(could_be_next) {
                 rule = Some((surcharge, [config; 2]));
                 break;
             }
@@ -144,6 +145,20 @@ impl<'a> Mover<'a> {
     }
 }
 
+/// The loose config after leaving the setup of `config`, unless a half-done group pins it.
+/// It keeps the tool only if a ready op could use it.
+pub fn unclamped(model: &Model, left: &[u64], config: ConfigId) -> Option<ConfigId> {
+    if (0..model.groups.len()).any(|group| model.is_under_way(left, group)) {
+        return None;
+    }
+    let with_tool = model.configs[config].looser?;
+    if other_uses_of_tool(model, config).any(|op| model.is_ready(left, op)) {
+        Some(with_tool)
+    } else {
+        model.configs[with_tool].looser
+    }
+}
+
 /// Whether a step in `next` uses all that `here` holds on to. Other steps start from a looser config.
 fn keeps_all(here: &Config, next: &Config) -> bool {
     (here.at.machine == NOTHING || here.at.machine == next.at.machine)
@@ -151,12 +166,12 @@ fn keeps_all(here: &Config, next: &Config) -> bool {
         && (here.tool == NOTHING || here.tool == next.tool)
 }
 
-/// Whether the next phase could begin with the tool of `config`.
-fn could_keep_tool(model: &Model, left: &[u64], bound: &Bound, config: ConfigId) -> bool {
+/// The ops that can use the tool of `config` in another config.
+fn other_uses_of_tool(model: &Model, config: ConfigId) -> impl Iterator<Item = OpId> {
     let others = model.with_tool[model.configs[config].tool as usize]
         .iter()
-        .filter(|&&other| other != config);
+        .filter(move |&&other| other != config);
     others
         .flat_map(|&other| &model.users[other])
-        .any(|&(op, _)| left.has(op) && bound.outlook.could_follow_setup(op))
+        .map(|&(op, _)| op)
 }

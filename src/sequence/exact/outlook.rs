@@ -4,12 +4,13 @@
 //! that cannot be done there. And if an op lies between two that are confined to one facility,
 //! doing it anywhere else splits the visit in two. The present visit can stand in for the first.
 
+use super::MOST_OPS;
 use super::bits::{BitRows, Bits, words_for};
 use crate::sequence::feasible::Route;
 use crate::sequence::model::{Config, Facility, Model, NOTHING, OpId};
 
-/// The table of ancestors is quadratic, so larger models go without.
-const MOST_OPS: usize = 8192;
+/// Every estimate looks at every sandwich, so only this many per op are kept.
+const SANDWICHES_PER_OP: usize = 4;
 
 /// An op that comes both after and before ops that are confined to a facility.
 struct Sandwich {
@@ -86,7 +87,9 @@ impl<'a> Outlook<'a> {
                     model.jobs[later.job].chains.len() == 1 || model.ops[op].job == later.job;
                 if is_sure && !self.precede.row(row).has(op) {
                     self.precede.row_mut(row).add(op);
-                    if self.ancestors.row(op).meets(self.confined.row(row)) {
+                    if self.sandwiches.len() < SANDWICHES_PER_OP * model.ops.len()
+                        && self.ancestors.row(op).meets(self.confined.row(row))
+                    {
                         self.sandwiches.push(Sandwich {
                             op,
                             level,

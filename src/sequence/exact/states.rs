@@ -9,7 +9,17 @@ use crate::sequence::model::ConfigId;
 /// States are numbered in the order they are met.
 pub type StateId = u32;
 
-const VACANT: StateId = StateId::MAX;
+/// Keeping part of the hash spares looking at other states, and hashing again when the table grows.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Slot {
+    hash: u32,
+    state: StateId,
+}
+
+const VACANT: Slot = Slot {
+    hash: 0,
+    state: StateId::MAX,
+};
 
 /// A hash set with open addressing. Its keys lie in one allocation, since there are millions.
 pub struct States {
@@ -17,8 +27,8 @@ pub struct States {
     words: Vec<u64>,
     width: usize,
     count: StateId,
-    /// A power of two long, and at most half full.
-    table: Vec<StateId>,
+    /// A power of two long, and at most three quarters full.
+    table: Vec<Slot>,
 }
 
 impl States {
@@ -45,33 +55,43 @@ impl States {
 
     /// The number of a state, which is the next free one if the state is new.
     pub fn intern(&mut self, left: &[u64], config: ConfigId) -> StateId {
-        if 2 * self.count as usize >= self.table.len() {
-            self.table = vec![VACANT; 2 * self.table.len()];
-            for state in 0..self.count {
-                let slot = self.probe(self.get(state), |_| false);
-                self.table[slot] = state;
-            }
+        if 4 * self.count as usize >= 3 * self.table.len() {
+            self.grow();
         }
-        let slot = self.probe((left, config), |known| {
-            let (known_left, known_config) = self.get(known);
-            known_config == config && known_left.iter().eq(left)
+        let hash = FxBuildHasher.hash_one((left, config)) as u32;
+        let index = self.probe(hash, |slot| {
+            slot.hash == hash && self.get(slot.state) == (left, config)
         });
-        if self.table[slot] == VACANT {
-            self.table[slot] = self.count;
+        if self.table[index] == VACANT {
+            self.table[index] = Slot {
+                hash,
+                state: self.count,
+            };
             self.words.push(config as u64);
             self.words.extend_from_slice(left);
             self.count += 1;
         }
-        self.table[slot]
+        self.table[index].state
     }
 
-    /// The first slot on the path of `key` that is vacant or `matches`.
-    fn probe(&self, key: (&[u64], ConfigId), matches: impl Fn(StateId) -> bool) -> usize {
-        let mask = self.table.len() - 1;
-        let mut slot = FxBuildHasher.hash_one(key) as usize & mask;
-        while self.table[slot] != VACANT && !matches(self.table[slot]) {
-            slot = (slot + 1) & mask;
+    fn grow(&mut self) {
+        let larger = vec![VACANT; 2 * self.table.len()];
+        for slot in std::mem::replace(&mut self.table, larger)
+            .into_iter()
+            .filter(|&slot| slot != VACANT)
+        {
+            let index = self.probe(slot.hash, |_| false);
+            self.table[index] = slot;
         }
-        slot
+    }
+
+    /// The first slot on the path of `hash` that is vacant or `matches`.
+    fn probe(&self, hash: u32, matches: impl Fn(Slot) -> bool) -> usize {
+        let mask = self.table.len() - 1;
+        let mut index = hash as usize & mask;
+        while self.table[index] != VACANT && !matches(self.table[index]) {
+            index = (index + 1) & mask;
+        }
+        index
     }
 }

@@ -118,18 +118,29 @@ impl<'a> Inserter<'a> {
                 self.best.extend(cells.map(|cell| self.cells[cell]));
             }
         }
-        let chain = taken?;
+        self.apply_best(draft, job, taken?);
+        Some(limit)
+    }
+
+    fn apply_best(&mut self, draft: &mut Draft, job: JobId, chain: Range<OpId>) {
         // Last op first, so that opening a run shifts no slot that is still to be filled.
         for (op, cell) in chain.clone().rev().zip(&self.best) {
-            if cell.slot.is_multiple_of(2) {
-                draft.open_run(cell.slot / 2, cell.config);
-                self.windows.work += model.ops.len() as u64 / 8;
+            let mut run = cell.slot / 2;
+            // A gap beside a run of the same config ties with that run, which is then joined.
+            if draft.runs.get(run) != Some(&cell.config) {
+                let is_first_in_gap =
+                    cell.previous.is_none() || self.best[chain.end - op].slot != cell.slot;
+                if is_first_in_gap && draft.before(run) == cell.config {
+                    run -= 1;
+                } else {
+                    draft.open_run(run, cell.config);
+                    self.windows.work += self.model.ops.len() as u64 / 8;
+                }
             }
-            draft.run_of[op] = (cell.slot / 2) as u32;
+            draft.run_of[op] = run as u32;
         }
         draft.usage[job] = self.best.iter().map(|cell| cell.usage).sum();
         draft.chains[job] = chain;
-        Some(limit)
     }
 
     /// The last cell of the cheapest placement below `limit`.
@@ -160,6 +171,7 @@ impl<'a> Inserter<'a> {
         ties.nth(random.below(ties.clone().count()))
     }
 
+    /// Narrows an op's choices to the setup of its group, or else as the nudge asks.
     fn open_choices(&mut self, draft: &Draft, id: OpId, nudge: Nudge) {
         let (model, op) = (self.model, &self.model.ops[id]);
         let group = model.jobs[op.job].group.filter(|_| op.last);

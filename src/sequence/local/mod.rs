@@ -33,6 +33,8 @@ pub struct Annealer<'a> {
     best: Draft,
     current: Draft,
     trial: Draft,
+    /// The sum of all work allowed.
+    granted: u64,
     /// Measured in work.
     epoch: Range<u64>,
     /// The mean cost of a change when the epoch began.
@@ -51,6 +53,7 @@ impl<'a> Annealer<'a> {
             best: start.clone(),
             current: start.clone(),
             trial: start.clone(),
+            granted: 0,
             epoch: 0..0,
             scale: 0.0,
             lifted: Vec::new(),
@@ -70,12 +73,14 @@ impl<'a> Annealer<'a> {
         if self.reinsert(Nudge::None, self.current.cost) {
             self.judge(self.current.cost);
         }
+        // The first plan is free.
+        self.granted = *self.inserter.work();
     }
 
     /// Searches on for about `work`. The plan must have a step.
     pub fn advance(&mut self, work: u64) {
-        let until = *self.inserter.work() + work;
-        while *self.inserter.work() < until {
+        self.granted += work;
+        while *self.inserter.work() < self.granted {
             // Drawing the limit first lets a hopeless trial stop half way.
             let limit =
                 self.current.cost + 1 + (self.temperature() * self.random.exponential()) as Cost;

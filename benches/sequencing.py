@@ -240,7 +240,7 @@ def main() -> None:
     )
     parser.add_argument("--table", choices=TABLES, action="append", help="default: all")
     parser.add_argument(
-        "--first-seed", type=int, default=1001, help="of the fresh instances"
+        "--first-seed", type=int, default=2001, help="of the fresh instances"
     )
     parser.add_argument(
         "--seeds", type=int, default=20, help="fresh instances per size"

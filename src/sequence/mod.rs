@@ -30,7 +30,7 @@ mod tests;
 mod tidy;
 mod window;
 
-pub use file::{Instance, InstanceError, Sequenced, SequencedStep, read_instance};
+pub use file::{InstanceError, Sequenced, SequencedStep, read_instance};
 pub use problem::{
     Budget, Cost, Machine, Placed, Problem, Progress, Solution, Step, Task, Unsolvable, Way,
 };

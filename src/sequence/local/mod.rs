@@ -2,7 +2,10 @@
 //!
 //! A trial either shifts a stretch of runs, or lifts some related jobs out of the plan and puts
 //! each back where it costs least. The temperature falls over an epoch, and each epoch is longer
-//! than the last and starts again from the best plan, so no budget has to be known in advance.
+//! than the last, so no budget has to be known in advance.
+//!
+//! An epoch starts from the best plan. Trials rarely get as far as using other machines, so after
+//! an epoch without gain that plan is first kicked: all work goes onto some machine, or off it.
 
 mod insert;
 mod ruin;
@@ -14,7 +17,7 @@ use self::ruin::Ruin;
 use super::draft::Draft;
 use super::feasible::Route;
 use super::graph::Graph;
-use super::model::{JobId, Model};
+use super::model::{JobId, Model, NEVER};
 use super::problem::Cost;
 use super::random::Random;
 
@@ -23,6 +26,7 @@ const HOT: f64 = 0.4;
 const COLD: f64 = 0.03;
 /// The work of the first epoch, per op.
 const FIRST_EPOCH: u64 = 2000;
+const MOST_KICKS: usize = 3;
 
 /// A local search that can pause and resume.
 pub struct Annealer<'a> {
@@ -37,7 +41,8 @@ pub struct Annealer<'a> {
     granted: u64,
     /// Measured in work.
     epoch: Range<u64>,
-    /// The mean cost of a change when the epoch began.
+    /// The best cost, and the mean cost of a change, when the epoch began.
+    best_before: Cost,
     scale: f64,
     lifted: Vec<JobId>,
     scratch: Vec<u32>,
@@ -55,6 +60,7 @@ impl<'a> Annealer<'a> {
             trial: start.clone(),
             granted: 0,
             epoch: 0..0,
+            best_before: NEVER,
             scale: 0.0,
             lifted: Vec::new(),
             scratch: Vec::new(),
@@ -70,7 +76,7 @@ impl<'a> Annealer<'a> {
         let ops = route.iter().map(|&(op, _)| &self.model.ops[op]);
         self.lifted = ops.filter(|op| op.step == 0).map(|op| op.job).collect();
         self.trial.clone_from(&self.current);
-        if self.reinsert(Nudge::None, self.current.cost) {
+        if self.reinsert(Nudge::None, Nudge::None, self.current.cost) {
             self.judge(self.current.cost);
         }
         // The first plan is free.
@@ -81,6 +87,9 @@ impl<'a> Annealer<'a> {
     pub fn advance(&mut self, work: u64) {
         self.granted += work;
         while *self.inserter.work() < self.granted {
+            if *self.inserter.work() >= self.epoch.end {
+                self.start_epoch();
+            }
             // Drawing the limit first lets a hopeless trial stop half way.
             let limit =
                 self.current.cost + 1 + (self.temperature() * self.random.exponential()) as Cost;
@@ -94,7 +103,11 @@ impl<'a> Annealer<'a> {
                 let nudge = self
                     .ruin
                     .choose(&self.trial, &mut self.lifted, &mut self.random);
-                self.reinsert(nudge, limit)
+                // Once one job has opened a facility, the others follow if it pays.
+                match nudge {
+                    Nudge::Towards(_) => self.reinsert(nudge, Nudge::None, limit),
+                    _ => self.reinsert(nudge, nudge, limit),
+                }
             };
             if is_whole {
                 self.judge(limit);
@@ -102,42 +115,51 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    fn temperature(&mut self) -> f64 {
+    fn start_epoch(&mut self) {
         let now = *self.inserter.work();
-        if now >= self.epoch.end {
-            let longer = (self.epoch.end - self.epoch.start) * 5 / 4;
-            self.epoch = now..now + longer.max(FIRST_EPOCH * self.model.ops.len() as u64);
-            self.current.clone_from(&self.best);
-            self.scale = self.best.changes(self.model) as f64 / self.best.runs.len() as f64;
+        let longer = (self.epoch.end - self.epoch.start) * 11 / 10;
+        self.epoch = now..now + longer.max(FIRST_EPOCH * self.model.ops.len() as u64);
+        self.current.clone_from(&self.best);
+        self.scale = self.best.changes(self.model) as f64 / self.best.runs.len() as f64;
+        if std::mem::replace(&mut self.best_before, self.best.cost) == self.best.cost {
+            for _ in 0..=self.random.below(MOST_KICKS) {
+                self.trial.clone_from(&self.current);
+                let nudge =
+                    self.ruin
+                        .choose_machine(&self.trial, &mut self.lifted, &mut self.random);
+                if self.reinsert(nudge, nudge, NEVER) {
+                    self.judge(NEVER);
+                }
+            }
         }
-        let to_go = (self.epoch.end - now) as f64 / (self.epoch.end - self.epoch.start) as f64;
+    }
+
+    fn temperature(&mut self) -> f64 {
+        let to_go = self.epoch.end.saturating_sub(*self.inserter.work());
+        let to_go = to_go as f64 / (self.epoch.end - self.epoch.start) as f64;
         self.scale * (COLD + (HOT - COLD) * to_go * to_go)
     }
 
     /// Takes the lifted jobs out of the trial and puts them back, unless that reaches `limit`.
-    fn reinsert(&mut self, mut nudge: Nudge, limit: Cost) -> bool {
+    fn reinsert(&mut self, first: Nudge, others: Nudge, limit: Cost) -> bool {
         let model = self.model;
         for &job in &self.lifted {
             self.trial.lift(model, job);
         }
         self.trial.close_gaps(false, &mut self.scratch);
         let mut cost = self.trial.changes(model) + self.trial.usage.iter().sum::<Cost>();
+        let mut nudge = first;
         for &job in &self.lifted {
             cost -= self.trial.usage[job];
-            match self.inserter.insert(
-                &mut self.trial,
-                job,
-                nudge,
-                limit.saturating_sub(cost),
-                &mut self.random,
-            ) {
+            let (trial, room) = (&mut self.trial, limit.saturating_sub(cost));
+            match self
+                .inserter
+                .insert(trial, job, nudge, room, &mut self.random)
+            {
                 Some(added) => cost += added,
                 None => return false,
             }
-            // Once one job has opened a facility, the others follow if it pays.
-            if matches!(nudge, Nudge::Towards(_)) {
-                nudge = Nudge::None;
-            }
+            nudge = others;
         }
         true
     }

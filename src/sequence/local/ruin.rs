@@ -63,6 +63,20 @@ impl<'a> Ruin<'a> {
         }
     }
 
+    /// All users of some machine, in their present order, to be sent to it or away from it.
+    pub fn choose_machine(
+        &self,
+        draft: &Draft,
+        jobs: &mut Vec<JobId>,
+        random: &mut Random,
+    ) -> Nudge {
+        let op = random.pick(&self.model.ops);
+        let machine = random.pick(&op.choices).at.machine;
+        jobs.clone_from(&self.users[machine as usize]);
+        jobs.sort_by_key(|&job| draft.run_of[draft.chains[job].start]);
+        *random.pick(&[Nudge::Towards(machine), Nudge::AwayFrom(machine)])
+    }
+
     /// The users of some facility, led by one that is sent there.
     fn open_facility(&self, jobs: &mut Vec<JobId>, size: usize, random: &mut Random) -> Nudge {
         let op = random.pick(&self.model.ops);

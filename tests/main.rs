@@ -4,4 +4,16 @@
 
 mod support;
 
+mod advice;
+mod assembly;
+mod bad_parts;
+mod commands;
+mod company_tables;
+mod docs;
+mod holes;
+mod invariants;
+mod milling;
 mod random_parts;
+mod reference;
+mod routing;
+mod samples;

@@ -67,6 +67,17 @@ pub enum Command {
         /// Such as `tools` or `machines`
         name: String,
     },
+    /// Solve a bare sequencing problem
+    Sequence {
+        /// Operations with their machines, tools, directions and precedence
+        file: PathBuf,
+        /// Search this long instead of for a fixed amount of work
+        #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+        time_limit: Option<Duration>,
+        /// Threads to search on
+        #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=256))]
+        threads: u16,
+    },
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]

@@ -3,6 +3,7 @@
 mod arguments;
 mod init;
 mod inputs;
+mod watch;
 
 use std::io::{ErrorKind, Write};
 use std::path::Path;
@@ -15,8 +16,8 @@ use serde_json::json;
 use crate::input::Product;
 use crate::reason::{self, Plan, Request};
 use crate::report;
-use crate::sequence::Budget;
-use crate::source::{Diagnostic, Error};
+use crate::sequence::{Budget, InstanceError, Sequenced, read_instance};
+use crate::source::{Diagnostic, Error, Source};
 use crate::tables::Tables;
 use arguments::{Arguments, Command, Format, Planning};
 
@@ -101,24 +102,65 @@ fn run(arguments: &Arguments) -> Result<Status, Error> {
                 report::json::table(table, &tables)
             })
         }
+        Command::Sequence {
+            file,
+            time_limit,
+            threads,
+        } => {
+            let answer = sequence(
+                file,
+                Budget {
+                    time: *time_limit,
+                    threads: usize::from(*threads),
+                    ..Budget::default()
+                },
+            )?;
+            choose(&|| report::sequence(&answer), &|| json!(answer))
+        }
     };
     print(&output).map(|()| Status::Done)
 }
 
 fn derive(input: &Path, planning: &Planning, tables: &Tables) -> Result<Plan, Error> {
     let product = Product::load(input, tables, &planning.overrides())?;
+    let search = |budget: Budget<'_>| {
+        reason::derive(
+            product,
+            tables,
+            &Request {
+                views: planning.views.clone(),
+                budget,
+            },
+        )
+    };
     let budget = Budget {
         time: planning.time_limit,
         ..Budget::default()
     };
-    reason::derive(
-        product,
-        tables,
-        &Request {
-            views: planning.views.clone(),
-            budget,
-        },
-    )
+    if budget.time.is_some() {
+        watch::watched(budget, reason::to_money, search)
+    } else {
+        search(budget)
+    }
+}
+
+fn sequence(file: &Path, budget: Budget<'_>) -> Result<Sequenced, Error> {
+    let source = Source::read(file)?;
+    let locate = |InstanceError {
+                      span,
+                      message,
+                      help,
+                  }| Diagnostic {
+        help,
+        ..source.at(span).error(message)
+    };
+    let instance = read_instance(&source.text)
+        .map_err(|errors| Error::of(errors.into_iter().map(locate).collect()))?;
+    Ok(watch::watched(
+        budget,
+        |cost| instance.cost_of(cost),
+        |budget| instance.solve(&budget),
+    ))
 }
 
 /// Plans the files side by side and prints them in order. A bad one does not stop the rest.

@@ -98,6 +98,27 @@ pub struct Attribute {
 }
 
 impl Attribute {
+    /// An attribute with no type or constraint yet.
+    pub fn new(name: Ustr, role: Role) -> Self {
+        Self {
+            name,
+            role,
+            ty: Type::Any,
+            written: Written::Freely,
+            unit: Unit::NONE,
+            unit_name: Ustr::default(),
+            required: matches!(role, Role::Static | Role::Dynamic),
+            hidden: matches!(role, Role::Computed | Role::Fact),
+            is_final: false,
+            min: None,
+            above: None,
+            max: None,
+            one_of: Vec::new(),
+            word: None,
+            measured: None,
+        }
+    }
+
     /// Says why `value` is out of range, if it is.
     pub fn violation(&self, value: &Value) -> Option<String> {
         let name = self.name;

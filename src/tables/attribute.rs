@@ -34,23 +34,9 @@ pub fn declare(
         location,
         value,
     } = entry;
-    let mut attribute = inherited.cloned().unwrap_or_else(|| Attribute {
-        name: ustr(key),
-        role,
-        ty: Type::Any,
-        written: Written::Freely,
-        unit: Unit::NONE,
-        unit_name: ustr(""),
-        required: matches!(role, Role::Static | Role::Dynamic),
-        hidden: matches!(role, Role::Computed | Role::Fact),
-        is_final: false,
-        min: None,
-        above: None,
-        max: None,
-        one_of: Vec::new(),
-        word: None,
-        measured: None,
-    });
+    let mut attribute = inherited
+        .cloned()
+        .unwrap_or_else(|| Attribute::new(ustr(key), role));
     let is_table = matches!(value.content, Content::Table(_));
     match if is_table {
         value.get("type")

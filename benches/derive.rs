@@ -1,0 +1,193 @@
+//! How long derivation takes, and how that grows. Run with `cargo bench --bench derive`.
+
+use std::error::Error;
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use featurewright::{Options, Product, TableOptions, Tables};
+
+type Outcome<T> = Result<T, Box<dyn Error>>;
+
+const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/parts/fixture/fixture.toml");
+const CLASSES: usize = 2_000;
+const RULES: usize = 10_000;
+const CHAIN_DEPTH: usize = 30;
+
+fn main() -> Outcome<()> {
+    let scratch = tempfile::tempdir()?;
+    println!(
+        "fixture, whole process: {:.3} s",
+        median(15, || command(Path::new(FIXTURE), None))?
+    );
+    holes(scratch.path())?;
+    large_tables(scratch.path())?;
+    folder(scratch.path())
+}
+
+/// In seconds.
+fn median(runs: usize, mut work: impl FnMut() -> Outcome<()>) -> Outcome<f64> {
+    let mut times = (0..runs)
+        .map(|_| timed(&mut work))
+        .collect::<Outcome<Vec<_>>>()?;
+    times.sort_by(f64::total_cmp);
+    Ok(times[runs / 2])
+}
+
+fn timed(work: impl FnOnce() -> Outcome<()>) -> Outcome<f64> {
+    let started = Instant::now();
+    work()?;
+    Ok(started.elapsed().as_secs_f64())
+}
+
+fn command(input: &Path, threads: Option<&str>) -> Outcome<()> {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_featurewright"));
+    command
+        .arg("derive")
+        .arg(input)
+        .args(["--format", "json"])
+        .envs(threads.map(|threads| ("RAYON_NUM_THREADS", threads)));
+    let status = command.stdout(Stdio::null()).status()?;
+    if status.success() {
+        Ok(())
+    } else {
+        Err(format!("{} gave {status}", input.display()).into())
+    }
+}
+
+/// A plate with drilled, tapped and reamed holes on a 7 mm grid, each written out.
+fn plate(holes: usize) -> Outcome<String> {
+    const KINDS: [&str; 5] = [
+        "class = 'hole'\ndiameter = 5\ndepth = 'through'",
+        "class = 'hole'\ndiameter = 3.3\ndepth = 6",
+        "class = 'threaded_hole'\nthread = 'M3'\ndepth = 5",
+        "class = 'threaded_hole'\nthread = 'M4'\ndepth = 'through'",
+        "class = 'hole'\ndiameter = '4 H7'\ndepth = 'through'",
+    ];
+    let mut text = "name = 'plate'\nmaterial = '6061-T6'\n[[feature]]\nname = 'body'\nclass = 'box'\nsize = [720, 380, 20]\n".to_owned();
+    for index in 0..holes {
+        let (x, y) = (12 + index % 100 * 7, 12 + index / 100 * 7);
+        writeln!(
+            text,
+            "[[feature]]\nname = 'h{index}'\nat = [{x}, {y}, 20]\naxis = '-z'\n{}",
+            KINDS[index % KINDS.len()]
+        )?;
+    }
+    Ok(text)
+}
+
+fn holes(scratch: &Path) -> Outcome<()> {
+    let mut times = Vec::new();
+    for count in [500, 5_000] {
+        let path = scratch.join(format!("plate_{count}.toml"));
+        fs::write(&path, plate(count)?)?;
+        times.push(median(5, || command(&path, None))?);
+    }
+    println!(
+        "500 holes: {:.2} s; 5,000 holes: {:.2} s ({:.1} times)",
+        times[0],
+        times[1],
+        times[1] / times[0]
+    );
+    Ok(())
+}
+
+/// Machining rules for classes that the fixture lacks, for holes of sizes that it lacks, and one
+/// long chain in a view of its own.
+fn many_rules() -> Outcome<String> {
+    let mut text = "view.deep = {}\nclass.deep.domain = 'deep'\ngoal = [{ name = 'deep', view = 'deep', each = 'hole', derive = 'deep' }]\n".to_owned();
+    for class in 0..CLASSES {
+        let parent = if class % 10 == 0 {
+            "hole".to_owned()
+        } else {
+            format!("kind_{}", class - 1)
+        };
+        writeln!(
+            text,
+            "class.kind_{class} = {{ parent = '{parent}', static.mark_{class} = {{ type = 'mm', optional = true }} }}"
+        )?;
+    }
+    for level in 0..CHAIN_DEPTH {
+        let (operand, needs) = if level + 1 == CHAIN_DEPTH {
+            ("stock", String::new())
+        } else {
+            ("less", format!("needs.less.grade = {}", 101 + level))
+        };
+        let when = if level == 0 {
+            "hole.grade < 100".to_owned()
+        } else {
+            format!("hole.grade == {}", 100 + level)
+        };
+        writeln!(
+            text,
+            "[[rule]]\nname = 'deep-{level}'\ntransform = 'hole /- {operand} => deep'\nwhen = '{when}'\ncost = 1\n{needs}"
+        )?;
+    }
+    for rule in CHAIN_DEPTH..RULES {
+        let class = if rule % 10 == 0 {
+            "hole".to_owned()
+        } else {
+            format!("kind_{}", rule % CLASSES)
+        };
+        writeln!(
+            text,
+            "[[rule]]\nname = 'special-{rule}'\ntransform = '{class} /- stock => drilling'\nwhen = '{class}.diameter == {} mm'\n\
+             set.feed_per_turn = '0.01 * tool.diameter'",
+            1000 + rule
+        )?;
+    }
+    Ok(text)
+}
+
+fn large_tables(scratch: &Path) -> Outcome<()> {
+    let folder = scratch.join("tables");
+    fs::create_dir(&folder)?;
+    fs::write(folder.join("many.toml"), many_rules()?)?;
+    let options = TableOptions::default().folder(&folder);
+    let loading = median(5, || Ok(Tables::load(&options).map(drop)?))?;
+    println!("loading {RULES} rules and {CLASSES} classes: {loading:.2} s");
+
+    let large = Tables::load(&options)?;
+    let product = |tables: &Tables, view: &str| {
+        Product::load(FIXTURE, tables, &Options::default().view(view))
+    };
+    let products = [
+        product(&Tables::builtin()?, "manufacturing")?,
+        product(&large, "manufacturing")?,
+        product(&large, "deep")?,
+    ];
+    // Turn about, so that a busy moment slows all three alike.
+    let mut best = [f64::MAX; 3];
+    for _ in 0..30 {
+        for (product, best) in products.iter().zip(&mut best) {
+            let product = product.clone();
+            *best = best.min(timed(|| Ok(product.derive().map(drop)?))?);
+        }
+    }
+    let [plain, burdened, deep] = best.map(|seconds| seconds * 1e3);
+    println!(
+        "reasoning on the fixture: {plain:.1} ms, and {burdened:.1} ms with those rules ({:+.0} %)",
+        (burdened / plain - 1.0) * 100.0
+    );
+    println!("chains {CHAIN_DEPTH} deep for its holes: {deep:.1} ms");
+    Ok(())
+}
+
+fn folder(scratch: &Path) -> Outcome<()> {
+    let folder = scratch.join("parts");
+    fs::create_dir(&folder)?;
+    for index in 0..24 {
+        fs::write(folder.join(format!("{index}.toml")), plate(100 + index)?)?;
+    }
+    let (one, all) = (
+        median(3, || command(&folder, Some("1")))?,
+        median(3, || command(&folder, None))?,
+    );
+    println!(
+        "24 parts: {one:.2} s on one core, {all:.2} s on {}",
+        std::thread::available_parallelism()?
+    );
+    Ok(())
+}

@@ -25,7 +25,12 @@ pub fn files(inputs: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
                 .collect::<Result<Vec<_>, _>>()
         });
         let mut found = entries.map_err(unreadable)?;
-        found.retain(|path| has_extension(path, "toml") && !path.is_dir());
+        found.retain(|path| {
+            ["toml", "step", "stp"]
+                .iter()
+                .any(|extension| has_extension(path, extension))
+                && !path.is_dir()
+        });
         found.sort();
         if found.is_empty() {
             return Err(Diagnostic::new(format!(

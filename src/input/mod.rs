@@ -22,7 +22,7 @@ use rustc_hash::FxHashMap;
 
 use crate::model::{Feature, FeatureId, Graph, Joints, Units, Value};
 use crate::source::{Diagnostic, Error, Node, Source};
-use crate::tables::{Phase, Reader, Tables};
+use crate::tables::{Phase, Reader, Tables, has_extension};
 use draft::Draft;
 
 /// What the caller says about a product, over what its files say.
@@ -76,6 +76,16 @@ pub struct Component {
 
 impl Product {
     pub fn load(path: &Path, tables: &Tables, overrides: &Overrides) -> Result<Self, Error> {
+        if ["step", "stp"]
+            .iter()
+            .any(|extension| has_extension(path, extension))
+        {
+            let error = Diagnostic::new(format!(
+                "cannot read `{}`: this version reads no STEP files",
+                path.display()
+            ));
+            return Err(error.help("describe the part in a TOML part file").into());
+        }
         let mut errors = Vec::new();
         let Some(document) = Node::parse(&Source::read(path)?, &mut errors) else {
             return Err(Error::of(errors));

@@ -115,6 +115,7 @@ impl<'a> Checker<'a> {
             locals: Vec::new(),
             fields: Vec::new(),
             reads_plan: false,
+            scans: false,
         };
         let mut walk = Walk {
             checker: self,
@@ -226,6 +227,7 @@ impl Walk<'_, '_> {
                 let (item, ty) = self.check(&parts[0]);
                 let condition = self.expect(&parts[2], &Type::Flag).0;
                 self.variables.pop();
+                self.formula.scans = true;
                 (Term::For(Box::new([item, list, condition])), ty.list())
             }
         }
@@ -427,6 +429,7 @@ impl Walk<'_, '_> {
             let body = self.checker.instance(key, formula, types);
             self.formula.fields.extend(&body.fields);
             self.formula.reads_plan |= body.reads_plan;
+            self.formula.scans |= body.scans;
             let ty = body.ty.clone();
             return (
                 if body.is_constant() {

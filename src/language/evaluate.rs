@@ -3,7 +3,9 @@
 use std::fmt;
 
 use rustc_hash::FxHashMap;
+use ustr::Ustr;
 
+use super::Memo;
 use super::builtin::Builtin;
 use super::syntax::Binary;
 use super::term::{Formula, Term};
@@ -20,6 +22,7 @@ pub struct Context<'a> {
     pub globals: &'a Attributes,
     pub graph: &'a Graph,
     pub units: Units,
+    pub memo: Option<&'a Memo>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -68,6 +71,34 @@ impl Formula {
     pub fn message(&self, context: Context<'_>, locals: &Attributes) -> String {
         let value = self.evaluate(context, locals).unwrap_or_default();
         value.text().unwrap_or(&self.text).to_owned()
+    }
+
+    /// The rows of this list that could meet a pick's `condition`, in which a row is `name`.
+    pub fn candidates(
+        &self,
+        condition: Option<&Self>,
+        name: Ustr,
+        context: Context<'_>,
+        locals: &Attributes,
+    ) -> Result<Value, Fault> {
+        let rows = self.evaluate(context, locals)?;
+        let filter = condition.and_then(|condition| {
+            condition
+                .term
+                .leading_filter(&|term| matches!(term, Term::Local(local) if *local == name))
+        });
+        let (Term::Table(_), Some(filter), Some(memo)) = (&self.term, filter, context.memo) else {
+            return Ok(rows);
+        };
+        memo.recall(filter, Vec::new(), || {
+            // A row on which the clause fails stays in, for the whole condition to report.
+            let may_pass = |row: &&Value| {
+                Evaluation::new(context, &Attributes::from_iter([(name, Value::clone(row))]))
+                    .holds(filter)
+                    != Ok(false)
+            };
+            Ok(rows.items().iter().filter(may_pass).cloned().collect())
+        })
     }
 
     pub fn miss(&self, context: Context<'_>, locals: &Attributes) -> Miss {
@@ -242,8 +273,21 @@ impl<'a> Evaluation<'a> {
     }
 
     fn comprehension(&mut self, [item, list, condition]: &[Term; 3]) -> Result<Value, Fault> {
+        let mut elements = self.value(list)?;
+        let own = self.variables.len() - self.base;
+        let filter = condition
+            .leading_filter(&|term| matches!(term, Term::Variable(position) if *position == own));
+        if let (Term::Table(_), Some(filter), Some(memo)) = (list, filter, self.context.memo) {
+            elements = memo.recall(filter, Vec::new(), || {
+                self.collect(&Term::Variable(own), &elements, filter)
+            })?;
+        }
+        self.collect(item, &elements, condition)
+    }
+
+    fn collect(&mut self, item: &Term, elements: &Value, condition: &Term) -> Result<Value, Fault> {
         let mut results = Vec::new();
-        for element in self.value(list)?.items() {
+        for element in elements.items() {
             self.spend()?;
             self.variables.push(element.clone());
             let result = self
@@ -258,6 +302,27 @@ impl<'a> Evaluation<'a> {
     fn call(&mut self, formula: &Formula, arguments: &[Term]) -> Result<Value, Fault> {
         self.spend()?;
         let arguments = self.values(arguments)?;
+        // Comparing features would cost more than it saves.
+        let is_plain = |value: &Value| {
+            value
+                .items()
+                .iter()
+                .chain([value])
+                .all(|value| value.link().is_none())
+        };
+        match self
+            .context
+            .memo
+            .filter(|_| formula.scans && arguments.iter().all(is_plain))
+        {
+            Some(memo) => memo.recall(&formula.term, arguments.clone(), || {
+                self.enter(formula, arguments)
+            }),
+            None => self.enter(formula, arguments),
+        }
+    }
+
+    fn enter(&mut self, formula: &Formula, arguments: Vec<Value>) -> Result<Value, Fault> {
         let caller = std::mem::replace(&mut self.base, self.variables.len());
         self.variables.extend(arguments);
         let result = self.value(&formula.term);

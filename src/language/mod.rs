@@ -7,6 +7,7 @@
 mod builtin;
 mod check;
 mod evaluate;
+mod memo;
 mod signature;
 mod syntax;
 mod term;
@@ -17,6 +18,7 @@ use std::ops::Range;
 
 pub use check::{Checker, NamedFormula, Scope, Vocabulary};
 pub use evaluate::{Context, Fault, Miss};
+pub use memo::Memo;
 pub use term::Formula;
 pub use transformation::{Expression, Transformation};
 

@@ -49,6 +49,8 @@ pub struct Formula {
     pub fields: Vec<Ustr>,
     /// Whether it looks at the plan so far, so that its result cannot be reused.
     pub reads_plan: bool,
+    /// Whether it loops over a list, so that its result is worth remembering.
+    pub(super) scans: bool,
 }
 
 impl Formula {

@@ -43,6 +43,7 @@ fn run(text: &str) -> String {
         globals: &nothing,
         graph: &Graph::default(),
         units: Units::Millimetres,
+        memo: Some(&Memo::default()),
     };
     match formula.evaluate(context, &nothing) {
         Ok(value) => context.units.show(&value, &formula.ty, true),

@@ -166,7 +166,9 @@ impl<'s, 'a> Application<'s, 'a> {
 
     fn pick(&mut self, index: usize, name: Ustr, pick: &Pick) -> Result<(), Fault> {
         let context = self.solver.context;
-        let rows = pick.from.evaluate(context, &self.values)?;
+        let rows = pick
+            .from
+            .candidates(pick.condition.as_ref(), name, context, &self.values)?;
         let mut matched = false;
         let mut nearest: Option<(Miss, &Value)> = None;
         for row in rows.items() {

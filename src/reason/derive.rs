@@ -13,7 +13,7 @@ use super::search::MAX_EXPANSIONS;
 use super::solution::Solution;
 use super::solver::Solver;
 use crate::input::Product;
-use crate::language::{Context, Fault};
+use crate::language::{Context, Fault, Memo};
 use crate::model::{
     Algebra, Attributes, Feature, FeatureId, Severity, Units, Value, direction_name,
 };
@@ -175,7 +175,9 @@ impl Scope<'_> {
         {
             return;
         }
+        let memo = Memo::default();
         let mut context = Context {
+            memo: Some(&memo),
             graph: &plan.product.graph,
             ..tables.context(
                 plan.product

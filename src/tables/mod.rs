@@ -126,6 +126,7 @@ impl Tables {
             globals,
             graph,
             units,
+            memo: None,
         }
     }
 

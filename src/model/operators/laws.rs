@@ -134,7 +134,7 @@ proptest! {
 
     #[test]
     fn grouping_unites_features_of_another_domain_or_level(a in feature(), b in feature()) {
-        let place = |feature: &Feature| (feature.class.0 / 3, feature.class.0 % 3 == 0);
+        let place = |feature: &Feature| (feature.class.0 / 3, feature.class.0.is_multiple_of(3));
         let (forward, backward) = (result_of(Grouping, &a, &b), result_of(Grouping, &b, &a));
         prop_assert_eq!(is_valid(&forward), share_a_subject(&a, &b) && place(&a) != place(&b));
         prop_assert_eq!(is_valid(&forward), is_valid(&backward));

@@ -1,6 +1,7 @@
 //! Components that are in each other's way: where they lie, or as one is put in.
 
 use glam::DVec3;
+use rayon::prelude::*;
 
 use super::fit::{Fit, fits_into};
 use super::{Placed, close_pairs, common_areas};
@@ -30,7 +31,7 @@ pub fn overlaps(components: &[Placed]) -> Vec<([usize; 2], f64)> {
         (volume > 0.0).then_some(([a, b], volume))
     };
     close_pairs(components)
-        .into_iter()
+        .into_par_iter()
         .filter_map(shared)
         .collect()
 }

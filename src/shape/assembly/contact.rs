@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use glam::{DVec2, DVec3};
+use rayon::prelude::*;
 
 use super::{Placed, close_pairs, common_areas};
 use crate::shape::FaceRef;
@@ -27,7 +28,7 @@ pub struct Contact {
 
 /// One contact for each pair of faces that touch.
 pub fn plane_contacts(components: &[Placed]) -> Vec<Contact> {
-    let faces: Vec<_> = components.iter().map(flat_faces).collect();
+    let faces: Vec<_> = components.par_iter().map(flat_faces).collect();
     let mut contacts = Vec::new();
     for pair @ [a, b] in close_pairs(components) {
         for first in &faces[a] {

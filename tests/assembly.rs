@@ -111,3 +111,41 @@ fn a_repeated_part_is_planned_once_and_placed_each_time() {
         );
     }
 }
+
+#[test]
+fn a_pin_in_a_bush_does_not_mate_with_the_housing() {
+    let shop = Shop::new();
+    let bored = |name: &str, body: &str, at: &str, bore: &str| {
+        format!(
+            "name = '{name}'\nmaterial = '1045'\nfeature = [{{ name = 'body', {body} }}, {{ name = 'bore', class = 'hole', at = {at}, axis = '+z', diameter = '{bore}', depth = 'through' }}]"
+        )
+    };
+    shop.write(
+        "housing.toml",
+        bored(
+            "housing",
+            "class = 'box', size = [40, 40, 20]",
+            "[20, 20, 0]",
+            "16 H7",
+        ),
+    );
+    shop.write(
+        "bush.toml",
+        bored(
+            "bush",
+            "class = 'cylinder', diameter = '16 r6', length = 20",
+            "[0, 0, 0]",
+            "10 H7",
+        ),
+    );
+    let components = "{ name = 'housing', part = 'housing.toml' }, { name = 'bush', part = 'bush.toml', at = [20, 20, 0] }, { name = 'pin', buy = 'ISO 8734 10x30', at = [20, 20, 30], axis = '-z' }";
+    let plan = shop.plan(&format!("name = 'all'\ncomponent = [{components}]"), &[]);
+    assert_eq!(
+        plan.assert_complete().feature("all/pin/insert-pin")["attributes"]["mating_components"],
+        serde_json::json!(["bush"])
+    );
+    assert_eq!(
+        plan.feature("all/bush/place")["attributes"]["tool_name"],
+        "arbor press"
+    );
+}

@@ -256,3 +256,78 @@ fn derivation_equals_exhaustive_search_on_random_tables() {
         }
     }
 }
+
+#[test]
+fn a_subclass_with_a_fixed_size_is_still_made_by_its_parents_rules() {
+    let shop =
+        shop_with("[class.dowel_hole]\nparent = 'hole'\nfixed.diameter = \"fit(12 mm, 'H7')\"");
+    let dowel = "name = 'h', class = 'dowel_hole', at = [20, 20, 30], axis = '-z', depth = 15";
+    assert_eq!(
+        shop.plan(&block("1045", &[dowel]), &["--tables", "own"])
+            .operators("part/h"),
+        ["spot", "drill", "ream"]
+    );
+}
+
+#[test]
+fn a_rule_that_could_never_fire_is_pointed_out() {
+    let rule = |when: &str| {
+        shop_with(&format!(
+            "[[rule]]\nname = 'r'\ntransform = 'hole => finding'\nwhen = \"{when}\"\nset = {{ code = \"'c'\", message = \"'m'\" }}"
+        ))
+    };
+    assert_says(
+        rule("hole.bottom == 'flatt'")
+            .run(&["check", "--tables", "own"])
+            .refusal(),
+        &["rules.toml:4", "did you mean `flat`?"],
+    );
+    let plan = rule("hole.at[7] > 0").plan(&block("1045", &[FITTED_HOLE]), &["--tables", "own"]);
+    assert_says(
+        plan.finding("error", "rule-fault", "part/h"),
+        &["has no item 7"],
+    );
+}
+
+#[test]
+fn a_tool_list_is_read_as_meant_or_refused() {
+    let read = |content: &[u8]| {
+        Shop::new().write("t.csv", content).run(&[
+            "table",
+            "tools",
+            "--format",
+            "json",
+            "--table",
+            "tools=t.csv",
+        ])
+    };
+    let rows = read(b"Name;Type;Diameter\n# Drills\n# 7 drill;Drill;5,1\ncutter;End Mill;6\n")
+        .json()["rows"]
+        .take();
+    assert_eq!(
+        [&rows[0]["name"], &rows[0]["diameter"], &rows[1]["type"]],
+        [&json!("# 7 drill"), &json!(5.1), &json!("end_mill")]
+    );
+    for (content, says) in [
+        (
+            &b"name,type,diameter\na,dril,6\n"[..],
+            "did you mean `drill`?",
+        ),
+        (
+            b"Our tools\nname,type,diameter\n",
+            "the first row must name the columns",
+        ),
+        (b"name,type,diameter\na,drill,6,7\n", "in no column"),
+        (b"", "is empty"),
+        (
+            b"name,type,diameter\n\xd1\xe2\xe5\xf0\xeb\xee,drill,6\n",
+            "save it as UTF-8",
+        ),
+        (
+            b"name,type,diameter\n\xc3\x98 \xff,drill,6\n",
+            "save it as UTF-8",
+        ),
+    ] {
+        assert_says(read(content).refusal(), &[says]);
+    }
+}

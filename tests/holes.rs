@@ -306,3 +306,34 @@ fn flattening_a_drilled_floor_cuts_only_what_the_drill_left() {
     );
     assert_near(&plan.step(HOLE, "mill")["cut_depth"], 1.4);
 }
+
+#[test]
+fn a_depth_far_past_the_part_does_not_send_the_drill_into_the_vice() {
+    let plan = plan("1045", "class = 'hole', diameter = 10, depth = 60");
+    assert!((33.0..35.0).contains(&number(&plan.step(HOLE, "drill")["depth"])));
+}
+
+#[test]
+fn a_through_hole_longer_than_any_drill_is_drilled_from_both_ends() {
+    let through = "name = 'h', class = 'hole', at = [30, 30, 200], axis = '-z', diameter = 12, depth = 'through'";
+    let plan = Shop::new().plan(&block_of([60.0, 60.0, 200.0], "1045", &[through]), &[]);
+    let steps = plan.assert_complete().steps(HOLE);
+    assert_eq!(plan.operators(HOLE), ["spot", "drill", "spot", "drill"]);
+    let along_z = |index: usize| number(&steps[index]["tool_access_direction"][2]);
+    assert!(along_z(0) == along_z(1) && along_z(2) == along_z(3) && along_z(1) == -along_z(3));
+    assert!(number(&steps[1]["depth"]) + number(&steps[3]["depth"]) > 207.0);
+}
+
+#[test]
+fn a_manual_mill_taps_slowly_enough_to_reverse() {
+    let shop = Shop::new();
+    shop.write("machines.csv", "name,type,cnc\nknee mill,mill,no\n");
+    let plan = shop.plan(
+        &block(
+            "6061-T6",
+            &[&hole("class = 'threaded_hole', thread = 'M2', depth = 4")],
+        ),
+        &["--table", "machines=machines.csv"],
+    );
+    assert_near(&plan.step(HOLE, "tap")["spindle_speed"], 200.0);
+}

@@ -17,3 +17,5 @@ mod random_parts;
 mod reference;
 mod routing;
 mod samples;
+mod turning;
+mod workholding;

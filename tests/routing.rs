@@ -176,31 +176,3 @@ fn a_treatment_that_the_material_does_not_take_is_an_error() {
         &["55 HRC at most"],
     );
 }
-
-#[test]
-fn a_hardened_shaft_is_centre_drilled_and_ground_between_centres() {
-    let part = "name = 'part'\nmaterial = '4140'\nheat_treatment = 'harden'\nhardness = '50 HRC'\n\
-                feature = [{ name = 'body', class = 'cylinder', diameter = '20 g6', length = 90 }]";
-    let plan = Shop::new().plan(part, &[]);
-    invariants::check(plan.assert_complete());
-    assert_eq!(
-        plan.operators("part/body"),
-        [
-            "saw",
-            "turn",
-            "spot",
-            "turn",
-            "part_off",
-            "turn",
-            "spot",
-            "deburr",
-            "heat_treat",
-            "grind",
-            "clean"
-        ]
-    );
-    assert_says(
-        plan.step("part/body", "grind")["holding"].as_str().unwrap(),
-        &["between centres"],
-    );
-}

@@ -8,7 +8,7 @@ use ustr::ustr;
 
 use super::draft::Draft;
 use super::{Assembly, Loader, Product, components, is_assembly};
-use crate::model::{Feature, Units, Value};
+use crate::model::{Attribute, Feature, Units, Value};
 use crate::quantity::{Unit, parse_quantity};
 use crate::shape::{Form, Shape};
 use crate::source::{Content, Fields, Node};
@@ -120,6 +120,12 @@ impl Walk<'_, '_> {
         prefix: &str,
         outer: DAffine3,
     ) -> Option<()> {
+        if let (Some(_), Some(part)) = (node.get("buy"), node.get("part")) {
+            return self.loader.fail(
+                part.location
+                    .error("a component has `part` or `buy`, not both"),
+            );
+        }
         let keys: &[_] = if node.get("buy").is_some() {
             &["name", "buy", "at", "axis", "function"]
         } else {
@@ -184,7 +190,13 @@ impl Walk<'_, '_> {
         let attribute = tables.classes[tables.known.component]
             .attributes
             .get(&ustr(like))?;
-        let value = self.loader.reader(units).value(attribute, node);
+        let value = self.loader.reader(units).value(
+            &Attribute {
+                name: ustr(key),
+                ..Attribute::clone(attribute)
+            },
+            node,
+        );
         value
             .map(|value| value.vector())
             .map_err(|error| self.loader.errors.extend(error))

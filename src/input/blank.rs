@@ -26,6 +26,16 @@ pub(super) fn attach(draft: &mut Draft, path: &Path, loader: &mut Loader<'_>) ->
             }
             Some(stock) if matches!(stock.content, Content::Text(_)) => {
                 let (document, _) = loader.linked(stock, path)?;
+                if document
+                    .get("stock")
+                    .is_some_and(|own| matches!(own.content, Content::Text(_)))
+                {
+                    return loader.fail(
+                        stock.location.error(
+                            "a blank cannot have a blank of its own, nor be the part itself",
+                        ),
+                    );
+                }
                 let blank = Draft::without_blank(&document, Some(&draft.record), loader)?;
                 let outside = draft.shape.volume_outside(&blank.shape);
                 if outside > 0.0 {

@@ -27,6 +27,9 @@ pub(super) fn datums(
             continue;
         };
         match names.face(text.trim(), value) {
+            _ if !key.starts_with(char::is_alphabetic) => loader
+                .errors
+                .push(value.location.error("a datum is named by a letter")),
             Ok(face) if has_face(&features[face.feature], face.face, loader) => {
                 datums.push((key.clone(), face))
             }

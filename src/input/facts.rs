@@ -23,6 +23,9 @@ pub fn attach(
         let feature = &mut features[index];
         set_neighbours(feature, facts, forms, &names);
         set_measures(feature, facts);
+        if let Form::Prism { along, .. } | Form::Relief { along, .. } = form {
+            feature.set("along", *along);
+        }
 
         // A depth is measured from `at`, so only a cut written as "through" can come from behind.
         let axis = feature
@@ -33,7 +36,21 @@ pub fn attach(
             .approaches
             .iter()
             .filter(|approach| axis.is_none_or(|axis| approach.direction.dot(axis) > 0.0));
-        let mut approaches: Vec<_> = usable.map(|approach| (approach.clone(), false)).collect();
+        // A depth drawn past the far side is cut only as far as there is material.
+        let deepest = axis
+            .zip(feature.get("at").vector())
+            .map_or(f64::MAX, |(axis, at)| distance_to_far_side(at, axis, shape));
+        let mut approaches: Vec<_> = usable
+            .map(|approach| {
+                (
+                    Approach {
+                        depth: approach.depth.min(deepest),
+                        ..approach.clone()
+                    },
+                    false,
+                )
+            })
+            .collect();
         approaches.extend(
             along_corner(form, forms, shape)
                 .into_iter()
@@ -61,6 +78,11 @@ pub fn attach(
         }
     }
     hosts
+}
+
+fn distance_to_far_side(at: DVec3, axis: DVec3, shape: &Shape) -> f64 {
+    let (low, high) = shape.bounds();
+    ((low - at) * axis).max((high - at) * axis).element_sum()
 }
 
 pub fn face_name(owner: &str, face: FaceName) -> String {

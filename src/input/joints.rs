@@ -42,6 +42,20 @@ impl<'a> Layout<'a> {
         let mut fits = cylinder_fits(placed);
         // A screw's head may lie in a counterbore, but that is no joint.
         fits.retain(|fit| kinds[fit.shaft.0] == Kind::Made || fit.shaft.1 == 0);
+        // A shaft in a bush does not touch the hole that the bush sits in.
+        let all = fits.clone();
+        let is_sleeved = |fit: &Fit| {
+            let mut sleeves = all.iter().filter(|inner| {
+                inner.shaft == fit.shaft
+                    && inner.start < fit.start + fit.length
+                    && fit.start < inner.start + inner.length
+            });
+            sleeves.any(|inner| {
+                all.iter()
+                    .any(|outer| outer.shaft.0 == inner.hole.0 && outer.hole == fit.hole)
+            })
+        };
+        fits.retain(|fit| !is_sleeved(fit));
         fits.sort_by(|a, b| a.start.total_cmp(&b.start));
         Self {
             placed,

@@ -37,6 +37,7 @@ pub fn expand(feature: Feature, node: &Node, errors: &mut Vec<Diagnostic>) -> Ve
         let mut copy = feature
             .clone()
             .with("name", format!("{}_{}", feature.name(), index + 1));
+        copy.attributes.shift_remove(&ustr::ustr("pattern"));
         let mut place = at + vector("spacing").unwrap_or_default() * column;
         if let Some(centre) = vector("around") {
             let turn = DQuat::from_axis_angle(
@@ -61,6 +62,27 @@ pub fn expand(feature: Feature, node: &Node, errors: &mut Vec<Diagnostic>) -> Ve
         }
         copy
     };
+    // Such copies are a slip, and their solid would take very long to build.
+    let size = feature
+        .number("diameter")
+        .or(feature.number("width"))
+        .unwrap_or_default();
+    let is_crowded = |index: usize| {
+        index < count(&feature)
+            && copy(index)
+                .get("at")
+                .vector()
+                .is_some_and(|next| next.distance(at) < size / 2.0)
+    };
+    if is_crowded(1) || is_crowded(in_row) {
+        errors.push(
+            node.get("pattern")
+                .unwrap_or(node)
+                .location
+                .error("its copies lie less than half their size apart"),
+        );
+        return Vec::new();
+    }
     (0..count(&feature)).map(copy).collect()
 }
 

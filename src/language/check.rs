@@ -10,7 +10,7 @@ use super::builtin::Builtin;
 use super::signature::{binary_type, builtin_type, unify};
 use super::syntax::{Binary, Form, Tree, parse_formula, parse_template};
 use super::term::{Formula, Term};
-use crate::model::{ClassId, Classes, Type, Value};
+use crate::model::{Attribute, ClassId, Classes, Type, Value};
 use crate::quantity::{Unit, trimmed};
 use crate::source::{Content, Diagnostic, Location, Node};
 
@@ -122,6 +122,7 @@ impl<'a> Checker<'a> {
             scope,
             variables,
             formula,
+            last_field: None,
         };
         let (term, ty) = match parse(&text) {
             Ok(tree) => walk.check(&tree),
@@ -165,6 +166,8 @@ struct Walk<'w, 'a> {
     scope: &'w Scope,
     variables: Vec<(String, Type)>,
     formula: Formula,
+    /// The attribute read last, whose choices a comparison is held against.
+    last_field: Option<Arc<Attribute>>,
 }
 
 impl Walk<'_, '_> {
@@ -272,6 +275,17 @@ impl Walk<'_, '_> {
     fn binary(&mut self, operator: Binary, sides: &[Tree; 2], span: &Range<usize>) -> Typed {
         let [(left, left_type), (right, right_type)] =
             [self.check(&sides[0]), self.check(&sides[1])];
+        if let (Binary::Equal | Binary::NotEqual, Some(attribute), Form::Text(text)) =
+            (operator, self.last_field.take(), &sides[1].form)
+            && matches!(sides[0].form, Form::Field(..))
+            && let Some(violation) = attribute.violation(&text.as_str().into())
+        {
+            return self.fail(
+                self.at(sides[1].span.clone())
+                    .error(violation)
+                    .suggest(text, &attribute.one_of),
+            );
+        }
         let exponent = match &right {
             Term::Constant(value) => value.number(),
             _ => None,
@@ -376,6 +390,7 @@ impl Walk<'_, '_> {
         {
             self.formula.fields.push(key);
         }
+        self.last_field = Some(Arc::clone(attribute));
         (Term::Field(Box::new(term), key), attribute.ty.clone())
     }
 

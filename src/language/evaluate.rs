@@ -160,11 +160,15 @@ impl<'a> Evaluation<'a> {
                 .into(),
             Term::Index(parts) => {
                 let (list, index) = (self.value(&parts[0])?, self.number(&parts[1])?);
-                list.items()
-                    .get(index as usize)
-                    .filter(|_| index >= 0.0)
-                    .cloned()
-                    .into()
+                match list.items().get(index as usize).filter(|_| index >= 0.0) {
+                    None if !list.is_none() => {
+                        return Err(Fault::Undefined(format!(
+                            "a list of {} has no item {index}; the first is 0",
+                            list.items().len()
+                        )));
+                    }
+                    item => item.cloned().into(),
+                }
             }
             Term::List(items) => self.values(items)?.into_iter().collect(),
             Term::Template(parts) => {

@@ -85,12 +85,16 @@ pub struct Attribute {
     pub unit_name: Ustr,
     pub required: bool,
     pub hidden: bool,
+    /// Work changes it: it is dynamic here, or in a parent whose rules make this class too.
+    pub is_worked: bool,
     /// Only the finished feature has it; a less worked state does not, unless a rule says so.
     pub is_final: bool,
     pub min: Option<f64>,
     pub above: Option<f64>,
     pub max: Option<f64>,
     pub one_of: Vec<String>,
+    /// Texts that rules look for. Others are allowed, unless they look like slips for these.
+    pub usual: Vec<String>,
     /// A word that stands for "no value", as `through` does for a depth.
     pub word: Option<String>,
     /// How inspection measures it. Measured lengths come under the general tolerance.
@@ -114,9 +118,16 @@ impl Attribute {
             above: None,
             max: None,
             one_of: Vec::new(),
+            usual: Vec::new(),
+            is_worked: role == Role::Dynamic,
             word: None,
             measured: None,
         }
+    }
+
+    /// Whether a less worked state may differ in it. It may also be reached from another side.
+    pub fn varies_with_work(&self) -> bool {
+        self.is_worked || self.name == "approach"
     }
 
     /// Says why `value` is out of range, if it is.
@@ -128,6 +139,17 @@ impl Attribute {
         if let Some(text) = value.text() {
             let allowed = self.one_of.is_empty() || self.one_of.iter().any(|choice| choice == text);
             return (!allowed).then(|| format!("`{name}` cannot be `{text}`"));
+        }
+        if let Value::Size(size) = value
+            && size.stated
+            && self
+                .above
+                .is_some_and(|above| size.lower <= above && size.nominal > above)
+        {
+            return Some(format!(
+                "the lower limit of `{name}` is {}",
+                self.show(size.lower)
+            ));
         }
         let number = value.number()?;
         let (relation, limit) = [

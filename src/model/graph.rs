@@ -72,7 +72,10 @@ impl Graph {
         if !self[id].feature.subjects.contains(&subject) {
             self.feature_mut(id).subjects.push(subject);
             self.by_subject.entry(subject).or_default().push(id);
-            self.vertices[id.0].infer_from.push(subject);
+            let sources = &mut self.vertices[id.0].infer_from;
+            if let Err(position) = sources.binary_search(&subject) {
+                sources.insert(position, subject);
+            }
         }
     }
 

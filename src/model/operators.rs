@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::{Attributes, ClassId, Classes, Feature, FeatureId, Role, Value};
+use super::{Attributes, ClassId, Classes, Feature, FeatureId, Value};
 
 /// In order of precedence, loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -82,7 +82,13 @@ impl Algebra<'_> {
             (Operator::Grouping, Empty, _) => right.clone(),
             (_, Operand::Feature(a), Operand::Feature(b)) => {
                 if !self.same_subject(a, b) {
-                    let (a, b) = (a.name(), b.name());
+                    let [a, b] = [a, b].map(|feature| {
+                        if feature.name().is_empty() {
+                            self.classes[feature.class].name.as_str()
+                        } else {
+                            feature.name()
+                        }
+                    });
                     return invalid(&format!(
                         "one subject, but `{a}` and `{b}` describe different things"
                     ));
@@ -125,7 +131,7 @@ impl Algebra<'_> {
         let differences: Attributes = self.classes[wanted.class]
             .attributes
             .values()
-            .filter(|attribute| attribute.role == Role::Dynamic)
+            .filter(|attribute| attribute.is_worked)
             .filter_map(|attribute| {
                 let (to_be, is) = (wanted.get(attribute.name), present.get(attribute.name));
                 let difference = match to_be.number().zip(is.number()) {

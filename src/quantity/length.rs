@@ -142,6 +142,9 @@ fn deviations(after_size: &str) -> Result<[Figure; 2], String> {
         .find_map(|sign| text.strip_prefix(sign));
     if let Some(amount) = symmetric {
         let plus = Figure::whole(amount)?;
+        if plus.value < 0.0 {
+            return Err("the amount after `±` has no sign of its own".to_owned());
+        }
         return Ok([
             plus,
             Figure {

@@ -10,7 +10,7 @@ use super::search::{Grammar, Production};
 use super::solution::{Candidate, Edge, Expansion, Rejection};
 use super::solver::Solver;
 use crate::language::{Fault, Formula};
-use crate::model::{Attributes, ClassId, Feature, Operand, Operator, Role, Value, nearly_equal};
+use crate::model::{Attributes, ClassId, Feature, Operand, Operator, Value, nearly_equal};
 use crate::tables::{Action, Keys, RuleId};
 
 /// States of one goal. It ends rules that need ever new states.
@@ -102,7 +102,7 @@ impl<'s, 'a> Expander<'s, 'a> {
             .attributes
             .values();
         let dynamic = declared
-            .filter(|attribute| attribute.role == Role::Dynamic)
+            .filter(|attribute| attribute.varies_with_work())
             .map(|attribute| feature.get(attribute.name).clone());
         let entry = self.states.entry((approach, dynamic.collect(), pins));
         let index = entry.index();

@@ -10,7 +10,7 @@ use super::search::cheapest;
 use super::solution::{Chain, Solution};
 use super::to_money;
 use crate::language::Context;
-use crate::model::{Algebra, ClassId, Feature, Role, Value};
+use crate::model::{Algebra, ClassId, Feature, Value};
 use crate::tables::{Action, Goal, Phase, RuleId, Tables};
 
 /// Chains kept for each approach: a dearer one may save a setup.
@@ -226,7 +226,7 @@ impl<'a> Solver<'a> {
             for attribute in self.tables.classes[feature.class]
                 .attributes
                 .values()
-                .filter(|attribute| attribute.role == Role::Dynamic)
+                .filter(|attribute| attribute.is_worked)
             {
                 state
                     .attributes
@@ -279,7 +279,7 @@ impl<'a> Solver<'a> {
                 let declared = &tables.classes[feature.class].attributes;
                 let mut names: Vec<_> = (declared
                     .values()
-                    .filter(|attribute| attribute.role == Role::Dynamic)
+                    .filter(|attribute| attribute.is_worked)
                     .map(|attribute| attribute.name))
                 .chain(
                     computed

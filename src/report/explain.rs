@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::listing::{attributes, listed};
 use super::page::Page;
-use crate::model::{ClassId, Feature, FeatureId, Role, Units};
+use crate::model::{ClassId, Feature, FeatureId, Units};
 use crate::reason::{Derivation, Expansion, Plan, Solution, to_money};
 use crate::tables::{Action, Rule, Tables};
 
@@ -167,7 +167,14 @@ impl Tree<'_> {
                 Action::Pick(_) => self.entry(
                     indent,
                     "picks",
-                    &format!("{} = {}", item.name, value.label()),
+                    &format!(
+                        "{} = {}",
+                        item.name,
+                        match value.label() {
+                            "" => attributes(value, self.tables, self.units).join(", "),
+                            label => label.to_owned(),
+                        }
+                    ),
                 ),
                 Action::Transform(..) if rule.transform.contains("/-") => {
                     self.entry(
@@ -195,7 +202,7 @@ impl Tree<'_> {
     /// The dynamic attributes in which a state differs from another.
     fn changes(&self, state: &Feature, from: &Feature) -> String {
         let differs = |attribute: &crate::model::Attribute| {
-            attribute.role == Role::Dynamic && state.get(attribute.name) != from.get(attribute.name)
+            attribute.is_worked && state.get(attribute.name) != from.get(attribute.name)
         };
         listed(state, self.tables, self.units, differs).join(", ")
     }

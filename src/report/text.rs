@@ -25,6 +25,10 @@ pub fn plan(plan: &Plan, tables: &Tables) -> String {
     }
     if let Some(assembly) = &plan.product.assembly {
         writer.assembly(assembly);
+    } else if plan.views == ["assembly"] {
+        writer
+            .page
+            .line(0, "This is a single part, so there is nothing to assemble.");
     }
     writer.page.finish()
 }

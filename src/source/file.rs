@@ -63,8 +63,7 @@ fn decode(bytes: Vec<u8>) -> Option<String> {
         Some((encoding, mark)) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])?
             .into_owned(),
-        None => String::from_utf8(bytes)
-            .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
+        None => String::from_utf8(bytes).map_or_else(|error| western(error.as_bytes()), Some)?,
     };
     if text.contains('\0') {
         return None;
@@ -74,6 +73,14 @@ fn decode(bytes: Vec<u8>) -> Option<String> {
     } else {
         text
     })
+}
+
+/// Windows-1252 text has an accent here and there. Runs of them are another code page, and valid
+/// UTF-8 among them is a damaged UTF-8 file.
+fn western(bytes: &[u8]) -> Option<String> {
+    let has_runs = bytes.windows(4).any(|run| !run.iter().any(u8::is_ascii));
+    let has_utf8 = bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
+    (!has_runs && !has_utf8).then(|| WINDOWS_1252.decode(bytes).0.into_owned())
 }
 
 /// A span of bytes in a file. It displays as `file:line`.

@@ -6,9 +6,9 @@ use crate::model::{Attribute, Classes, Role, Type, Written};
 use crate::quantity::{Unit, parse_quantity};
 use crate::source::{Content, Diagnostic, Entry, Node};
 
-const OPTIONS: [&str; 14] = [
+const OPTIONS: [&str; 15] = [
     "type", "about", "default", "is", "blank", "final", "optional", "hidden", "min", "above",
-    "max", "one_of", "word", "measured",
+    "max", "one_of", "usual", "word", "measured",
 ];
 const PLAIN_TYPES: [&str; 7] = [
     "text",
@@ -158,12 +158,18 @@ fn set_options(attribute: &mut Attribute, node: &Node, errors: &mut Vec<Diagnost
             _ => errors.push(node.mismatch("a number")),
         }
     }
-    if fields.get("one_of").is_some() {
-        let choices = fields.list("one_of", errors).iter();
-        attribute.one_of = choices
-            .filter_map(|choice| choice.text(errors))
-            .map(str::to_owned)
-            .collect();
+    for (key, texts) in [
+        ("one_of", &mut attribute.one_of),
+        ("usual", &mut attribute.usual),
+    ] {
+        if fields.get(key).is_some() {
+            *texts = fields
+                .list(key, errors)
+                .iter()
+                .filter_map(|choice| choice.text(errors))
+                .map(str::to_owned)
+                .collect();
+        }
     }
     if let Some(word) = fields.text("word", errors) {
         attribute.word = Some(word.to_owned());

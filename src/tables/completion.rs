@@ -51,7 +51,13 @@ impl Tables {
             let settled = match item.action {
                 Action::Default(_) => phase == Phase::Reworked || values.contains_key(&item.name),
                 Action::Require(_) => phase == Phase::Reworked,
-                _ => false,
+                // A fixed value is the finished feature's.
+                _ => {
+                    phase == Phase::Reworked
+                        && declared
+                            .get(&item.name)
+                            .is_some_and(|attribute| attribute.role == Role::Fixed)
+                }
             };
             if settled {
                 continue;

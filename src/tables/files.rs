@@ -48,6 +48,18 @@ impl Layer<'_> {
             ),
             Self::Folder(folder) => walk(folder, 0, &mut paths)?,
         }
+        let is_workbook = |path: &&PathBuf| {
+            ["xlsx", "xls", "ods"]
+                .iter()
+                .any(|extension| has_extension(path, extension))
+        };
+        if let Some(workbook) = paths.iter().find(is_workbook) {
+            return Err(Diagnostic::new(format!(
+                "cannot read `{}`: this version reads no workbooks",
+                workbook.display()
+            ))
+            .help("save it as CSV"));
+        }
         paths.retain(|path| has_extension(path, "toml") || has_extension(path, "csv"));
         paths.sort();
         Ok(paths)

@@ -7,6 +7,7 @@
 mod attribute;
 mod completion;
 mod declarations;
+mod delimited;
 mod files;
 mod goal;
 mod hierarchy;

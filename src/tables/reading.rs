@@ -42,8 +42,10 @@ impl Reader<'_> {
     ) -> Option<Feature> {
         let before = self.errors.len();
         let declared = &self.tables.classes[class];
-        let is_written =
-            |attribute: &&Arc<Attribute>| matches!(attribute.role, Role::Static | Role::Dynamic);
+        let is_written = |attribute: &&Arc<Attribute>| {
+            matches!(attribute.role, Role::Static | Role::Dynamic)
+                && (attribute.required || !attribute.hidden)
+        };
         let mut feature = Feature::new(class);
         let mut misspelt = Vec::new();
         for Entry {
@@ -61,11 +63,7 @@ impl Reader<'_> {
                     Err(error) => self.errors.extend(error),
                 }
             } else {
-                let offered = declared
-                    .attributes
-                    .values()
-                    .filter(is_written)
-                    .filter(|attribute| !attribute.hidden || attribute.required);
+                let offered = declared.attributes.values().filter(is_written);
                 let known = offered
                     .map(|attribute| attribute.name.as_str())
                     .chain(reserved.iter().copied());
@@ -139,7 +137,9 @@ impl Reader<'_> {
         let is_vector = matches!(ty, Type::List(item) if matches!(**item, Type::Number(_)));
         match (ty, &node.content) {
             (Type::Any, _) => Err(None),
-            (Type::Text, Content::Text(text)) => Ok(choice(text.trim(), &attribute.one_of).into()),
+            (Type::Text, Content::Text(text)) => choice(text.trim(), attribute, node)
+                .map(Value::from)
+                .map_err(Some),
             (Type::Text, Content::Number(_)) => {
                 Ok(node.location.source.text[node.location.span.clone()].into())
             }
@@ -257,7 +257,16 @@ impl Reader<'_> {
                 class,
                 inch,
             } = text.parse().map_err(unreadable)?;
+            // Capitals mark an inside thread, as in 6H; of unified classes, 2B is one and 2A is not.
+            let is_inside = class.as_deref().map(|class| {
+                if inch {
+                    class.ends_with('B')
+                } else {
+                    class.ends_with(char::is_uppercase)
+                }
+            });
             record = record
+                .with("is_inside", is_inside)
                 .with("name", name)
                 .with("major", major)
                 .with("pitch", pitch)
@@ -306,15 +315,26 @@ fn simplified(name: &str) -> String {
         .collect()
 }
 
-fn choice<'a>(text: &'a str, choices: &'a [String]) -> &'a str {
-    let exact = choices.iter().find(|choice| *choice == text);
-    exact
-        .or_else(|| {
-            choices
-                .iter()
-                .find(|choice| simplified(choice) == simplified(text))
-        })
-        .map_or(text, String::as_str)
+/// The text as the attribute's declaration spells it.
+fn choice<'a>(text: &'a str, attribute: &'a Attribute, node: &Node) -> Result<&'a str, Diagnostic> {
+    let known = || attribute.one_of.iter().chain(&attribute.usual);
+    let exact = known().find(|choice| *choice == text);
+    if let Some(choice) =
+        exact.or_else(|| known().find(|choice| simplified(choice) == simplified(text)))
+    {
+        return Ok(choice);
+    }
+    match attribute
+        .usual
+        .iter()
+        .find(|usual| strsim::damerau_levenshtein(&simplified(usual), &simplified(text)) == 1)
+    {
+        Some(meant) => Err(node
+            .location
+            .error(format!("no rule knows the {} `{text}`", attribute.name))
+            .help(format!("did you mean `{meant}`?"))),
+        None => Ok(text),
+    }
 }
 
 fn find_row(rows: &Value, text: &str) -> Option<Value> {

@@ -9,7 +9,7 @@ use super::Known;
 use super::recipe::{Action, ClassRecipe, Item, Keys, ordered, overlay};
 use super::transform::{Shadow, foresee};
 use crate::language::{Checker, Expression, Formula, Scope, Transformation};
-use crate::model::{ClassId, Role, Type};
+use crate::model::{Attribute, ClassId, Role, Type};
 use crate::source::{Entry, Fields, Location, Node};
 
 const KEYS: [&str; 15] = [
@@ -373,8 +373,10 @@ impl<'b> Body<'b, '_> {
 
     /// `needs` and `suppose`: each entry is the goal with some attributes changed.
     fn changes(&mut self, section: &str, action: fn(Vec<(Ustr, Formula)>) -> Action) {
-        let may_change =
-            |role| role == Role::Dynamic || (section == "suppose" && role != Role::Computed);
+        let may_change = |attribute: &Attribute| {
+            attribute.varies_with_work()
+                || (section == "suppose" && attribute.role != Role::Computed)
+        };
         for entry in self.entries(section) {
             let changed = entry.value.entries(&mut self.checker.errors).iter();
             let changes = changed
@@ -400,7 +402,8 @@ impl<'b> Body<'b, '_> {
                         .location
                         .error(format!("`{}` is already picked", entry.key)),
                 );
-            } else if let Some((name, formula)) = self.assignment(entry, self.output, Role::is_open)
+            } else if let Some((name, formula)) =
+                self.assignment(entry, self.output, |attribute| attribute.role.is_open())
             {
                 self.items
                     .push(Item::new(name, Action::Set(formula), &entry.location));
@@ -420,7 +423,7 @@ impl<'b> Body<'b, '_> {
         &mut self,
         entry: &Entry,
         class: ClassId,
-        allowed: impl Fn(Role) -> bool,
+        allowed: impl Fn(&Attribute) -> bool,
     ) -> Option<(Ustr, Formula)> {
         let Entry {
             key,
@@ -429,7 +432,7 @@ impl<'b> Body<'b, '_> {
         } = entry;
         let class = &self.checker.classes[class];
         let error = match class.attributes.get(&ustr(key)) {
-            Some(attribute) if allowed(attribute.role) => {
+            Some(attribute) if allowed(attribute) => {
                 return Some((
                     attribute.name,
                     self.checker.formula(value, &self.scope, &attribute.ty),

@@ -7,7 +7,7 @@ use ustr::ustr;
 
 use super::Operator::{Comparison, Equality, Grouping, Reference};
 use super::*;
-use crate::model::{Attribute, Type};
+use crate::model::{Attribute, Role, Type};
 
 const OPERATORS: [Operator; 4] = [Equality, Reference, Comparison, Grouping];
 const ATTRIBUTES: [(&str, Role); 3] = [

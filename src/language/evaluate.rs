@@ -228,11 +228,27 @@ impl<'a> Evaluation<'a> {
     }
 
     fn holds(&mut self, term: &Term) -> Result<bool, Fault> {
-        Ok(self.value(term)?.is_true())
+        // Picks test these on every row, so they skip the making of values.
+        match term {
+            Term::Binary(Binary::And, sides) => {
+                Ok(self.holds(&sides[0])? && self.holds(&sides[1])?)
+            }
+            Term::Builtin(Builtin::Within, sides)
+                if let [inner, outer] = sides.as_slice()
+                    && let Some((inner, outer)) = self.place(inner).zip(self.place(outer)) =>
+            {
+                Ok(inner.within(outer))
+            }
+            _ => Ok(self.value(term)?.is_true()),
+        }
     }
 
     fn number(&mut self, term: &Term) -> Result<f64, Fault> {
-        self.value(term)?.number().ok_or_else(|| missing(term))
+        let number = match self.place(term) {
+            Some(value) => value.number(),
+            None => self.value(term)?.number(),
+        };
+        number.ok_or_else(|| missing(term))
     }
 
     fn binary(&mut self, operator: Binary, left: &Term, right: &Term) -> Result<Value, Fault> {

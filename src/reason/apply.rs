@@ -26,8 +26,8 @@ struct Stop {
     is_fault: bool,
 }
 
-pub struct Application<'s, 'a> {
-    solver: &'s mut Solver<'a>,
+pub struct Application<'a> {
+    solver: &'a Solver<'a>,
     rule: &'a Rule,
     values: Attributes,
     /// With the value of the rule's `prefer`.
@@ -38,10 +38,10 @@ pub struct Application<'s, 'a> {
     combinations: usize,
 }
 
-impl<'s, 'a> Application<'s, 'a> {
+impl<'a> Application<'a> {
     /// `known` holds the goal, and its present state if the rule reads that.
     pub fn run(
-        solver: &'s mut Solver<'a>,
+        solver: &'a Solver<'a>,
         id: RuleId,
         known: &Attributes,
     ) -> Result<Vec<(f64, Candidate)>, Rejection> {

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use ustr::ustr;
 
@@ -11,12 +12,10 @@ use super::plan::{Derivation, PartPlan, Plan};
 use super::routing::{Job, Router};
 use super::search::MAX_EXPANSIONS;
 use super::solution::Solution;
-use super::solver::Solver;
+use super::solver::{Knowledge, Solver};
 use crate::input::Product;
 use crate::language::{Context, Fault, Memo};
-use crate::model::{
-    Algebra, Attributes, Feature, FeatureId, Severity, Units, Value, direction_name,
-};
+use crate::model::{Attributes, Feature, FeatureId, Severity, Value, direction_name};
 use crate::sequence::Budget;
 use crate::source::{Diagnostic, Error};
 use crate::tables::{Goal, Keys, ROUTING_VIEW, Tables};
@@ -104,6 +103,7 @@ pub fn derive(product: Product, tables: &Tables, request: &Request<'_>) -> Resul
                 part: *part,
                 members,
                 jobs: Vec::new(),
+                knowledge: Knowledge::default(),
             }
             .derive_view(&view.name, &request.budget);
         }
@@ -121,6 +121,7 @@ struct Scope<'a> {
     members: &'a mut Vec<FeatureId>,
     /// Manufacturing goals, which wait to be sequenced together.
     jobs: Vec<Job>,
+    knowledge: Knowledge,
 }
 
 impl Scope<'_> {
@@ -175,38 +176,22 @@ impl Scope<'_> {
         {
             return;
         }
-        let memo = Memo::default();
-        let mut context = Context {
-            memo: Some(&memo),
-            graph: &plan.product.graph,
-            ..tables.context(
-                plan.product
-                    .assembly
-                    .as_ref()
-                    .map_or(Units::default(), |assembly| assembly.units),
-            )
-        };
-        if let Some((part, units)) = part {
-            context = Context {
-                globals: &part.globals,
-                units,
-                ..context
+        let units = part
+            .map(|(_, units)| units)
+            .or(plan
+                .product
+                .assembly
+                .as_ref()
+                .map(|assembly| assembly.units))
+            .unwrap_or_default();
+        let solve = |memo: &mut Memo, &id: &FeatureId| {
+            let outside = tables.context(units);
+            let context = Context {
+                memo: Some(memo),
+                graph: &plan.product.graph,
+                globals: part.map_or(outside.globals, |(part, _)| &part.globals),
+                ..outside
             };
-        }
-        let mut solver = Solver::new(
-            tables,
-            context,
-            Algebra {
-                classes: &tables.classes,
-                joints: &plan.product.joints,
-            },
-        );
-        let mut results = Vec::new();
-        for &id in self
-            .members
-            .iter()
-            .filter(|&&id| tables.classes.includes(goal.each, plan.feature(id)))
-        {
             let known =
                 Attributes::from_iter([(Keys::get().goal, Arc::clone(plan.feature(id)).into())]);
             match goal
@@ -214,16 +199,31 @@ impl Scope<'_> {
                 .as_ref()
                 .map(|when| (when, when.holds(context, &known)))
             {
-                None | Some((_, Ok(true))) => {
-                    results.push((id, Ok(solver.solve(goal, plan.feature(id)))))
-                }
-                Some((when, Err(fault @ Fault::Undefined(_)))) => results.push((
+                None | Some((_, Ok(true))) => Some((
+                    id,
+                    Ok(
+                        Solver::new(tables, context, &plan.product.joints, &self.knowledge)
+                            .solve(goal, plan.feature(id)),
+                    ),
+                )),
+                Some((when, Err(fault @ Fault::Undefined(_)))) => Some((
                     id,
                     Err(format!("the formula at {} fails: {fault}", when.location)),
                 )),
-                Some(_) => {}
+                Some(_) => None,
             }
-        }
+        };
+        let features: Vec<_> = self
+            .members
+            .iter()
+            .copied()
+            .filter(|&id| tables.classes.includes(goal.each, plan.feature(id)))
+            .collect();
+        // Few shares, since each fills a memo of its own.
+        let shares = features
+            .par_iter()
+            .with_min_len(features.len().div_ceil(rayon::current_num_threads() + 1));
+        let results: Vec<_> = shares.map_init(Memo::default, solve).flatten().collect();
         for (id, result) in results {
             match result {
                 Ok(solution) => self.accept(goal, id, solution),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::plan::Plan;
-use super::solver::Solver;
+use super::solver::{Knowledge, Solver};
 use crate::language::{Context, Transformation};
 use crate::model::{Algebra, Feature, FeatureId, Operand};
 use crate::source::{Diagnostic, Error, Source};
@@ -91,7 +91,7 @@ pub fn evaluate(plan: &Plan, tables: &Tables, text: &str) -> Result<Operand, Err
                 ..context
             });
             Operand::Feature(Arc::new(
-                Solver::new(tables, context, algebra).present(wanted),
+                Solver::new(tables, context, algebra.joints, &Knowledge::default()).present(wanted),
             ))
         }
         _ => plan.find(name).map_or_else(

@@ -75,8 +75,8 @@ struct State {
     expansion: Option<Expansion>,
 }
 
-pub struct Expander<'s, 'a> {
-    solver: &'s mut Solver<'a>,
+pub struct Expander<'a> {
+    solver: &'a Solver<'a>,
     wanted: ClassId,
     /// Every rule is tried, fallbacks too, and every outcome is kept.
     pub exhaustive: bool,
@@ -85,8 +85,8 @@ pub struct Expander<'s, 'a> {
     states: IndexMap<(usize, Vec<Value>, Pins), State, FxBuildHasher>,
 }
 
-impl<'s, 'a> Expander<'s, 'a> {
-    pub fn new(solver: &'s mut Solver<'a>, wanted: ClassId, present: Option<Feature>) -> Self {
+impl<'a> Expander<'a> {
+    pub fn new(solver: &'a Solver<'a>, wanted: ClassId, present: Option<Feature>) -> Self {
         Self {
             solver,
             wanted,
@@ -296,7 +296,7 @@ impl<'s, 'a> Expander<'s, 'a> {
     }
 }
 
-impl Grammar for Expander<'_, '_> {
+impl Grammar for Expander<'_> {
     fn productions(&mut self, goal: usize) -> Vec<Production> {
         let expansion = self.expansion(goal);
         if expansion.is_met {

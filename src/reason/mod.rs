@@ -6,6 +6,7 @@
 //! [`derive`] runs all this and records each feature's provenance in a [`Plan`].
 
 mod apply;
+mod cache;
 mod derive;
 mod eval;
 mod examples;

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
 use ustr::{Ustr, ustr};
 
+use super::cache::Cache;
 use super::expand::{Expander, Pins};
 use super::search::cheapest;
 use super::solution::{Chain, Solution};
 use super::to_money;
 use crate::language::Context;
-use crate::model::{Algebra, ClassId, Feature, Value};
+use crate::model::{Algebra, ClassId, Feature, Joints, Value};
 use crate::tables::{Action, Goal, Phase, RuleId, Tables};
 
 /// Chains kept for each approach: a dearer one may save a setup.
@@ -26,34 +26,48 @@ struct Dependence {
     on_present: bool,
 }
 
+/// What has been worked out for one part, or for the assembly.
+#[derive(Default)]
+pub struct Knowledge {
+    rules: Cache<Kind, Arc<[RuleId]>>,
+    dependences: Cache<(ClassId, ClassId), Arc<Dependence>>,
+    solved: Cache<(Kind, Vec<Value>), Arc<Solution>>,
+}
+
+#[derive(Clone, Copy)]
 pub struct Solver<'a> {
     pub tables: &'a Tables,
     pub context: Context<'a>,
     pub algebra: Algebra<'a>,
-    rules: FxHashMap<Kind, Arc<[RuleId]>>,
-    dependences: FxHashMap<(ClassId, ClassId), Arc<Dependence>>,
-    solved: FxHashMap<(Kind, Vec<Value>), Arc<Solution>>,
+    knowledge: &'a Knowledge,
     is_supposing: bool,
 }
 
 impl<'a> Solver<'a> {
-    pub fn new(tables: &'a Tables, context: Context<'a>, algebra: Algebra<'a>) -> Self {
+    pub fn new(
+        tables: &'a Tables,
+        context: Context<'a>,
+        joints: &'a Joints,
+        knowledge: &'a Knowledge,
+    ) -> Self {
         Self {
             tables,
             context,
-            algebra,
-            rules: FxHashMap::default(),
-            dependences: FxHashMap::default(),
-            solved: FxHashMap::default(),
+            algebra: Algebra {
+                classes: &tables.classes,
+                joints,
+            },
+            knowledge,
             is_supposing: false,
         }
     }
 
-    pub fn rules_for(&mut self, wanted: ClassId, feature: &Feature) -> Arc<[RuleId]> {
-        let rules = self
+    pub fn rules_for(&self, wanted: ClassId, feature: &Feature) -> Arc<[RuleId]> {
+        self.knowledge
             .rules
-            .entry((wanted, feature.class, feature.also.clone()));
-        Arc::clone(rules.or_insert_with(|| self.tables.rules_for(wanted, feature).into()))
+            .get_or((wanted, feature.class, feature.also.clone()), || {
+                self.tables.rules_for(wanted, feature).into()
+            })
     }
 
     pub fn derives_steps(&self, wanted: ClassId) -> bool {
@@ -62,7 +76,7 @@ impl<'a> Solver<'a> {
             .descends(wanted, self.tables.known.secondary)
     }
 
-    pub fn solve(&mut self, goal: &Goal, feature: &Arc<Feature>) -> Arc<Solution> {
+    pub fn solve(&self, goal: &Goal, feature: &Arc<Feature>) -> Arc<Solution> {
         let dependence = self.dependence(goal.derive, feature);
         let key = dependence
             .attributes
@@ -77,8 +91,8 @@ impl<'a> Solver<'a> {
                         .collect(),
                 )
             });
-        if let Some(known) = key.as_ref().and_then(|key| self.solved.get(key)) {
-            return Arc::clone(known);
+        if let Some(known) = key.as_ref().and_then(|key| self.knowledge.solved.get(key)) {
+            return known;
         }
         let present = dependence.on_present.then(|| self.present(feature));
         let solution = if goal.all {
@@ -98,13 +112,13 @@ impl<'a> Solver<'a> {
         };
         let solution = Arc::new(solution);
         if let Some(key) = key.filter(|_| !self.mentions(&solution, feature)) {
-            self.solved.insert(key, Arc::clone(&solution));
+            self.knowledge.solved.insert(key, Arc::clone(&solution));
         }
         solution
     }
 
     fn search(
-        &mut self,
+        &self,
         goal: &Goal,
         feature: &Arc<Feature>,
         present: Option<Feature>,
@@ -176,17 +190,20 @@ impl<'a> Solver<'a> {
     }
 
     /// What the cheapest way to machine a feature takes, for a rule's `suppose`.
-    pub fn estimate(&mut self, feature: Feature) -> Option<Feature> {
+    pub fn estimate(&self, feature: Feature) -> Option<Feature> {
         let tables = self.tables;
         let goal = tables
             .goals
             .iter()
             .find(|goal| goal.by_approach && tables.classes.includes(goal.each, &feature))?;
-        if std::mem::replace(&mut self.is_supposing, true) {
+        if self.is_supposing {
             return None;
         }
-        let solution = self.solve(goal, &Arc::new(feature));
-        self.is_supposing = false;
+        let solution = Self {
+            is_supposing: true,
+            ..*self
+        }
+        .solve(goal, &Arc::new(feature));
         let chain = solution.chains.first()?;
         let steps = || {
             chain
@@ -249,12 +266,11 @@ impl<'a> Solver<'a> {
         state
     }
 
-    fn dependence(&mut self, wanted: ClassId, feature: &Feature) -> Arc<Dependence> {
+    fn dependence(&self, wanted: ClassId, feature: &Feature) -> Arc<Dependence> {
         let tables = self.tables;
-        let known = self
+        self.knowledge
             .dependences
-            .entry((wanted, feature.class))
-            .or_insert_with(|| {
+            .get_or((wanted, feature.class), || {
                 let recipe = tables.recipe(feature.class);
                 // A less worked state may be in any of the conditional classes.
                 let any_state = Feature {
@@ -303,8 +319,7 @@ impl<'a> Solver<'a> {
                         .then_some(names),
                     on_present: rules.iter().any(|rule| rule.reads_present),
                 })
-            });
-        Arc::clone(known)
+            })
     }
 
     /// Whether a derived feature links to this very feature, and so fits no other.

@@ -13,6 +13,7 @@ mod syntax;
 mod term;
 mod token;
 mod transformation;
+mod walk;
 
 use std::ops::Range;
 

@@ -84,6 +84,10 @@ impl Expression {
         }
     }
 
+    pub fn applies(&self, operator: Operator) -> bool {
+        matches!(self, Self::Apply(own, _, sides) if *own == operator || sides.iter().any(|side| side.applies(operator)))
+    }
+
     /// Applies the operators. `resolve` gives a named operand, and is told what it is being
     /// compared with if it stands on the right of `/-`.
     pub fn evaluate(

@@ -317,7 +317,7 @@ impl Scope<'_> {
             self.plan.advice.push(derivation);
             return None;
         }
-        if derivation.rule(self.tables).transform.contains("stock") {
+        if derivation.rule(self.tables).names_stock {
             sources.extend(self.part.and_then(|part| self.plan.parts[part].stock()?.id));
         }
         let id = self.plan.record(derivation, sources, self.tables);
@@ -379,8 +379,11 @@ impl Scope<'_> {
             ),
         };
         // A finding names design features, so a face or a dimension has to say which one it is.
-        let is_own_subject =
-            feature.subjects == [id] || classes.includes(self.tables.known.part, &feature);
+        let is_own_subject = feature
+            .subjects
+            .iter()
+            .any(|&subject| self.plan.feature(subject).name() == feature.name())
+            || classes.includes(self.tables.known.part, &feature);
         let message = if is_own_subject {
             reason
         } else {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use indexmap::IndexSet;
+use rustc_hash::FxHashSet;
 use ustr::ustr;
 
 use crate::model::{Attributes, Feature, Value};
@@ -129,12 +131,14 @@ impl Solution {
         {
             rejections.retain(|rejection| rejection.code != WRONG_PROCESS);
         }
-        let mut reasons: Vec<&str> = Vec::new();
-        for rejection in &rejections {
-            if reasons.len() < MAX_REASONS && !reasons.contains(&rejection.reason.as_str()) {
-                reasons.push(&rejection.reason);
-            }
-        }
+        // States nearest the design come first, and one reason for each rule is enough.
+        let mut seen = FxHashSet::default();
+        rejections.retain(|rejection| seen.insert(rejection.rule));
+        let reasons: IndexSet<_> = rejections
+            .iter()
+            .map(|rejection| rejection.reason.as_str())
+            .collect();
+        let reasons: Vec<_> = reasons.into_iter().take(MAX_REASONS).collect();
         Some((&rejections.first()?.code, reasons.join(". Also, ")))
     }
 }

@@ -176,7 +176,7 @@ impl Tree<'_> {
                         }
                     ),
                 ),
-                Action::Transform(..) if rule.transform.contains("/-") => {
+                Action::Transform(..) if rule.compares => {
                     self.entry(
                         indent,
                         "to do",

@@ -17,6 +17,7 @@ mod reading;
 mod recipe;
 mod rows;
 mod rule;
+mod sections;
 mod transform;
 
 use std::path::PathBuf;

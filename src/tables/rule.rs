@@ -7,10 +7,10 @@ use ustr::{Ustr, ustr};
 
 use super::Known;
 use super::recipe::{Action, ClassRecipe, Item, Keys, ordered, overlay};
-use super::transform::{Shadow, foresee};
+use super::sections::Body;
 use crate::language::{Checker, Expression, Formula, Scope, Transformation};
-use crate::model::{Attribute, ClassId, Role, Type};
-use crate::source::{Entry, Fields, Location, Node};
+use crate::model::{ClassId, Operator, Type};
+use crate::source::{Entry, Location, Node};
 
 const KEYS: [&str; 15] = [
     "name",
@@ -51,6 +51,9 @@ pub struct Rule {
     /// The attributes of features that it reads; `None` if its result depends on more than those.
     pub fields: Option<Vec<Ustr>>,
     pub reads_present: bool,
+    /// Whether its transformation has a comparison, and whether it names the stock.
+    pub compares: bool,
+    pub names_stock: bool,
     pub examples: Vec<Node>,
 }
 
@@ -70,6 +73,8 @@ pub fn compile(
         from,
         output,
     } = Heading::read(node, checker)?;
+    let compares = input.applies(Operator::Comparison);
+    let names_stock = input.names().iter().any(|(name, _)| *name == "stock");
     let recipe = &recipes[output.0];
     if let Some(expected) = recipe
         .from
@@ -175,7 +180,7 @@ pub fn compile(
         .collect();
     read.sort_by_key(Ustr::precomputed_hash);
     read.dedup();
-    let reads_present = text.contains("/-")
+    let reads_present = compares
         || formulas
             .iter()
             .any(|formula| formula.locals.contains(&keys.present));
@@ -193,6 +198,8 @@ pub fn compile(
         items,
         with,
         reads_present,
+        compares,
+        names_stock,
     })
 }
 
@@ -242,219 +249,5 @@ impl<'a> Heading<'a> {
             from: from?,
             output: output?,
         })
-    }
-}
-
-/// The sections of a rule, as they become items.
-struct Body<'b, 'a> {
-    fields: Fields<'b>,
-    from: ClassId,
-    output: ClassId,
-    scope: Scope,
-    items: Vec<Item>,
-    checker: &'b mut Checker<'a>,
-}
-
-impl<'b> Body<'b, '_> {
-    fn entries(&mut self, section: &str) -> &'b [Entry] {
-        self.fields.entries(section, &mut self.checker.errors)
-    }
-
-    fn name(&mut self, entry: &Entry, ty: Type) -> Ustr {
-        let name = ustr(&entry.key);
-        if self.checker.classes[self.output]
-            .attributes
-            .contains_key(&name)
-            || self.scope.names.iter().any(|(known, ..)| *known == name)
-        {
-            self.checker.errors.push(entry.location.error(format!(
-                "the name `{name}` is already in use in this rule or its class"
-            )));
-        }
-        self.scope.names.push((name, name, ty));
-        name
-    }
-
-    fn declare(&mut self, section: &str, ty: &Type) -> Vec<Ustr> {
-        self.entries(section)
-            .iter()
-            .map(|entry| self.name(entry, ty.clone()))
-            .collect()
-    }
-
-    fn helper(&mut self, entry: &Entry) -> Ustr {
-        let formula = self.checker.formula(&entry.value, &self.scope, &Type::Any);
-        let name = self.name(entry, formula.ty.clone());
-        self.items
-            .push(Item::new(name, Action::Set(formula), &entry.location));
-        name
-    }
-
-    fn transform(
-        &mut self,
-        node: &Node,
-        text: &str,
-        input: Expression,
-        goal: Ustr,
-        needs: &[Ustr],
-        known: &Known,
-    ) {
-        let resolve = |name: &str, compared: bool| match name {
-            _ if goal == name || needs.contains(&ustr(name)) => Some(Shadow::State(self.from)),
-            "stock" if compared => Some(Shadow::State(self.from)),
-            "stock" => Some(Shadow::Other(vec![known.stock])),
-            "part" => Some(Shadow::Other(vec![known.part])),
-            _ => self
-                .items
-                .iter()
-                .find(|item| item.name == name)
-                .and_then(|item| match item.formulas().first()?.ty {
-                    Type::Link(class) => Some(Shadow::Other(vec![class])),
-                    _ => None,
-                }),
-        };
-        let ty = match foresee(&input, self.checker.classes, &resolve, false)
-            .map(|shadow| shadow.classes())
-        {
-            Ok(classes) if classes.is_empty() => Type::Any,
-            Ok(classes) => Type::Composite(classes),
-            Err((span, message)) => {
-                self.checker
-                    .errors
-                    .push(node.location.inside(text, span).error(message));
-                Type::Any
-            }
-        };
-        for need in needs
-            .iter()
-            .filter(|need| !input.names().iter().any(|(name, _)| *name == need.as_str()))
-        {
-            self.checker.errors.push(node.location.error(format!(
-                "the rule needs `{need}`, but its transformation does not use it"
-            )));
-        }
-        let key = Keys::get().input;
-        self.scope.names.push((ustr("input"), key, ty));
-        self.items.push(Item::new(
-            key,
-            Action::Transform(input, goal),
-            &node.location,
-        ));
-    }
-
-    /// A `let` or a pick's `from` may use those written above it, and a `where` may use them all.
-    fn picks_and_helpers(&mut self) {
-        let mut entries: Vec<_> = ["let", "pick"]
-            .into_iter()
-            .flat_map(|section| {
-                self.entries(section)
-                    .iter()
-                    .map(move |entry| (section, entry))
-            })
-            .collect();
-        entries.sort_by_key(|(_, entry)| entry.location.span.start);
-        let mut sources = Vec::new();
-        for (section, entry) in entries {
-            if section == "let" {
-                self.helper(entry);
-            } else {
-                sources.extend(
-                    Item::pick_source(entry, &mut self.scope, self.checker)
-                        .map(|from| (entry, from)),
-                );
-            }
-        }
-        self.items.extend(
-            sources
-                .into_iter()
-                .map(|(entry, from)| Item::pick(entry, from, &self.scope, self.checker)),
-        );
-    }
-
-    /// `needs` and `suppose`: each entry is the goal with some attributes changed.
-    fn changes(&mut self, section: &str, action: fn(Vec<(Ustr, Formula)>) -> Action) {
-        let may_change = |attribute: &Attribute| {
-            attribute.varies_with_work()
-                || (section == "suppose" && attribute.role != Role::Computed)
-        };
-        for entry in self.entries(section) {
-            let changed = entry.value.entries(&mut self.checker.errors).iter();
-            let changes = changed
-                .filter_map(|change| self.assignment(change, self.from, may_change))
-                .collect();
-            self.items.push(Item::new(
-                ustr(&entry.key),
-                action(changes),
-                &entry.location,
-            ));
-        }
-    }
-
-    fn settings(&mut self) {
-        for entry in self.entries("set") {
-            if self
-                .items
-                .iter()
-                .any(|item| item.name == entry.key.as_str())
-            {
-                self.checker.errors.push(
-                    entry
-                        .location
-                        .error(format!("`{}` is already picked", entry.key)),
-                );
-            } else if let Some((name, formula)) =
-                self.assignment(entry, self.output, |attribute| attribute.role.is_open())
-            {
-                self.items
-                    .push(Item::new(name, Action::Set(formula), &entry.location));
-            }
-        }
-        if let Some(node) = self.fields.get("cost") {
-            let formula = self.checker.formula(node, &self.scope, &Type::NUMBER);
-            self.items.push(Item::new(
-                Keys::get().cost,
-                Action::Set(formula),
-                &node.location,
-            ));
-        }
-    }
-
-    fn assignment(
-        &mut self,
-        entry: &Entry,
-        class: ClassId,
-        allowed: impl Fn(&Attribute) -> bool,
-    ) -> Option<(Ustr, Formula)> {
-        let Entry {
-            key,
-            location,
-            value,
-        } = entry;
-        let class = &self.checker.classes[class];
-        let error = match class.attributes.get(&ustr(key)) {
-            Some(attribute) if allowed(attribute) => {
-                return Some((
-                    attribute.name,
-                    self.checker.formula(value, &self.scope, &attribute.ty),
-                ));
-            }
-            Some(attribute) => {
-                let kind = match attribute.role {
-                    Role::Computed => "computed",
-                    Role::Fact => "a fact",
-                    Role::Fixed => "fixed",
-                    Role::Static | Role::Dynamic => "static",
-                };
-                location.error(format!(
-                    "`{key}` is {kind} in `{}`, so a rule cannot change it",
-                    class.name
-                ))
-            }
-            None => location
-                .error(format!("`{}` has no attribute `{key}`", class.name))
-                .suggest(key, class.attributes.keys()),
-        };
-        self.checker.errors.push(error);
-        None
     }
 }

@@ -337,3 +337,30 @@ fn a_manual_mill_taps_slowly_enough_to_reverse() {
     );
     assert_near(&plan.step(HOLE, "tap")["spindle_speed"], 200.0);
 }
+
+#[test]
+fn ordinary_threads_are_tapped_with_the_crib_or_with_a_list_that_gives_no_lengths() {
+    for (thread, drill, pitch, thickness) in [("M2", 1.6, 0.4, 8.0), ("M6", 5.0, 1.0, 20.0)] {
+        let shop = Shop::new();
+        shop.write(
+            "t.csv",
+            format!(
+                "name,type,diameter,pitch\nd,drill,{drill},\nt,tap,{},{pitch}\n",
+                &thread[1..]
+            ),
+        );
+        let hole = format!(
+            "name = 'h', class = 'threaded_hole', at = [20, 20, {thickness}], axis = '-z', thread = '{thread}', depth = 'through'"
+        );
+        let part = block_of([40.0, 40.0, thickness], "6061-T6", &[&hole]);
+        assert_eq!(
+            shop.plan(&part, &[]).operators(HOLE),
+            ["spot", "drill", "tap"]
+        );
+        assert_eq!(
+            shop.plan(&part, &["--table", "tools=t.csv"])
+                .operators(HOLE),
+            ["drill", "tap"]
+        );
+    }
+}

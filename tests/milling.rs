@@ -179,3 +179,15 @@ fn a_pocket_may_have_any_profile() {
     let plan = Shop::new().plan(&block("1045", &[ell]), &[]);
     assert!(number(&plan.assert_complete().step(POCKET, "mill")["tool_diameter"]) <= 8.0);
 }
+
+#[test]
+fn a_fitted_slot_is_finished_with_a_narrower_cutter() {
+    let slot = "name = 'p', class = 'slot', at = [50, 30, 30], axis = '-z', length = 'through', width = '12 H7', depth = 6";
+    assert!(
+        number(
+            &Shop::new()
+                .plan(&block("1045", &[slot]), &[])
+                .step(POCKET, "mill")["tool_diameter"]
+        ) < 11.1
+    );
+}

@@ -176,3 +176,26 @@ fn a_treatment_that_the_material_does_not_take_is_an_error() {
         &["55 HRC at most"],
     );
 }
+
+#[test]
+fn a_hole_is_finished_before_anything_cuts_into_its_side() {
+    let hole = "name = 'h', class = 'hole', at = [20, 12, 30], axis = '-z', diameter = '8 H7', depth = 'through'";
+    for other in [
+        "class = 'step', at = [0, 30, 30], along = '+y', width = 20, depth = 12",
+        "class = 'slot', at = [20, 0, 30], along = '+y', length = 24, width = 4, depth = 10",
+        "class = 'hole', at = [32, 14, 30], diameter = 20, depth = 'through'",
+    ] {
+        let plan = Shop::new().plan(
+            &block(
+                "1045",
+                &[&format!("name = 'other', axis = '-z', {other}"), hole],
+            ),
+            &[],
+        );
+        assert!(
+            number(&plan.assert_complete().step("part/h", "ream")["step"])
+                < number(&plan.steps("part/other")[0]["step"]),
+            "{other}"
+        );
+    }
+}

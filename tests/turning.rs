@@ -169,3 +169,58 @@ fn a_hardened_shaft_is_centre_drilled_and_ground_between_centres() {
         &["between centres"],
     );
 }
+
+#[test]
+fn a_bored_end_gets_its_centre_after_the_hole() {
+    let hole = "name = 'h', class = 'hole', at = [0, 0, 0], diameter = 12, depth = 20";
+    let seat =
+        "name = 'seat', class = 'turned_step', at = [0, 0, 0], diameter = '25 k6', length = 30";
+    let plan = turned("heat_treatment = 'harden'", 30.0, 70.0, &[hole, seat]);
+    assert!(
+        number(&plan.step("part/h", "drill")["step"])
+            < number(&plan.step(BODY, "countersink")["step"])
+    );
+    assert_says(
+        holding(plan.step("part/seat", "grind")),
+        &["between centres"],
+    );
+}
+
+#[test]
+fn a_cast_flange_is_held_by_its_hub_and_faced_at_both_ends() {
+    let flange = |head: &str, body: &str, hub: &str| {
+        format!(
+            "material = 'grey iron'\n{head}\nfeature = [{{ name = 'body', class = 'cylinder', {body} }}, {{ name = 'hub', class = 'boss', axis = '+z', {hub} }}]"
+        )
+    };
+    let shop = Shop::new();
+    shop.write(
+        "cast.toml",
+        flange(
+            "name = 'cast'\nmade_by = 'casting'",
+            "at = [0, 0, -2], diameter = 105, length = 24",
+            "at = [0, 0, 22], diameter = 55, height = 25",
+        ),
+    );
+    let plan = shop.plan(
+        &flange(
+            "name = 'part'\nstock = 'cast.toml'",
+            "diameter = 100, length = 20",
+            "at = [0, 0, 20], diameter = 50, height = 20",
+        ),
+        &[],
+    );
+    let cuts: Vec<_> = plan
+        .assert_complete()
+        .steps(BODY)
+        .into_iter()
+        .filter(|step| step["operator"] == "turn")
+        .collect();
+    assert_eq!(
+        cuts.iter()
+            .map(|cut| (number(&cut["setup_no"]), number(&cut["depth"])))
+            .collect::<Vec<_>>(),
+        [(1.0, 2.0), (1.0, 20.5), (2.0, 7.0)]
+    );
+    assert_says(holding(cuts[0]), &["raw hub"]);
+}

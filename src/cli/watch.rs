@@ -1,5 +1,6 @@
 //! Watching a long search: progress on a terminal, and Ctrl-C to take the best plan so far.
 
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
@@ -9,9 +10,12 @@ use crate::sequence::{Budget, Cost, Progress};
 
 /// A search that ends sooner shows nothing.
 const QUIET_START: Duration = Duration::from_millis(500);
+/// One interrupt can arrive twice, by way of the process group.
+const GRACE: Duration = Duration::from_millis(500);
 const INTERRUPTED_STATUS: i32 = 130;
 
 static STOP: AtomicBool = AtomicBool::new(false);
+static FIRST_INTERRUPT: OnceLock<Instant> = OnceLock::new();
 
 /// Runs `search` with a budget that reports progress and ends on Ctrl-C. A second Ctrl-C quits.
 pub fn watched<T>(
@@ -21,7 +25,8 @@ pub fn watched<T>(
 ) -> T {
     // Without a handler Ctrl-C just ends the process, which is no reason not to search.
     ctrlc::set_handler(|| {
-        if STOP.swap(true, Ordering::Relaxed) {
+        STOP.store(true, Ordering::Relaxed);
+        if FIRST_INTERRUPT.get_or_init(Instant::now).elapsed() > GRACE {
             std::process::exit(INTERRUPTED_STATUS);
         }
     })

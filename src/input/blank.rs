@@ -99,13 +99,20 @@ fn near_net(draft: &mut Draft, blank: &Draft) {
     let (body, blank_body) = (&draft.features[draft.body], &blank.features[blank.body]);
     let with_spare = |side: &Feature| {
         let normal = side.get("normal").vector().unwrap_or_default();
-        side.clone().with(
-            "spare",
-            ((face_position(blank_body, normal) - face_position(body, normal)) * 1e6)
-                .round()
-                .max(0.0)
-                / 1e6,
-        )
+        let beyond = |outer: f64, inner: f64| ((outer - inner) * 1e6).round().max(0.0) / 1e6;
+        let end = |draft: &Draft| {
+            let (low, high) = draft.shape.bounds();
+            normal.dot(low).max(normal.dot(high))
+        };
+        side.clone()
+            .with(
+                "spare",
+                beyond(
+                    face_position(blank_body, normal),
+                    face_position(body, normal),
+                ),
+            )
+            .with("end_spare", beyond(end(blank), end(draft)))
     };
     let sides: Value = body.links("sides").map(with_spare).collect();
     draft

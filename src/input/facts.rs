@@ -2,6 +2,7 @@
 
 use glam::DVec3;
 
+use super::crossings;
 use crate::model::{Feature, Value};
 use crate::shape::{Approach, FaceName, FaceRef, Facts, Form, Shape};
 use crate::tables::Known;
@@ -27,35 +28,7 @@ pub fn attach(
             feature.set("along", *along);
         }
 
-        // A depth is measured from `at`, so only a cut written as "through" can come from behind.
-        let axis = feature
-            .get("axis")
-            .vector()
-            .filter(|_| !feature.get("depth").is_none());
-        let usable = facts
-            .approaches
-            .iter()
-            .filter(|approach| axis.is_none_or(|axis| approach.direction.dot(axis) > 0.0));
-        // A depth drawn past the far side is cut only as far as there is material.
-        let deepest = axis
-            .zip(feature.get("at").vector())
-            .map_or(f64::MAX, |(axis, at)| distance_to_far_side(at, axis, shape));
-        let mut approaches: Vec<_> = usable
-            .map(|approach| {
-                (
-                    Approach {
-                        depth: approach.depth.min(deepest),
-                        ..approach.clone()
-                    },
-                    false,
-                )
-            })
-            .collect();
-        approaches.extend(
-            along_corner(form, forms, shape)
-                .into_iter()
-                .map(|approach| (approach, true)),
-        );
+        let approaches = approaches(index, feature, forms, shape);
         let records: Value = approaches
             .iter()
             .map(|(approach, sideways)| approach_record(approach, *sideways, known))
@@ -77,7 +50,53 @@ pub fn attach(
             }
         }
     }
+    crossings::attach(features, forms, shape, known);
     hosts
+}
+
+/// Each way to a feature, and whether the tool then lies along an edge.
+fn approaches(
+    index: usize,
+    feature: &Feature,
+    forms: &[Form],
+    shape: &Shape,
+) -> Vec<(Approach, bool)> {
+    // A depth is measured from `at`, so only a cut written as "through" can come from behind.
+    let axis = feature
+        .get("axis")
+        .vector()
+        .filter(|_| !feature.get("depth").is_none());
+    let usable = shape
+        .facts(index)
+        .approaches
+        .iter()
+        .filter(|approach| axis.is_none_or(|axis| approach.direction.dot(axis) > 0.0));
+    // A depth drawn past the far side is cut only as far as there is material.
+    let deepest = axis
+        .zip(feature.get("at").vector())
+        .map_or(f64::MAX, |(axis, at)| distance_to_far_side(at, axis, shape));
+    let head_on = usable.map(|approach| {
+        let hosts = approach
+            .hosts
+            .iter()
+            .copied()
+            .filter(|&host| !crossings::straddles(index, approach, host, forms, shape));
+        (
+            Approach {
+                depth: approach.depth.min(deepest),
+                hosts: hosts.collect(),
+                ..approach.clone()
+            },
+            false,
+        )
+    });
+    head_on
+        .chain(
+            along_corner(&forms[index], forms, shape)
+                .into_iter()
+                .map(|approach| (approach, true)),
+        )
+        .collect()
 }
 
 fn distance_to_far_side(at: DVec3, axis: DVec3, shape: &Shape) -> f64 {
@@ -114,6 +133,15 @@ fn set_neighbours(feature: &mut Feature, facts: &Facts, forms: &[Form], names: &
     let face = |face: Option<FaceRef>| face.map(|face| face_name(&names[face.feature], face.face));
     feature.set("entry_face", face(facts.entry));
     feature.set("exit_face", face(facts.exit));
+    feature.set(
+        "exits_outside",
+        facts.exit.is_some_and(|exit| {
+            matches!(
+                forms[exit.feature],
+                Form::Box { .. } | Form::Cylinder { .. } | Form::Boss { .. }
+            )
+        }),
+    );
     feature.set(
         "exits_into_hole",
         facts

@@ -225,9 +225,15 @@ impl<'a> Layout<'a> {
                 -contact.normal
             }
         });
-        let along_fits = self
-            .fits_of(component, present)
-            .flat_map(|fit| [fit.axis, -fit.axis]);
+        let along_fits = self.fits_of(component, present).flat_map(|fit| {
+            // Either end may do, and from above is the way that needs no turning over.
+            let down = if fit.axis.z > 0.0 {
+                -fit.axis
+            } else {
+                fit.axis
+            };
+            [down, -down]
+        });
         let square = [
             DVec3::NEG_Z,
             DVec3::X,

@@ -9,6 +9,7 @@ mod blank;
 mod body;
 mod characteristics;
 mod components;
+mod crossings;
 mod draft;
 mod facts;
 mod joints;

@@ -43,7 +43,7 @@ pub struct Posed {
 pub fn pose(jobs: &[Job], with_wishes: bool) -> Posed {
     let hosts: FxHashSet<_> = jobs
         .iter()
-        .flat_map(|job| job.hosts.iter().flatten())
+        .flat_map(|job| job.hosts.iter().flatten().chain(&job.yields_to))
         .collect();
     let (mut labels, mut stations, mut tools, mut holdings) = (
         Numbering::new(),
@@ -73,6 +73,7 @@ pub fn pose(jobs: &[Job], with_wishes: bool) -> Posed {
                 let mut follows: Vec<_> = first.texts("follows").map(Label::Mark).collect();
                 follows.extend(job.hosts_of(chain).iter().copied().map(Label::Opened));
                 if with_wishes {
+                    follows.extend(job.yields_to.iter().copied().map(Label::Finished));
                     follows.extend(first.texts("waits_for").map(Label::Mark));
                     follows.extend(
                         job.hosts_of(chain)

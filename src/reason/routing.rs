@@ -25,6 +25,8 @@ pub struct Job {
     pub subject: Option<FeatureId>,
     /// By approach.
     pub hosts: Vec<Vec<FeatureId>>,
+    /// Features that are best finished before this one is begun.
+    pub yields_to: Vec<FeatureId>,
     pub datums: Vec<String>,
 }
 
@@ -38,6 +40,7 @@ impl Job {
             only: None,
             subject: None,
             hosts: Vec::new(),
+            yields_to: Vec::new(),
             datums: Vec::new(),
         }
     }
@@ -91,6 +94,15 @@ impl Router<'_> {
                 .and_then(|subject| part.hosts.get(&subject))
                 .cloned()
                 .unwrap_or_default();
+            job.yields_to = goal
+                .texts("yields_to")
+                .filter_map(|name| {
+                    self.plan
+                        .product
+                        .graph
+                        .at_path(&format!("{}/{name}", part.name))
+                })
+                .collect();
             job.datums = goal.texts("datums").map(str::to_owned).collect();
         }
         // The stock already has a feature whose cheapest chain is empty.
@@ -194,7 +206,9 @@ impl Router<'_> {
                     }
                 }
                 Err(_) if std::mem::take(&mut has_wishes) => {
-                    let message = "the datums cannot all be cut before the features that are measured from them".to_owned();
+                    let message =
+                        "the datums, and the holes that other cuts cross, cannot all come first"
+                            .to_owned();
                     self.plan.report(
                         Severity::Warning,
                         "datum-order",

@@ -24,6 +24,7 @@ known_classes!(
     assembly,
     characteristic,
     component,
+    crossing,
     design,
     engagement,
     estimate,

@@ -120,3 +120,17 @@ fn a_shop_sets_its_own_thresholds() {
         &["2 mm thick", "3 mm is safe"],
     );
 }
+
+#[test]
+fn a_thread_that_opens_into_a_pocket_is_made_with_a_warning() {
+    let thread = "name = 't', class = 'threaded_hole', at = [50, 30, 0], axis = '+z', thread = 'M6', depth = 10";
+    let plan = advise(&[
+        &pocket("length = 30, width = 20, depth = 18, corner_radius = 6"),
+        thread,
+    ]);
+    assert_says(
+        plan.assert_complete()
+            .finding("warning", "breaks-through", "part/t"),
+        &["f.floor"],
+    );
+}

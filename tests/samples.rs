@@ -83,6 +83,12 @@ fn the_fixture_is_inspected_to_its_limits() {
     assert_eq!(limits("base/bore_1", "roughness"), (0.0, 1.6));
     assert_eq!(limits("base/top_pocket", "depth"), (5.95, 6.05));
     assert_eq!(limits("base/body", "length"), (119.7, 120.3));
+    let made_in: Vec<_> = FIXTURE
+        .about("inspection", "base/body")
+        .iter()
+        .map(|check| &check["setup_no"])
+        .collect();
+    assert_eq!(made_in, [1, 1, 2]);
 }
 
 #[test]
@@ -108,6 +114,7 @@ fn the_fixture_goes_together_with_the_screws_last() {
         steps[3]["mating_surfaces"],
         json!(["clamp/body.-z", "base/body.+z"])
     );
+    assert_eq!(steps[3]["made_in_setup"], 1);
     assert_eq!(steps[3]["mating_direction"], json!([0, 0, -1]));
     assert!(has(&steps[4]["after"], "fixture/clamp/place"));
     assert_near(&steps[4]["torque"], 10.0);
@@ -252,6 +259,7 @@ fn the_lever_gets_its_contour_while_the_stock_has_its_grip() {
         plan.feature("lever/contour")["attributes"]["geometric_operator"],
         "intersection"
     );
+    assert_eq!(plan.about("inspection", "lever/body").len(), 1);
     assert!(
         plan.steps("lever/contour")
             .iter()

@@ -71,3 +71,14 @@ fn a_part_as_tall_as_the_travel_leaves_no_room_to_drill_its_end() {
     ));
     assert_says(plan.finding("error", "no-machine", "part/h"), &["travel"]);
 }
+
+#[test]
+fn a_boss_that_overhangs_a_datum_side_does_not_upset_the_order() {
+    let boss =
+        "name = 'b', class = 'boss', at = [20, 5, 30], axis = '+z', diameter = 14, height = 4";
+    let part = block("6061-T6", &[boss]).replace(
+        "stock = [100.0, 60.0, 30.0]",
+        "datums = { A = 'body.-z', B = 'body.-y' }",
+    );
+    assert_eq!(plan(&part).0["findings"], serde_json::json!([]));
+}

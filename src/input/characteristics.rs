@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use glam::DVec3;
+
 use crate::model::{Attribute, Feature, FeatureId, Graph, Role, Type, Units, Value};
 use crate::tables::{Phase, Tables};
 
@@ -43,9 +45,13 @@ fn of(feature: &Feature, tables: &Tables) -> Vec<Feature> {
             continue;
         }
         let kind = attribute.measured.as_deref().unwrap_or("length");
-        for (name, value) in components(attribute, feature.get(attribute.name)) {
+        for (name, axis, value) in components(attribute, feature.get(attribute.name)) {
             match value {
-                Value::Size(_) => found.push(new(&name, kind).with("size", value.clone())),
+                Value::Size(_) => found.push(
+                    new(&name, kind)
+                        .with("size", value.clone())
+                        .with("axis", axis),
+                ),
                 Value::Number(_) if kind == "angle" => {
                     found.push(new(&name, kind).with("angle", value.clone()))
                 }
@@ -69,14 +75,18 @@ fn of(feature: &Feature, tables: &Tables) -> Vec<Feature> {
 }
 
 /// A vector is measured along each axis.
-fn components<'a>(attribute: &Attribute, value: &'a Value) -> Vec<(String, &'a Value)> {
+fn components<'a>(
+    attribute: &Attribute,
+    value: &'a Value,
+) -> Vec<(String, Option<DVec3>, &'a Value)> {
     let name = attribute.name;
     match &attribute.ty {
         Type::List(item) if **item == Type::LENGTH => ["x", "y", "z"]
             .iter()
+            .zip(DVec3::AXES)
             .zip(value.items())
-            .map(|(axis, item)| (format!("{name} {axis}"), item))
+            .map(|((letter, axis), item)| (format!("{name} {letter}"), Some(axis), item))
             .collect(),
-        _ => vec![(name.to_string(), value)],
+        _ => vec![(name.to_string(), None, value)],
     }
 }

@@ -369,7 +369,15 @@ impl Scene<'_> {
                         .filter_map(|&pair| partner_of(pair, component)),
                 ),
             );
-        if let Some(([(own, _), (mate, _)], _)) = joint {
+        if let Some(([(own, face), (mate, _)], _)) = joint {
+            feature.set(
+                "side_normals",
+                if let FaceName::Side(normal) = face {
+                    Some(Value::from_iter([normal]))
+                } else {
+                    None
+                },
+            );
             // The side that a bought part mates with is still a made one.
             feature.set("side", self.feature(own).cloned());
             feature.set("mate", self.feature(mate).or(self.feature(own)).cloned());

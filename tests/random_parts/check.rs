@@ -82,7 +82,7 @@ impl Step<'_> {
         self.tool["type"] == "end_mill"
     }
 
-    fn way(&self) -> Way {
+    pub fn way(&self) -> Way {
         let direction =
             DVec3::from([0, 1, 2].map(|k| number(&self.attributes["tool_access_direction"][k])));
         Way::all()

@@ -78,7 +78,17 @@ fn check_hole(hole: &Feature, fit: Option<&str>, steps: &[&Step], object: &mut O
     let Some((last, earlier)) = sizing.split_last() else {
         return object.unless(false, "it is only started");
     };
-    check_depth(hole, last.full_depth(), object);
+    // A through hole may be drilled to size from both ends.
+    let meets_last = |step: &&&&Step| {
+        hole.through
+            && step.way().vector() == -last.way().vector()
+            && step.diameter() == last.diameter()
+    };
+    let from_behind = earlier
+        .iter()
+        .find(meets_last)
+        .map_or(0.0, |step| step.full_depth());
+    check_depth(hole, last.full_depth() + from_behind, object);
     for step in steps.iter().filter(|step| step.operator == "drill") {
         let length = step.get("depth").min(hole.depth);
         object.unless_at_most(

@@ -7,7 +7,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use featurewright::{Options, Product, TableOptions, Tables};
+use featurewright::{Options, Product, Severity, TableOptions, Tables};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
@@ -158,6 +158,17 @@ fn large_tables(scratch: &Path) -> Outcome<()> {
         product(&large, "manufacturing")?,
         product(&large, "deep")?,
     ];
+    for product in &products {
+        if let Some(error) = product
+            .clone()
+            .derive()?
+            .findings()
+            .iter()
+            .find(|finding| finding.severity == Severity::Error)
+        {
+            return Err(error.message.clone().into());
+        }
+    }
     // Turn about, so that a busy moment slows all three alike.
     let mut best = [f64::MAX; 3];
     for _ in 0..30 {

@@ -331,3 +331,15 @@ fn a_tool_list_is_read_as_meant_or_refused() {
         assert_says(read(content).refusal(), &[says]);
     }
 }
+
+#[test]
+fn needs_under_a_goal_that_takes_every_rule_are_reported() {
+    let shop = shop_with(
+        "[[rule]]\nname = 'r'\ntransform = 'hole /- less => finding'\nneeds.less.depth = 0\nneeds.less.diameter = 0\nset = { code = \"'c'\", message = \"'m'\" }",
+    );
+    assert_says(
+        shop.plan(&block("1045", &[FITTED_HOLE]), &["--tables", "own"])
+            .finding("error", "rule-fault", "part/h"),
+        &["follows no `needs`"],
+    );
+}

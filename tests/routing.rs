@@ -199,3 +199,37 @@ fn a_hole_is_finished_before_anything_cuts_into_its_side() {
         );
     }
 }
+
+#[test]
+fn a_blank_is_cast_formed_moulded_or_joined_with_its_settings() {
+    for (process, material, operator, temperature) in [
+        ("die casting", "A356", "cast", 670),
+        ("forging", "4140", "form", 1180),
+        ("moulding", "acetal", "mould", 220),
+        ("welding", "1018", "join", 150),
+    ] {
+        let part = block(material, &[]).replace(
+            "stock = [100.0, 60.0, 30.0]",
+            &format!("made_by = '{process}'"),
+        );
+        let plan = Shop::new().plan(&part, &[]);
+        let step = plan.assert_complete().step("part/body", operator);
+        assert!(
+            step["temperature"] == temperature && number(&step["hold_time"]) > 0.0,
+            "{step}"
+        );
+        assert_eq!(step["pressure"].is_null(), operator == "join");
+    }
+}
+
+#[test]
+fn a_fit_cannot_be_left_as_cast() {
+    let part = block("A356", &[&THROUGH.replace("= 8", "= '20 H7'")])
+        .replace("stock = [100.0, 60.0, 30.0]", "made_by = 'sand casting'");
+    assert_says(
+        Shop::new()
+            .plan(&part, &[])
+            .finding("error", "no-allowance", "part/through"),
+        &["sand casting does not hold this"],
+    );
+}

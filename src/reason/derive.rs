@@ -274,6 +274,14 @@ impl Scope<'_> {
         };
         if goal.all {
             for (index, edge) in solution.expansions[0].edges.iter().enumerate() {
+                if !edge.needs.is_empty() {
+                    let message = format!(
+                        "the rule `{}` was left out: a goal with `all` follows no `needs`",
+                        self.tables.rule(edge.rule).name
+                    );
+                    self.plan.report(Severity::Error, "rule-fault", id, message);
+                    continue;
+                }
                 for candidate in 0..edge.candidates.len() {
                     let derivation = derivation((0, index), candidate);
                     if is_step {

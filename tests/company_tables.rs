@@ -321,7 +321,7 @@ fn a_tool_list_is_read_as_meant_or_refused() {
         (b"", "is empty"),
         (
             b"name,type,diameter\n\xd1\xe2\xe5\xf0\xeb\xee,drill,6\n",
-            "save it as UTF-8",
+            "from line 2 it is not text",
         ),
         (
             b"name,type,diameter\n\xc3\x98 \xff,drill,6\n",

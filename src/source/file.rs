@@ -42,8 +42,19 @@ impl Source {
                 "it is larger than the limit of {MAX_FILE_MIB} MiB"
             )));
         }
-        let text = decode(bytes).ok_or_else(|| {
-            unreadable(&"it is not text in UTF-8, UTF-16 or Windows-1252").help("save it as UTF-8")
+        let text = decode(&bytes).ok_or_else(|| {
+            let readable = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
+            let line = readable
+                .split('\0')
+                .next()
+                .unwrap_or_default()
+                .matches('\n')
+                .count()
+                + 1;
+            unreadable(&format!(
+                "from line {line} it is not text in UTF-8, UTF-16 or Windows-1252"
+            ))
+            .help("save it as UTF-8")
         })?;
         Ok(Self::new(name, text))
     }
@@ -58,12 +69,15 @@ impl Source {
     }
 }
 
-fn decode(bytes: Vec<u8>) -> Option<String> {
-    let text = match Encoding::for_bom(&bytes) {
+fn decode(bytes: &[u8]) -> Option<String> {
+    let text = match Encoding::for_bom(bytes) {
         Some((encoding, mark)) => encoding
             .decode_without_bom_handling_and_without_replacement(&bytes[mark..])?
             .into_owned(),
-        None => String::from_utf8(bytes).map_or_else(|error| western(error.as_bytes()), Some)?,
+        None => str::from_utf8(bytes)
+            .map(str::to_owned)
+            .ok()
+            .or_else(|| western(bytes))?,
     };
     if text.contains('\0') {
         return None;

@@ -7,7 +7,7 @@
 //! 1. [`compile`] merges equal tasks and flattens the problem into a [`model`].
 //! 2. [`feasible`] finds some valid plan, or says why there is none.
 //! 3. [`solver`] lets two searches take turns: [`local`] lowers the cost of the best plan, and
-//!    [`exact`] raises a lower bound. When the two meet, the plan is proved optimal.
+//!    [`proof`] raises a lower bound by [`exact`] search. When the two meet, the plan is optimal.
 //! 4. [`tidy`] puts the plan in the order that reads best among those of its cost.
 //!
 //! [`read_instance`] reads the bare problems that `featurewright sequence` takes.
@@ -23,6 +23,7 @@ mod local;
 mod merge;
 mod model;
 mod problem;
+mod proof;
 mod random;
 mod solver;
 #[cfg(test)]

@@ -13,6 +13,8 @@ pub type ConfigId = usize;
 pub type LabelId = usize;
 /// Something that costs to enter: a machine, a setup on it, or a tool in that setup (a station).
 pub type Facility = u32;
+/// A bit for each of some [`Model::legs`].
+pub type LegSet = u32;
 
 /// Any one cost counts as at most this, so that sums of millions cannot overflow.
 pub const DEAREST: Cost = 1 << 38;
@@ -22,8 +24,10 @@ pub const NEVER: Cost = Cost::MAX / 4;
 pub const START: ConfigId = 0;
 /// Stands for the facility or tool that a loose config lacks.
 pub const NOTHING: u32 = 0;
+/// The most that [`Model::legs`] can be.
+pub const MOST_LEGS: usize = 7;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Model {
     pub jobs: Vec<Job>,
     /// Chain after chain, so the op before `op` in its chain is `op - 1`.
@@ -39,9 +43,13 @@ pub struct Model {
     pub prices: Vec<Cost>,
     /// Stages are numbered from zero.
     pub stages: u32,
+    /// If not zero, the machines are the facilities from one to this, and every plan visits each
+    /// of them once, in that order.
+    pub legs: Facility,
 }
 
 /// Equal tasks, done side by side.
+#[derive(Clone)]
 pub struct Job {
     /// Ascending, and never empty.
     pub tasks: Vec<usize>,
@@ -50,6 +58,7 @@ pub struct Job {
     pub group: Option<usize>,
 }
 
+#[derive(Clone)]
 pub struct Op {
     pub job: JobId,
     /// The index of the chain in the task.
@@ -102,6 +111,8 @@ pub struct Config {
     pub tool: u32,
     pub rank: u32,
     pub stage: u32,
+    /// In a model with legs, the machine that the part is on or goes to next. Otherwise zero.
+    pub leg: Facility,
     pub rates: Machine,
     /// What is left after giving up the setup, or else the tool, or else the machine.
     pub looser: Option<ConfigId>,
@@ -117,6 +128,7 @@ pub struct Label {
 }
 
 /// Jobs whose last ops share a setup.
+#[derive(Clone)]
 pub struct Group {
     pub jobs: Vec<JobId>,
     /// The first of the problem's sets that went into this group.
@@ -164,6 +176,12 @@ impl Model {
 impl Op {
     pub fn cheapest(&self) -> Cost {
         self.choices[0].cost
+    }
+
+    /// The least that the op costs on `leg` or later.
+    pub fn cheapest_from(&self, leg: Facility) -> Cost {
+        let open = self.choices.iter().find(|choice| choice.at.machine >= leg);
+        open.map_or(NEVER, |choice| choice.cost)
     }
 
     pub fn choice_in(&self, config: ConfigId) -> Option<&Choice> {

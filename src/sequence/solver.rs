@@ -3,17 +3,18 @@
 //! The searches run in rounds of counted work and exchange plans only between rounds, so neither
 //! the clock nor the scheduling of threads decides what a given amount of work finds.
 
+use std::cell::OnceCell;
 use std::sync::atomic::Ordering;
 use std::thread;
 use std::time::Instant;
 
 use super::compile::compile;
 use super::draft::Draft;
-use super::exact::Exact;
 use super::feasible::{Route, any_route};
 use super::local::Annealer;
 use super::model::Model;
 use super::problem::{Budget, Cost, Problem, Progress, Solution, Unsolvable};
+use super::proof::Proof;
 use super::tidy::{placed_steps, tidy};
 
 /// Work that takes roughly 40 ms in a release build.
@@ -47,8 +48,10 @@ impl Solvable {
 
     /// A limit on time counts from `started`.
     pub fn solve(&self, budget: &Budget, started: Instant) -> Solution {
-        let mut search = Search::new(&self.model, &self.route, budget.threads);
-        while search.exact.lower_bound() < search.best.cost {
+        let itineraries = OnceCell::new();
+        let proof = Proof::new(&self.model, &self.route, &itineraries);
+        let mut search = Search::new(&self.model, &self.route, proof, budget.threads);
+        while search.proof.lower_bound() < search.best.cost {
             let round = (search.spent / 4).clamp(FIRST_ROUND, LONGEST_ROUND);
             let allowed = match budget.time {
                 Some(limit) if started.elapsed() >= limit => 0,
@@ -86,7 +89,7 @@ impl Solvable {
 
 struct Search<'a> {
     model: &'a Model,
-    exact: Exact<'a>,
+    proof: Proof<'a>,
     /// Takes turns with the exact search.
     local: Annealer<'a>,
     /// One for each further thread.
@@ -99,18 +102,17 @@ struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    fn new(model: &'a Model, route: &Route, threads: usize) -> Self {
+    fn new(model: &'a Model, route: &Route, proof: Proof<'a>, threads: usize) -> Self {
         let mut local = Annealer::new(model, &Draft::new(model, route), 0);
         local.rebuild(route);
         let best = local.best().clone();
         let helpers = (1..threads.min(MOST_THREADS))
             .map(|seed| Annealer::new(model, &best, seed as u64))
             .collect();
-        let exact = Exact::new(model, route);
         Self {
             model,
-            first_bound: exact.lower_bound(),
-            exact,
+            first_bound: proof.lower_bound(),
+            proof,
             local,
             helpers,
             best,
@@ -123,8 +125,8 @@ impl<'a> Search<'a> {
         let cost = self.best.cost;
         Progress {
             cost,
-            bound: self.exact.lower_bound().min(cost),
-            expanded: self.exact.expanded(),
+            bound: self.proof.lower_bound().min(cost),
+            expanded: self.proof.expanded(),
         }
     }
 
@@ -136,13 +138,13 @@ impl<'a> Search<'a> {
             self.helpers.len()
         };
         let exact_work = work * self.exact_sixteenths(helping > 0) / 16;
-        let optimum = thread::scope(|scope| {
+        let better = thread::scope(|scope| {
             for helper in &mut self.helpers[..helping] {
                 // If the system has no thread to spare, the search does without.
                 let _ = thread::Builder::new().spawn_scoped(scope, || helper.advance(work));
             }
             self.local.advance(work - exact_work);
-            self.exact
+            self.proof
                 .advance(exact_work, self.best.cost.min(self.local.best().cost))
         });
         self.spent += work;
@@ -153,8 +155,10 @@ impl<'a> Search<'a> {
                 self.improved_at = self.spent;
             }
         }
-        if let Some(route) = optimum {
-            self.best = Draft::new(self.model, &route);
+        if let Some(draft) = better.map(|route| Draft::new(self.model, &route))
+            && draft.cost <= self.best.cost
+        {
+            self.best = draft;
         }
     }
 
@@ -162,12 +166,14 @@ impl<'a> Search<'a> {
     /// stopped coming, and little while the bound is far from closing the gap.
     fn exact_sixteenths(&self, has_help: bool) -> u64 {
         let gap = self.best.cost - self.first_bound;
-        let closed = self.exact.lower_bound() - self.first_bound;
-        if !self.exact.can_go_on() {
+        let closed = self.proof.lower_bound() - self.first_bound;
+        // A proof that could be split is near enough to find the best plan by itself.
+        let patience = if self.proof.is_split() { 2 } else { 32 };
+        if !self.proof.can_go_on() {
             0
-        } else if has_help || self.spent > 32 * self.improved_at {
+        } else if has_help || self.spent > patience * self.improved_at {
             15
-        } else if self.spent > 4 * self.improved_at {
+        } else if self.spent > 4 * self.improved_at || self.proof.is_split() {
             13
         } else if 4 * closed < gap {
             4

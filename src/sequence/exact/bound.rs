@@ -5,15 +5,17 @@
 //! among themselves in any way, every plan costs at least the sum of what each op's cheapest choice
 //! then costs it. The shares are found greedily: job after job is charged as much as the unpaid
 //! prices allow. Precedence adds to this where an op cannot be done before the part has left the
-//! facility that it is in, and so has to pay for coming back.
+//! facility that it is in, and so has to pay for coming back. On a known itinerary, [`Legs`] adds
+//! more.
 
 use std::ops::Range;
 
 use super::bits::Bits;
 use super::ledger::{Bill, Ledger};
+use super::legs::Legs;
 use super::outlook::Outlook;
 use crate::sequence::feasible::Route;
-use crate::sequence::model::{Config, ConfigId, Job, JobId, Model, NEVER, NOTHING, OpId};
+use crate::sequence::model::{Choice, Config, ConfigId, Job, JobId, Model, NEVER, NOTHING, OpId};
 use crate::sequence::problem::Cost;
 
 /// Works out the bound for one state at a time, and keeps the shares for a closer look.
@@ -27,6 +29,7 @@ pub struct Bound<'a> {
     total: Cost,
     pub outlook: Outlook<'a>,
     pub ledger: Ledger,
+    legs: Option<Legs>,
     /// Per op that is left, the most that it can cost without raising the bound.
     pub allowance: Vec<Cost>,
     /// The ops that are left and whose jobs have no other chain.
@@ -50,6 +53,7 @@ impl<'a> Bound<'a> {
             total: 0,
             outlook: Outlook::new(model, route),
             ledger: Ledger::new(model),
+            legs: (model.legs > 0).then(|| Legs::new(model, route)),
             allowance: vec![0; model.ops.len()],
             certain: model.everything(),
             rests: Vec::new(),
@@ -62,24 +66,35 @@ impl<'a> Bound<'a> {
     pub fn estimate(&mut self, left: &[u64], config: ConfigId) -> Cost {
         let model = self.model;
         let before = std::mem::replace(&mut self.here, model.configs[config]);
-        if (before.at, before.rank) == (self.here.at, self.here.rank) && self.left == left {
+        if (before.at, before.rank, before.leg) == (self.here.at, self.here.rank, self.here.leg)
+            && self.left == left
+        {
             self.work += 1;
             return self.total;
         }
         self.left.clear();
         self.left.extend_from_slice(left);
+        self.work += 20 + model.jobs.len() as u64;
+        if let Some(legs) = &mut self.legs
+            && !legs.look_from(left, self.here.leg)
+        {
+            self.total = NEVER;
+            return NEVER;
+        }
         self.outlook.look_from(left, &self.here);
         self.ledger.open(model, self.here.at);
         self.certain.copy_from_slice(left);
-        self.work += 20 + model.jobs.len() as u64;
 
-        let mut total = 0;
+        let mut total = self.ledger.pay_legs(model, self.here.leg);
         for index in 0..self.order.len() {
             let job = &model.jobs[self.order[index]];
             if let [chain] = &job.chains[..] {
                 for op in chain.clone().filter(|&op| left.has(op)) {
                     self.allowance[op] = self.charge::<false>(op, NEVER);
                     total += self.allowance[op];
+                    if let Some(legs) = &mut self.legs {
+                        legs.pass_on(op, self.allowance[op]);
+                    }
                 }
             } else {
                 total += self.charge_job(left, job);
@@ -87,6 +102,15 @@ impl<'a> Bound<'a> {
         }
         self.total = total;
         total
+    }
+
+    /// What a choice counts for in the state last estimated.
+    #[inline]
+    pub fn cost(&self, op: OpId, choice: &Choice) -> Cost {
+        match &self.legs {
+            Some(legs) => legs.cost(op)(choice),
+            None => choice.cost,
+        }
     }
 
     /// Charges a job what its cheapest chain costs, and makes every chain cost that much.
@@ -154,6 +178,14 @@ impl<'a> Bound<'a> {
             self.bill_second_visits(op);
             self.ledger
                 .charge::<6, REVOCABLE>(self.bills.iter().copied(), most)
+        } else if let Some(legs) = &self.legs {
+            // With legs the machines are paid, and there are no rival chains to take back.
+            let cost = legs.cost(op);
+            let bills = choices.iter().map(|choice| Bill {
+                cost: cost(choice),
+                accounts: [choice.at.station, choice.at.setup],
+            });
+            self.ledger.charge_stations(bills)
         } else {
             self.ledger
                 .charge::<3, REVOCABLE>(choices.iter().map(Bill::from), most)
@@ -166,6 +198,7 @@ impl<'a> Bound<'a> {
         let leaves = [0, 1, 2].map(|level| self.outlook.must_leave(op, level));
         self.bills.clear();
         for choice in &self.model.ops[op].choices {
+            let cost = self.cost(op, choice);
             let mut accounts = [NOTHING; 6];
             for (level, facility) in choice.at.levels().into_iter().enumerate() {
                 let comes_back = leaves[level] && facility == here[level];
@@ -178,10 +211,7 @@ impl<'a> Bound<'a> {
                     accounts[5 - 2 * level] = self.ledger.second_visit(splits[level]);
                 }
             }
-            self.bills.push(Bill {
-                cost: choice.cost,
-                accounts,
-            });
+            self.bills.push(Bill { cost, accounts });
         }
     }
 }

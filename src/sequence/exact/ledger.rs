@@ -1,6 +1,6 @@
 //! What the facilities' prices still lack, as the bound shares them out among the ops.
 
-use crate::sequence::model::{Choice, Facility, Model, Place};
+use crate::sequence::model::{Choice, Facility, Model, NEVER, Place};
 use crate::sequence::problem::Cost;
 
 /// One way for an op to go: its own cost, and the accounts that it needs paid, innermost first.
@@ -52,6 +52,12 @@ impl Ledger {
         }
     }
 
+    /// Pays for the legs from `leg` on, which every plan enters, and returns what they lacked.
+    pub fn pay_legs(&mut self, model: &Model, leg: Facility) -> Cost {
+        let ahead = &mut self.unpaid[leg as usize..=model.legs as usize];
+        ahead.iter_mut().map(std::mem::take).sum()
+    }
+
     pub fn second_visit(&self, facility: Facility) -> Facility {
         facility + self.unpaid.len() as Facility / 2
     }
@@ -71,7 +77,7 @@ impl Ledger {
     }
 
     /// Charges an op its lowest total, or `most` if that is less, and pays accounts until every
-    /// bill comes to that. The bills must be in the order of their costs.
+    /// bill comes to that.
     ///
     /// An op goes only one way, so an account on several bills gets the largest payment, not the sum.
     #[inline(always)]
@@ -83,7 +89,7 @@ impl Ledger {
         let charge = bills
             .clone()
             .fold(most, |least, bill| least.min(self.total(bill)));
-        for bill in bills.take_while(|bill| bill.cost < charge) {
+        for bill in bills.filter(|bill| bill.cost < charge) {
             let mut due = charge - bill.cost;
             for facility in bill.accounts {
                 let unpaid = self.unpaid(facility);
@@ -100,6 +106,27 @@ impl Ledger {
                 self.history.push((facility, *unpaid));
             }
             *unpaid = balance.min(*unpaid);
+        }
+        charge
+    }
+
+    /// Like [`Self::charge`] for bills of a station and its setup, no two with the same station.
+    /// Most of a long proof is spent here.
+    #[inline(always)]
+    pub fn charge_stations(&mut self, bills: impl Iterator<Item = Bill<2>> + Clone) -> Cost {
+        let totals = bills.clone().map(|bill| self.total(bill));
+        let charge = totals.fold(NEVER, Cost::min);
+        for bill in bills {
+            let [station, setup] = bill.accounts.map(|account| account as usize);
+            let (due, unpaid) = (charge.saturating_sub(bill.cost), self.unpaid[station]);
+            self.unpaid[station] = unpaid.saturating_sub(due);
+            if due > unpaid {
+                let balance = self.unpaid[setup] - (due - unpaid);
+                self.pending.push((setup as Facility, balance));
+            }
+        }
+        while let Some((setup, balance)) = self.pending.pop() {
+            self.unpaid[setup as usize] = balance.min(self.unpaid(setup));
         }
         charge
     }

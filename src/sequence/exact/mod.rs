@@ -8,7 +8,9 @@
 
 mod bits;
 mod bound;
+mod haste;
 mod ledger;
+mod legs;
 mod moves;
 mod outlook;
 mod readiness;
@@ -21,6 +23,7 @@ use std::collections::BinaryHeap;
 
 use self::bits::Bits;
 use self::bound::Bound;
+use self::haste::Haste;
 use self::moves::{Move, Mover, unclamped};
 use self::states::{StateId, States};
 use self::tuner::Tuner;
@@ -28,8 +31,6 @@ use super::feasible::Route;
 use super::model::{ConfigId, Model, NEVER, NOTHING, OpId, START};
 use super::problem::Cost;
 
-/// The search stops for good when its states take this many bytes.
-const MEMORY: usize = 512 << 20;
 /// Beyond this an expansion takes too long and the table of ancestors too much room. Such a model
 /// gets only a first bound, which does not see precedence.
 const MOST_OPS: usize = 4096;
@@ -51,10 +52,16 @@ struct Node {
 /// The least total comes first, then the newest state, which dives through ties.
 type Entry = (Reverse<Cost>, StateId);
 
+/// No plan costs less. `route` is any valid plan.
+pub fn first_bound(model: &Model, route: &Route) -> Cost {
+    Bound::new(model, route).estimate(&model.everything(), START)
+}
+
 /// A search that raises a lower bound until it meets the best plan.
 pub struct Exact<'a> {
     model: &'a Model,
     mover: Mover<'a>,
+    haste: Haste<'a>,
     bound: Bound<'a>,
     tuner: Tuner,
     states: States,
@@ -80,6 +87,7 @@ impl<'a> Exact<'a> {
         Self {
             model,
             mover: Mover::new(model),
+            haste: Haste::new(model, route),
             bound,
             tuner: Tuner::new(),
             states: States::new(&left, START),
@@ -107,11 +115,14 @@ impl<'a> Exact<'a> {
             .map_or(self.to_beat, |(Reverse(total), _)| self.to_beat.min(*total))
     }
 
-    /// Whether the search is within its limits on size and memory.
-    pub fn can_go_on(&self) -> bool {
-        let bytes =
-            self.states.bytes() + size_of_val(&self.nodes[..]) + size_of_val(self.open.as_slice());
-        self.model.ops.len() <= MOST_OPS && bytes <= MEMORY
+    /// Whether a model is small enough to be searched.
+    pub fn takes(model: &Model) -> bool {
+        model.ops.len() <= MOST_OPS
+    }
+
+    /// The memory that the states take.
+    pub fn bytes(&self) -> usize {
+        self.states.bytes() + size_of_val(&self.nodes[..]) + size_of_val(self.open.as_slice())
     }
 
     pub fn expanded(&self) -> u64 {
@@ -170,18 +181,25 @@ impl<'a> Exact<'a> {
         while let Some(next) = self.moves.pop() {
             let Move { op, choice, .. } = next;
             self.bound.work += 50 + model.ops.len() as u64 / 4;
-            let mut cost = node.cost + model.switch(here, choice.config) + choice.cost;
+            let mut cost = node.cost + model.switch(here, choice.config);
+            let own_surcharge = self.bound.surcharge(op, &choice);
+            let spurning =
+                self.bound
+                    .surcharge_for_spurning(op, choice.at, self.haste.spurned(op, &choice));
+            let surcharge = next.surcharge.max(own_surcharge + spurning);
+            if surcharge >= slack {
+                continue;
+            }
             self.child.copy_from_slice(&self.left);
-            model.perform(&mut self.child, op);
-            model.perform_obvious(&mut self.child, choice.config, |_, more| cost += more);
-            let total = node.total.max(estimate + next.surcharge).max(cost);
+            self.haste
+                .perform(&mut self.child, op, &choice, |_, more| cost += more);
+            let total = node.total.max(estimate + surcharge).max(cost);
             let child = Node {
                 cost,
                 total,
                 via: Some((op as u32, choice.config as u32)),
                 ..node
             };
-            let own_surcharge = self.bound.surcharge(op, &choice);
             self.branch_after(choice.config, child, estimate + own_surcharge);
         }
         // The newest state comes next, and this one has the same bound.
@@ -249,10 +267,10 @@ impl<'a> Exact<'a> {
             .rev()
             .map(|(op, config)| (op as OpId, config as ConfigId))
         {
-            done.push((op, config));
-            self.model.perform(&mut left, op);
-            self.model
-                .perform_obvious(&mut left, config, |op, _| done.push((op, config)));
+            if let Some(choice) = self.model.ops[op].choice_in(config) {
+                self.haste
+                    .perform(&mut left, op, choice, |op, _| done.push((op, config)));
+            }
         }
         // A twin stood for several chains. The job's last op tells which one was taken.
         let ops = &self.model.ops;

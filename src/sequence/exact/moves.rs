@@ -69,7 +69,7 @@ impl<'a> Mover<'a> {
                 if self.claimed[choice.config] == self.listings {
                     continue;
                 }
-                if model.is_obvious(left, id, choice.cost) {
+                if model.is_obvious(left, id, choice.cost, here.leg) {
                     self.claimed[choice.config] = self.listings;
                     moves.retain(|other| other.choice.config != choice.config);
                 }
@@ -161,7 +161,8 @@ pub fn unclamped(model: &Model, left: &[u64], config: ConfigId) -> Option<Config
 
 /// Whether a step in `next` uses all that `here` holds on to. Other steps start from a looser config.
 fn keeps_all(here: &Config, next: &Config) -> bool {
-    (here.at.machine == NOTHING || here.at.machine == next.at.machine)
+    here.leg == next.leg
+        && (here.at.machine == NOTHING || here.at.machine == next.at.machine)
         && (here.at.setup == NOTHING || here.keeps_setup(next))
         && (here.tool == NOTHING || here.tool == next.tool)
 }

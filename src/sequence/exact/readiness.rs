@@ -1,7 +1,7 @@
 //! What can be done next, given the set of ops that are left.
 
 use super::bits::{Bits, words_for};
-use crate::sequence::model::{ConfigId, JobId, Model, OpId};
+use crate::sequence::model::{ConfigId, Facility, JobId, Model, OpId};
 use crate::sequence::problem::Cost;
 
 impl Model {
@@ -42,10 +42,11 @@ impl Model {
         config: ConfigId,
         mut done: impl FnMut(OpId, Cost),
     ) {
+        let leg = self.configs[config].leg;
         let mut progressed = true;
         while std::mem::take(&mut progressed) {
             for &(op, cost) in &self.users[config] {
-                if left.has(op) && self.is_ready(left, op) && self.is_obvious(left, op, cost) {
+                if left.has(op) && self.is_ready(left, op) && self.is_obvious(left, op, cost, leg) {
                     self.perform(left, op);
                     done(op, cost);
                     progressed = true;
@@ -55,7 +56,7 @@ impl Model {
     }
 
     /// Whether doing a ready op now, at this cost, is as good as anything its job could do later.
-    pub fn is_obvious(&self, left: &[u64], id: OpId, cost: Cost) -> bool {
+    pub fn is_obvious(&self, left: &[u64], id: OpId, cost: Cost, leg: Facility) -> bool {
         let op = &self.ops[id];
         let job = &self.jobs[op.job];
         let starts_group = || {
@@ -67,7 +68,7 @@ impl Model {
         let no_better = |rival: OpId| {
             self.ops[rival].twin == op.twin || (op.last && cost <= self.ops[rival].rest)
         };
-        cost == op.cheapest()
+        cost == op.cheapest_from(leg)
             && !starts_group()
             && (job.chains.len() == 1 || self.next_ops(left, op.job).all(no_better))
     }

@@ -24,6 +24,21 @@ impl Bound<'_> {
         unpriced + self.excess(op, choice, self.here.at)
     }
 
+    /// On top of a move of `op` to `at`, for never using the `spurned` configs.
+    pub fn surcharge_for_spurning(
+        &self,
+        op: OpId,
+        at: Place,
+        spurned: impl Iterator<Item = ConfigId> + Clone,
+    ) -> Cost {
+        let is_open = |choice: &Choice| spurned.clone().all(|config| config != choice.config);
+        let users = spurned.clone().flat_map(|config| &self.model.users[config]);
+        users
+            .filter(|&&(other, _)| other != op && self.certain.has(other))
+            .map(|&(other, _)| self.least_excess(other, at, is_open))
+            .fold(0, Cost::max)
+    }
+
     /// On top of a move to `at`, for doing another of the ops `left` there.
     pub fn surcharge_for_going_on(&self, left: &[u64], at: Place) -> Cost {
         let ready = self
@@ -74,7 +89,11 @@ impl Bound<'_> {
         let coming_back = self.ledger.unpaid(self.ledger.second_visit(at.setup));
         let mut dearest = 0;
         for op in ops.filter(|&op| self.certain.has(op)) {
-            dearest = dearest.max(self.least_excess(op, at, &open));
+            let mut choices = self.model.ops[op].choices.iter();
+            if choices.any(|choice| open(choice) && self.excess(op, choice, at) <= dearest) {
+                continue;
+            }
+            dearest = self.least_excess(op, at, &open);
             if dearest >= coming_back {
                 return coming_back;
             }
@@ -93,11 +112,12 @@ impl Bound<'_> {
     }
 
     /// For taking a choice at any time, if the facilities `entered` are counted already.
+    #[inline(always)]
     fn excess(&self, op: OpId, choice: &Choice, entered: Place) -> Cost {
         let levels = choice.at.levels().into_iter().zip(entered.levels());
         let unpaid = levels.map(|(facility, entered)| {
             self.ledger.unpaid(facility) * Cost::from(facility != entered)
         });
-        choice.cost.saturating_sub(self.allowance[op]) + unpaid.sum::<Cost>()
+        self.cost(op, choice).saturating_sub(self.allowance[op]) + unpaid.sum::<Cost>()
     }
 }

@@ -19,6 +19,8 @@ pub enum Nudge {
     Towards(Facility),
     /// Use this facility only where an op has no other.
     AwayFrom(Facility),
+    /// Use the machine on which an op itself costs least.
+    Thrifty,
 }
 
 /// The cheapest placement of a chain up to one op, with that op in one slot.
@@ -183,6 +185,7 @@ impl<'a> Inserter<'a> {
             (Some(run), _) => (model.configs[draft.runs[run]].at.setup, true),
             (None, Nudge::Towards(facility)) => (facility, true),
             (None, Nudge::AwayFrom(facility)) => (facility, false),
+            (None, Nudge::Thrifty) => (op.choices[0].at.machine, true),
             (None, Nudge::None) => (NOTHING, false),
         };
         self.choices.clear();

@@ -75,9 +75,12 @@ impl<'a> Annealer<'a> {
     pub fn rebuild(&mut self, route: &Route) {
         let ops = route.iter().map(|&(op, _)| &self.model.ops[op]);
         self.lifted = ops.filter(|op| op.step == 0).map(|op| op.job).collect();
-        self.trial.clone_from(&self.current);
-        if self.reinsert(Nudge::None, Nudge::None, self.current.cost) {
-            self.judge(self.current.cost);
+        // No single job pays for going to a cheaper machine, though many together may.
+        for nudge in [Nudge::None, Nudge::Thrifty] {
+            self.trial.clone_from(&self.current);
+            if self.reinsert(nudge, nudge, self.current.cost) {
+                self.judge(self.current.cost);
+            }
         }
         // The first plan is free.
         self.granted = *self.inserter.work();

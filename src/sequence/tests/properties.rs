@@ -1,5 +1,7 @@
 //! The solver against the reference, on seeded random problems.
 
+use std::cell::OnceCell;
+
 use super::generate::problem;
 use super::reference::{assert_valid, exhaustive, plain_astar};
 use super::with_work;
@@ -8,6 +10,7 @@ use crate::sequence::draft::Draft;
 use crate::sequence::exact::Exact;
 use crate::sequence::feasible::any_route;
 use crate::sequence::local::Annealer;
+use crate::sequence::proof::Proof;
 use crate::sequence::{Budget, Cost, Problem, solve};
 
 /// `FEATUREWRIGHT_THOROUGHNESS=100` runs a hundred times as many problems.
@@ -37,6 +40,63 @@ fn assert_exact_search_finds(optimum: Cost, problem: &Problem, seed: u64) {
             }
         };
         assert_eq!(Draft::new(&model, &route).cost, optimum, "seed {seed}");
+    }
+}
+
+/// Likewise with a search for each itinerary. Returns false if the proof could not be split.
+fn assert_split_proof_finds(optimum: Cost, problem: &Problem, seed: u64) -> bool {
+    let model = compile(problem).unwrap();
+    let route = any_route(&model).unwrap();
+    [optimum + 1, optimum + 30].into_iter().all(|to_beat| {
+        let itineraries = OnceCell::new();
+        let mut proof = Proof::new(&model, &route, &itineraries);
+        proof.advance(0, to_beat);
+        proof.split(u64::from(u32::MAX));
+        let mut best = to_beat;
+        while proof.lower_bound() < best {
+            if let Some(route) = proof.advance(10, best) {
+                best = Draft::new(&model, &route).cost;
+            }
+            assert!(proof.lower_bound() <= optimum, "seed {seed}");
+        }
+        assert_eq!(best, optimum, "seed {seed}");
+        proof.is_split()
+    })
+}
+
+#[test]
+fn a_split_proof_equals_plain_astar() {
+    let mut splits = 0;
+    for (seed, mut problem) in problems(150, 8) {
+        for task in &mut problem.tasks {
+            task.chains.truncate(1);
+            task.chains[0].iter_mut().for_each(|step| step.stage = 0);
+        }
+        if let Some(optimum) = plain_astar(&problem) {
+            splits += u32::from(assert_split_proof_finds(optimum, &problem, seed));
+        }
+    }
+    assert!(splits > 50, "only {splits} proofs were split");
+}
+
+#[test]
+fn equal_trees_of_tasks_keep_the_optimum() {
+    for (seed, mut problem) in problems(100, 4) {
+        // A second set of the tasks, with labels of its own.
+        let mut copies = problem.tasks.clone();
+        for step in copies
+            .iter_mut()
+            .flat_map(|task| &mut task.chains)
+            .flatten()
+        {
+            let labels = step.marks.iter_mut().chain(&mut step.follows);
+            labels.for_each(|label| *label += 10);
+        }
+        problem.tasks.extend(copies);
+        if let Some(optimum) = plain_astar(&problem) {
+            assert_exact_search_finds(optimum, &problem, seed);
+            assert_split_proof_finds(optimum, &problem, seed);
+        }
     }
 }
 

@@ -233,3 +233,13 @@ fn a_fit_cannot_be_left_as_cast() {
         &["sand casting does not hold this"],
     );
 }
+
+#[test]
+fn a_part_larger_than_all_stock_gets_a_blank_to_order() {
+    let plan = Shop::new().plan("name = 'part'\nmaterial = '1018'\nfeature = [{ name = 'body', class = 'box', size = [250, 220, 210] }]", &[]);
+    assert_says(
+        plan.assert_complete()
+            .finding("warning", "non-standard-size", "part/body"),
+        &["260 x 230 x 220 mm"],
+    );
+}

@@ -113,12 +113,15 @@ fn many_rules() -> Outcome<String> {
         let (operand, needs) = if level + 1 == CHAIN_DEPTH {
             ("stock", String::new())
         } else {
-            ("less", format!("needs.less.grade = {}", 101 + level))
+            (
+                "less",
+                format!("needs.less.diameter = '{} mm'", 101 + level),
+            )
         };
         let when = if level == 0 {
-            "hole.grade < 100".to_owned()
+            "hole.diameter < 100 mm".to_owned()
         } else {
-            format!("hole.grade == {}", 100 + level)
+            format!("hole.diameter == {} mm", 100 + level)
         };
         writeln!(
             text,

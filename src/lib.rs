@@ -30,10 +30,12 @@ mod language;
 mod model;
 mod quantity;
 mod reason;
+mod recognition;
 mod report;
 mod sequence;
 mod shape;
 mod source;
+mod step;
 mod tables;
 
 pub use api::{Options, Plan, Product, Tables};

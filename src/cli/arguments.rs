@@ -54,6 +54,17 @@ pub enum Command {
         #[command(flatten)]
         planning: Planning,
     },
+    /// Print a STEP model as an editable part or assembly file
+    Import {
+        /// A .step or .stp file
+        file: PathBuf,
+        /// Write this material into the file
+        #[arg(long, value_name = "NAME")]
+        material: Option<String>,
+        /// Write the file into this folder, instead of printing it
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
     /// Write an editable copy of the built-in tables, with a sample part
     Init {
         /// A folder that holds none of those files yet

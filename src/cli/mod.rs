@@ -1,6 +1,7 @@
 //! The commands: results go to standard output, and messages to standard error.
 
 mod arguments;
+mod import;
 mod init;
 mod inputs;
 mod watch;
@@ -71,6 +72,11 @@ fn run(arguments: &Arguments) -> Result<Status, Error> {
                 report::json::operand(&result, &plan, &tables)
             })
         }
+        Command::Import {
+            file,
+            material,
+            out,
+        } => import::run(file, material.clone(), out.as_deref(), &tables()?)?,
         Command::Init { folder } => init::write(folder)?,
         Command::Check => {
             let tables = tables()?;

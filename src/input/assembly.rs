@@ -66,6 +66,12 @@ pub(super) fn read(document: &Node, path: &Path, loader: &mut Loader<'_>) -> Opt
         number: written("number"),
         revision: written("revision"),
         units: loader.units(document)?,
+        unread: Fields(document)
+            .list("unread", &mut loader.errors)
+            .iter()
+            .filter_map(|node| node.text(&mut loader.errors))
+            .map(str::to_owned)
+            .collect(),
         components,
     });
     Some(product)
@@ -84,7 +90,15 @@ struct Walk<'w, 'a> {
 impl Walk<'_, '_> {
     fn assembly(&mut self, document: &Node, path: &Path, prefix: &str, placement: DAffine3) {
         let fields = document.fields(
-            &["name", "number", "revision", "units", "component"],
+            &[
+                "name",
+                "number",
+                "revision",
+                "units",
+                "unread",
+                "component",
+                "part",
+            ],
             &mut self.loader.errors,
         );
         let Some(units) = self.loader.units(document) else {
@@ -107,7 +121,7 @@ impl Walk<'_, '_> {
             if self.open.len() > 1 && !self.loader.errors.is_empty() {
                 break;
             }
-            self.component(node, path, units, prefix, placement);
+            self.component(node, (document, path), units, prefix, placement);
         }
         self.open.pop();
     }
@@ -115,7 +129,7 @@ impl Walk<'_, '_> {
     fn component(
         &mut self,
         node: &Node,
-        path: &Path,
+        file: (&Node, &Path),
         units: Units,
         prefix: &str,
         outer: DAffine3,
@@ -158,7 +172,7 @@ impl Walk<'_, '_> {
             }
             (None, Some(reference)) => {
                 let placement = outer * at * DAffine3::from_mat3(self.rotation(fields)?);
-                self.made(reference, path, &name, placement)?
+                self.made(reference, file, &name, placement)?
             }
             (None, None) => {
                 return self.loader.fail(
@@ -228,12 +242,32 @@ impl Walk<'_, '_> {
     fn made(
         &mut self,
         reference: &Node,
-        beside: &Path,
+        (assembly, beside): (&Node, &Path),
         name: &str,
         placement: DAffine3,
     ) -> Option<Occurrence> {
-        let (document, path) = self.loader.linked(reference, beside)?;
-        let file = identity(&path);
+        let wanted = reference.text(&mut self.loader.errors)?;
+        let is_wanted = |part: &&Node| {
+            part.get("name")
+                .is_some_and(|name| matches!(&name.content, Content::Text(name) if name == wanted))
+        };
+        let inline = Fields(assembly)
+            .list("part", &mut self.loader.errors)
+            .iter()
+            .find(is_wanted);
+        let linked = if inline.is_none() {
+            Some(self.loader.linked(reference, beside)?)
+        } else {
+            None
+        };
+        let (document, path) = inline.map(|part| (part, beside)).or(linked
+            .as_ref()
+            .map(|(document, path)| (document, path.as_path())))?;
+        let file = if inline.is_some() {
+            identity(path).join(wanted)
+        } else {
+            identity(path)
+        };
         if self.open.contains(&file) {
             return self.loader.fail(
                 reference
@@ -241,24 +275,29 @@ impl Walk<'_, '_> {
                     .error(format!("`{}` contains itself", path.display())),
             );
         }
-        if is_assembly(&document) {
+        if is_assembly(document) {
             if self.open.len() >= MAX_NESTING {
                 return self.loader.fail(reference.location.error(format!(
                     "assemblies are nested past the limit of {MAX_NESTING} levels"
                 )));
             }
-            self.assembly(&document, &path, &format!("{name}."), placement);
+            self.assembly(document, path, &format!("{name}."), placement);
             return None;
         }
         let index = match self.files.iter().find(|(known, _)| *known == file) {
             Some((_, index)) => *index,
             None => {
-                let index = self.draft(&document, &path, reference);
+                let index = self.draft(document, path, reference);
                 self.files.push((file, index));
                 index
             }
         }?;
-        let Draft { record, shape, .. } = &self.drafts[index];
+        let Draft {
+            record,
+            shape,
+            axes,
+            ..
+        } = &self.drafts[index];
         let density = record
             .get("material")
             .link()
@@ -270,7 +309,7 @@ impl Walk<'_, '_> {
             feature,
             part: Some(index),
             shape: Arc::clone(shape),
-            placement,
+            placement: placement * axes.to_file,
         })
     }
 

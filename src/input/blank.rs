@@ -7,7 +7,7 @@ use ustr::ustr;
 
 use super::Loader;
 use super::draft::Draft;
-use crate::model::{Feature, Size, Value, nearly_equal};
+use crate::model::{Axes, Feature, Size, Value, nearly_equal};
 use crate::quantity::trimmed;
 use crate::source::{Content, Node};
 
@@ -25,7 +25,7 @@ pub(super) fn attach(draft: &mut Draft, path: &Path, loader: &mut Loader<'_>) ->
                 ));
             }
             Some(stock) if matches!(stock.content, Content::Text(_)) => {
-                let (document, _) = loader.linked(stock, path)?;
+                let (document, blank_path) = loader.linked(stock, path)?;
                 if document
                     .get("stock")
                     .is_some_and(|own| matches!(own.content, Content::Text(_)))
@@ -36,7 +36,7 @@ pub(super) fn attach(draft: &mut Draft, path: &Path, loader: &mut Loader<'_>) ->
                         ),
                     );
                 }
-                let blank = Draft::without_blank(&document, Some(&draft.record), loader)?;
+                let blank = Draft::without_blank(&document, &blank_path, Some(draft), loader)?;
                 let outside = draft.shape.volume_outside(&blank.shape);
                 if outside > 0.0 {
                     let message = format!(
@@ -53,7 +53,7 @@ pub(super) fn attach(draft: &mut Draft, path: &Path, loader: &mut Loader<'_>) ->
                 blank
             }
             Some(stock) => return given_size(draft, stock, loader),
-            None if is_own_blank => Draft::without_blank(&node, None, loader)?,
+            None if is_own_blank => Draft::without_blank(&node, path, None, loader)?,
             None => return Some(()),
         };
     near_net(draft, &blank);
@@ -71,15 +71,18 @@ fn given_size(draft: &mut Draft, stock: &Node, loader: &mut Loader<'_>) -> Optio
         .map_err(|error| loader.errors.extend(error))
         .ok()?;
     let numbers: Vec<_> = value.items().iter().filter_map(Value::number).collect();
+    let own = |x, y, z| draft.axes.own_size(DVec3::new(x, y, z));
     let size = match (draft.record.get("round").is_true(), numbers.as_slice()) {
         (true, &[diameter, length]) => DVec3::new(diameter, diameter, length),
-        (round, &[x, y, z]) if !round || x == y => DVec3::new(x, y, z),
+        (round, &[x, y, z]) if !round || own(x, y, z).x == own(x, y, z).y => own(x, y, z),
         (true, _) => return loader.fail(stock.mismatch("a round blank's `[diameter, length]`")),
         (false, _) => return loader.fail(stock.mismatch("the blank's size in x, y and z")),
     };
     let envelope = draft.record.get("envelope").vector()?;
     if (size - envelope).min_element() < -1e-4 {
-        let needed = envelope
+        let needed = draft
+            .axes
+            .size_in_file(envelope)
             .to_array()
             .map(|length| draft.units.bare(length))
             .join(" x ");
@@ -108,8 +111,8 @@ fn near_net(draft: &mut Draft, blank: &Draft) {
             .with(
                 "spare",
                 beyond(
-                    face_position(blank_body, normal),
-                    face_position(body, normal),
+                    face_position(blank_body, normal, &draft.axes),
+                    face_position(body, normal, &draft.axes),
                 ),
             )
             .with("end_spare", beyond(end(blank), end(draft)))
@@ -139,8 +142,8 @@ fn near_net(draft: &mut Draft, blank: &Draft) {
 }
 
 /// How far along `normal` the body's face with that normal lies.
-fn face_position(body: &Feature, normal: DVec3) -> f64 {
-    let at = body.get("at").vector().unwrap_or_default();
+fn face_position(body: &Feature, normal: DVec3, axes: &Axes) -> f64 {
+    let at = super::solid::origin(body, axes);
     let (low, high) = match (
         body.get("size").vector(),
         body.number("diameter"),

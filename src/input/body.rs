@@ -5,9 +5,9 @@ use glam::DVec3;
 use super::Loader;
 use super::facts::approach_record;
 use super::solid::Names;
-use crate::model::{Feature, Value, direction_name, direction_named};
+use crate::model::{Axes, Feature, Value};
 use crate::shape::{Approach, BodySide, FaceName, FaceRef, Shape};
-use crate::source::{Entry, Fields, Node};
+use crate::source::{Content, Entry, Fields, Node};
 use crate::tables::Phase;
 
 pub type Datums = Vec<(String, FaceRef)>;
@@ -23,22 +23,47 @@ pub(super) fn datums(
     let declared = Fields(document).entries("datums", &mut loader.errors);
     let mut datums = Datums::new();
     for Entry { key, value, .. } in declared {
-        let Some(text) = value.text(&mut loader.errors) else {
-            continue;
-        };
-        match names.face(text.trim(), value) {
-            _ if !key.starts_with(char::is_alphabetic) => loader
+        if !key.starts_with(char::is_alphabetic) {
+            loader
                 .errors
-                .push(value.location.error("a datum is named by a letter")),
-            Ok(face) if has_face(&features[face.feature], face.face, loader) => {
-                datums.push((key.clone(), face))
+                .push(value.location.error("a datum is named by a letter"));
+            continue;
+        }
+        let faces = if let Content::List(faces) = &value.content {
+            faces
+        } else {
+            std::slice::from_ref(value)
+        };
+        for node in faces {
+            match node
+                .text(&mut loader.errors)
+                .map(|text| names.face(text.trim(), node))
+            {
+                Some(Ok(face)) if has_face(&features[face.feature], face.face, loader) => {
+                    datums.push((key.clone(), face))
+                }
+                Some(Ok(FaceRef { feature, face })) => {
+                    let face = super::facts::face_name("", face, &names.axes);
+                    let face = face.strip_prefix('.').unwrap_or("wall");
+                    loader.errors.push(node.location.error(format!(
+                        "`{}` has no face `{face}`",
+                        features[feature].name()
+                    )));
+                }
+                Some(Err(error)) => loader.errors.push(error),
+                None => {}
             }
-            Ok(face) => loader.errors.push(value.location.error(format!(
-                "`{}` has no face `{}`",
-                features[face.feature].name(),
-                face.face
-            ))),
-            Err(error) => loader.errors.push(error),
+        }
+    }
+    for (feature, node) in features.iter().zip(nodes) {
+        for (dimension, node) in feature
+            .links("dimensions")
+            .zip(Fields(node).list("dimensions", &mut Vec::new()))
+        {
+            let far_side = dimension.get("to").text().zip(node.get("to"));
+            loader
+                .errors
+                .extend(far_side.and_then(|(text, node)| names.face(text, node).err()));
         }
     }
     for (feature, node) in features.iter().zip(nodes) {
@@ -60,7 +85,7 @@ pub(super) fn datums(
             let named = if face == "wall" {
                 Some(FaceName::Wall)
             } else {
-                direction_named(face).map(FaceName::Side)
+                names.axes.side_named(face).map(FaceName::Side)
             };
             if !is_body(feature, loader)
                 || !named.is_some_and(|face| has_face(feature, face, loader))
@@ -102,6 +127,7 @@ pub(super) fn attach(
     body: usize,
     datums: &Datums,
     shape: &Shape,
+    axes: &Axes,
     loader: &Loader<'_>,
 ) {
     for &(_, FaceRef { feature, .. }) in datums {
@@ -109,12 +135,34 @@ pub(super) fn attach(
             .iter()
             .filter(|(_, face)| face.feature == feature)
             .map(|(letter, _)| letter.as_str());
-        features[feature].set("datums", letters.collect::<Value>());
+        features[feature].set(
+            "datums",
+            letters
+                .collect::<indexmap::IndexSet<_>>()
+                .into_iter()
+                .collect::<Value>(),
+        );
     }
+    let referred: Vec<_> = features
+        .iter()
+        .flat_map(|feature| feature.links("tolerances"))
+        .flat_map(|tolerance| tolerance.texts("datums"))
+        .flat_map(|datum| datum.split('-'))
+        .collect();
+    let idle = datums
+        .iter()
+        .map(|(letter, _)| letter.as_str())
+        .filter(|letter| !referred.contains(letter));
+    record.set(
+        "idle_datums",
+        idle.collect::<indexmap::IndexSet<_>>()
+            .into_iter()
+            .collect::<Value>(),
+    );
     let sides: Vec<_> = shape
         .sides()
         .iter()
-        .map(|side| side_record(side, features, body, datums, shape, loader))
+        .map(|side| side_record(side, features, body, datums, shape, axes, loader))
         .collect();
     let approaches: Value = sides
         .iter()
@@ -138,10 +186,11 @@ fn side_record(
     body: usize,
     datums: &Datums,
     shape: &Shape,
+    axes: &Axes,
     loader: &Loader<'_>,
 ) -> Feature {
     let (tables, normal) = (loader.tables, side.normal);
-    let name = direction_name(normal);
+    let name = axes.side_name(normal);
     let this_face = FaceRef {
         feature: body,
         face: FaceName::Side(normal),
@@ -161,7 +210,7 @@ fn side_record(
         .link()
         .and_then(|tolerance| tolerance.get("face").text())
     {
-        Some(face) => direction_named(face) == Some(normal),
+        Some(face) => axes.side_named(face) == Some(normal),
         None => !is_round,
     };
     let has_ra = body.get("ra_faces").is_none() || body.texts("ra_faces").any(|face| face == name);
@@ -199,10 +248,11 @@ fn side_record(
         .with(
             "referenced",
             referring
-                .filter_map(|tolerance| tolerance.number("value"))
+                .filter_map(|tolerance| tolerance.number("value").filter(|&value| value > 0.0))
                 .reduce(f64::min),
         )
         .with("datums", letters.into_iter().collect::<Value>())
+        .with("remains", side.flat_area > 0.0)
         .with("relief", side.relief)
         .with("island_area", side.island_area)
         .with("gap", side.gap)
@@ -216,7 +266,7 @@ fn side_record(
         )
         .with(
             "approaches",
-            Value::from_iter([approach_record(&approach, false, &tables.known)]),
+            Value::from_iter([approach_record(&approach, &tables.known)]),
         );
     // A side has no constraint to break; a value that cannot be worked out stays unknown.
     tables

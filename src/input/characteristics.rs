@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use crate::model::{Attribute, Feature, FeatureId, Graph, Role, Type, Units, Value};
+use crate::model::{Attribute, Axes, Feature, FeatureId, Graph, Role, Type, Units, Value};
 use crate::tables::{Phase, Tables};
 
 pub fn add(
@@ -12,11 +12,12 @@ pub fn add(
     drawn: &[FeatureId],
     tables: &Tables,
     units: Units,
+    axes: &Axes,
 ) -> Vec<FeatureId> {
     let mut added = Vec::new();
     for &id in drawn {
         let vertex = graph[id].clone();
-        for characteristic in of(&vertex.feature, tables) {
+        for characteristic in of(&vertex.feature, tables, axes) {
             let mut characteristic = characteristic.with("feature", Arc::clone(&vertex.feature));
             characteristic.subjects = vec![id];
             // A value that cannot be worked out stays unknown, and the rule that needs it says so.
@@ -30,7 +31,7 @@ pub fn add(
     added
 }
 
-fn of(feature: &Feature, tables: &Tables) -> Vec<Feature> {
+fn of(feature: &Feature, tables: &Tables, axes: &Axes) -> Vec<Feature> {
     let new = |name: &str, kind: &str| {
         Feature::new(tables.known.characteristic)
             .with("name", name.replace('_', " "))
@@ -45,7 +46,7 @@ fn of(feature: &Feature, tables: &Tables) -> Vec<Feature> {
             continue;
         }
         let kind = attribute.measured.as_deref().unwrap_or("length");
-        for (name, axis, value) in components(attribute, feature.get(attribute.name)) {
+        for (name, axis, value) in components(attribute, feature.get(attribute.name), axes) {
             match value {
                 Value::Size(_) => found.push(
                     new(&name, kind)
@@ -58,6 +59,25 @@ fn of(feature: &Feature, tables: &Tables) -> Vec<Feature> {
                 _ => {}
             }
         }
+    }
+    for dimension in feature.links("dimensions") {
+        let (kind, far_side) = (
+            dimension.text("kind"),
+            dimension.get("to").text().map(|face| format!("to {face}")),
+        );
+        let words = [
+            dimension.text("face"),
+            dimension.get("label").text().unwrap_or(kind),
+            far_side.as_deref().unwrap_or_default(),
+        ];
+        let characteristic = new("", kind)
+            .with("name", words.join(" ").trim())
+            .with("dimension", dimension.clone());
+        found.push(
+            characteristic
+                .with("size", dimension.get("value").clone())
+                .with("angle", dimension.get("angle").clone()),
+        );
     }
     for tolerance in feature.get("tolerances").items() {
         let name = tolerance
@@ -78,14 +98,20 @@ fn of(feature: &Feature, tables: &Tables) -> Vec<Feature> {
 fn components<'a>(
     attribute: &Attribute,
     value: &'a Value,
+    axes: &Axes,
 ) -> Vec<(String, Option<DVec3>, &'a Value)> {
     let name = attribute.name;
     match &attribute.ty {
         Type::List(item) if **item == Type::LENGTH => ["x", "y", "z"]
             .iter()
-            .zip(DVec3::AXES)
-            .zip(value.items())
-            .map(|((letter, axis), item)| (format!("{name} {letter}"), Some(axis), item))
+            .zip(DVec3::AXES.map(|axis| axes.own_size(axis)))
+            .filter_map(|(letter, axis)| {
+                Some((
+                    format!("{name} {letter}"),
+                    Some(axis),
+                    value.items().get(axis.max_position())?,
+                ))
+            })
             .collect(),
         _ => vec![(name.to_string(), None, value)],
     }

@@ -9,7 +9,7 @@ use super::facts::face_name;
 use super::joints::{Entrance, Kind, Layout, ends, other};
 use super::pattern::tidy;
 use super::{Component, Loader, Product};
-use crate::model::{Feature, FeatureId, Units, Value};
+use crate::model::{Axes, Feature, FeatureId, Units, Value};
 use crate::shape::{FaceName, FaceRef, Fit, Placed, overlaps};
 use crate::tables::{Phase, Tables};
 
@@ -202,7 +202,13 @@ impl Scene<'_> {
             Some(feature) => format!(
                 "{}/{}",
                 self.name(component),
-                face_name(feature.name(), face)
+                face_name(
+                    feature.name(),
+                    face,
+                    self.occurrences[component]
+                        .part
+                        .map_or(&Axes::FILE, |part| &self.product.parts[part].axes)
+                )
             ),
             None => self.name(component).to_owned(),
         }

@@ -6,8 +6,8 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::solid::Names;
-use super::{Loader, blank, body, facts, pattern, solid};
-use crate::model::{ClassId, Feature, Size, Units, Value};
+use super::{Loader, axes, blank, body, facts, model, pattern, solid};
+use crate::model::{Axes, ClassId, Feature, Size, Units, Value};
 use crate::quantity::GeneralTolerance;
 use crate::shape::Shape;
 use crate::source::{Content, Entry, Location, Node, Source};
@@ -20,6 +20,7 @@ pub struct Draft {
     pub record: Feature,
     pub node: Node,
     pub units: Units,
+    pub axes: Axes,
     pub features: Vec<Feature>,
     pub body: usize,
     pub shape: Arc<Shape>,
@@ -29,7 +30,7 @@ pub struct Draft {
 
 impl Draft {
     pub(super) fn read(document: &Node, path: &Path, loader: &mut Loader<'_>) -> Option<Self> {
-        let mut draft = Self::without_blank(document, None, loader)?;
+        let mut draft = Self::without_blank(document, path, None, loader)?;
         blank::attach(&mut draft, path, loader)?;
         Some(draft)
     }
@@ -37,11 +38,16 @@ impl Draft {
     /// A blank takes its material and general tolerance from `finished`, the part made from it.
     pub(super) fn without_blank(
         document: &Node,
-        finished: Option<&Feature>,
+        path: &Path,
+        finished: Option<&Draft>,
         loader: &mut Loader<'_>,
     ) -> Option<Self> {
         let before = loader.errors.len();
         let units = loader.units(document)?;
+        let (finished_axes, finished) = (
+            finished.map(|part| part.axes),
+            finished.map(|part| &part.record),
+        );
         let node = with_material(
             document,
             finished
@@ -49,7 +55,7 @@ impl Draft {
                 .or(loader.overrides.material.as_deref()),
         );
         let name = loader.name(&node);
-        let reserved = ["units", "stock", "datums", "feature"];
+        let reserved = ["units", "stock", "datums", "feature", "model"];
         let class = loader.tables.known.part;
         let record = name.and_then(|_| {
             loader
@@ -62,7 +68,6 @@ impl Draft {
         let (mut features, nodes) = written_features(document, units, general, loader);
         let mut record = record.filter(|_| loader.errors.len() == before)?;
 
-        let names = Names::new(&features);
         let primitive = loader.tables.known.primitive;
         let Some(body) = features
             .iter()
@@ -71,6 +76,11 @@ impl Draft {
             let error = document.location.error("this part has no body");
             return loader.fail(error.help("add a `[[feature]]` of class `box` or `cylinder`"));
         };
+        let axes = finished_axes.unwrap_or_else(|| axes::of(&record, &features[body]));
+        for feature in &mut features {
+            axes::turn_in(feature, &axes, &loader.tables.classes);
+        }
+        let names = Names::new(&features, axes);
         let datums = body::datums(document, &features, &nodes, &names, loader);
         let forms: Vec<_> = features
             .iter()
@@ -81,7 +91,24 @@ impl Draft {
             .into_iter()
             .collect::<Option<_>>()
             .filter(|_| loader.errors.len() == before)?;
-        let shape = Shape::build(&forms).map_err(|faults| {
+        let shape = match (
+            document.get("model"),
+            nodes.iter().find_map(|node| node.get("faces")),
+        ) {
+            (Some(link), _) => {
+                let (solid, faces) = model::solid(link, path, &features, &nodes, &axes, loader)?;
+                Shape::of_model(solid, &forms, faces)
+            }
+            (None, Some(faces)) => {
+                return loader.fail(
+                    faces
+                        .location
+                        .error("`faces` are those of a `model`, and this part names none"),
+                );
+            }
+            (None, None) => Shape::build(&forms),
+        };
+        let shape = shape.map_err(|faults| {
             let report = |fault: &crate::shape::Fault| {
                 let node = nodes[fault.feature];
                 node.get("name").unwrap_or(node).location.error(format!(
@@ -94,8 +121,16 @@ impl Draft {
         });
         let shape = Arc::new(shape.ok()?);
 
-        let hosts = facts::attach(&mut features, &forms, &shape, &loader.tables.known);
-        body::attach(&mut record, &mut features, body, &datums, &shape, loader);
+        let hosts = facts::attach(&mut features, &forms, &shape, &axes, &loader.tables.known);
+        body::attach(
+            &mut record,
+            &mut features,
+            body,
+            &datums,
+            &shape,
+            &axes,
+            loader,
+        );
         for (feature, node) in features.iter_mut().zip(&nodes) {
             loader.reader(units).complete(feature, node, Phase::Placed);
         }
@@ -103,6 +138,7 @@ impl Draft {
             record,
             node,
             units,
+            axes,
             features,
             body,
             shape,
@@ -205,6 +241,17 @@ fn written_feature(
                 .attributes
                 .insert(attribute.name, with_limits(value, general));
         }
+    }
+    if let Some(general) = general.filter(|_| !feature.get("dimensions").is_none()) {
+        let limited = |dimension: &Feature| {
+            dimension
+                .clone()
+                .with("value", with_limits(dimension.get("value"), general))
+        };
+        feature.set(
+            "dimensions",
+            feature.links("dimensions").map(limited).collect::<Value>(),
+        );
     }
     reader
         .complete(&mut feature, node, Phase::Written)

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::crossings;
-use crate::model::{Feature, Value};
+use crate::model::{Axes, Feature, Value};
 use crate::shape::{Approach, FaceName, FaceRef, Facts, Form, Shape};
 use crate::tables::Known;
 
@@ -12,6 +12,7 @@ pub fn attach(
     features: &mut [Feature],
     forms: &[Form],
     shape: &Shape,
+    axes: &Axes,
     known: &Known,
 ) -> Vec<Vec<Vec<usize>>> {
     let names: Vec<String> = features
@@ -22,7 +23,7 @@ pub fn attach(
     for (index, form) in forms.iter().enumerate() {
         let facts = shape.facts(index);
         let feature = &mut features[index];
-        set_neighbours(feature, facts, forms, &names);
+        set_neighbours(feature, facts, forms, &names, axes);
         set_measures(feature, facts);
         if let Form::Prism { along, .. } | Form::Relief { along, .. } = form {
             feature.set("along", *along);
@@ -31,14 +32,14 @@ pub fn attach(
         let approaches = approaches(index, feature, forms, shape);
         let records: Value = approaches
             .iter()
-            .map(|(approach, sideways)| approach_record(approach, *sideways, known))
+            .map(|approach| approach_record(approach, known))
             .collect();
         feature.set("approach", records.items().first().cloned());
         feature.set("approaches", records);
         hosts.push(
             approaches
                 .into_iter()
-                .map(|(approach, _)| approach.hosts)
+                .map(|approach| approach.hosts)
                 .collect(),
         );
 
@@ -54,13 +55,7 @@ pub fn attach(
     hosts
 }
 
-/// Each way to a feature, and whether the tool then lies along an edge.
-fn approaches(
-    index: usize,
-    feature: &Feature,
-    forms: &[Form],
-    shape: &Shape,
-) -> Vec<(Approach, bool)> {
+fn approaches(index: usize, feature: &Feature, forms: &[Form], shape: &Shape) -> Vec<Approach> {
     // A depth is measured from `at`, so only a cut written as "through" can come from behind.
     let axis = feature
         .get("axis")
@@ -81,22 +76,18 @@ fn approaches(
             .iter()
             .copied()
             .filter(|&host| !crossings::straddles(index, approach, host, forms, shape));
-        (
-            Approach {
-                depth: approach.depth.min(deepest),
-                hosts: hosts.collect(),
-                ..approach.clone()
-            },
-            false,
-        )
+        Approach {
+            depth: approach.depth.min(deepest + approach.cover),
+            hosts: hosts.collect(),
+            ..approach.clone()
+        }
     });
-    head_on
-        .chain(
-            along_corner(&forms[index], forms, shape)
-                .into_iter()
-                .map(|approach| (approach, true)),
-        )
-        .collect()
+    // A model's own faces have said how its corners can be reached.
+    let sideways = feature
+        .get("faces")
+        .is_none()
+        .then(|| along_corner(&forms[index], forms, shape));
+    head_on.chain(sideways.into_iter().flatten()).collect()
 }
 
 fn distance_to_far_side(at: DVec3, axis: DVec3, shape: &Shape) -> f64 {
@@ -104,15 +95,20 @@ fn distance_to_far_side(at: DVec3, axis: DVec3, shape: &Shape) -> f64 {
     ((low - at) * axis).max((high - at) * axis).element_sum()
 }
 
-pub fn face_name(owner: &str, face: FaceName) -> String {
-    if face == FaceName::Wall {
-        owner.to_owned()
-    } else {
-        format!("{owner}.{face}")
+pub fn face_name(owner: &str, face: FaceName, axes: &Axes) -> String {
+    match face {
+        FaceName::Wall => owner.to_owned(),
+        FaceName::Side(normal) if normal.abs().max_element() > 1.0 - 1e-9 => {
+            format!("{owner}.{}", axes.side_name(normal))
+        }
+        FaceName::Side(normal) => {
+            format!("{owner}.{}", FaceName::Side(axes.direction_in_file(normal)))
+        }
+        _ => format!("{owner}.{face}"),
     }
 }
 
-pub fn approach_record(approach: &Approach, sideways: bool, known: &Known) -> Feature {
+pub fn approach_record(approach: &Approach, known: &Known) -> Feature {
     let obstacle = |&(radius, height): &(f64, f64)| {
         Feature::new(known.obstacle)
             .with("radius", radius)
@@ -126,11 +122,21 @@ pub fn approach_record(approach: &Approach, sideways: bool, known: &Known) -> Fe
             approach.skyline.iter().map(obstacle).collect::<Value>(),
         )
         .with("slant", approach.slant)
-        .with("sideways", sideways)
+        .with("sideways", approach.sideways)
+        .with("radial", approach.radial)
+        .with("cover", approach.cover)
+        .with("overrun", approach.overrun)
 }
 
-fn set_neighbours(feature: &mut Feature, facts: &Facts, forms: &[Form], names: &[String]) {
-    let face = |face: Option<FaceRef>| face.map(|face| face_name(&names[face.feature], face.face));
+fn set_neighbours(
+    feature: &mut Feature,
+    facts: &Facts,
+    forms: &[Form],
+    names: &[String],
+    axes: &Axes,
+) {
+    let face =
+        |face: Option<FaceRef>| face.map(|face| face_name(&names[face.feature], face.face, axes));
     feature.set("entry_face", face(facts.entry));
     feature.set("exit_face", face(facts.exit));
     feature.set(
@@ -208,6 +214,7 @@ fn along_corner(form: &Form, forms: &[Form], shape: &Shape) -> Vec<Approach> {
     let approach = |direction: DVec3| Approach {
         direction,
         depth: (high - low).dot(edge.abs()),
+        sideways: true,
         ..Approach::default()
     };
     vec![approach(edge), approach(-edge)]

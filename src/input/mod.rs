@@ -5,6 +5,7 @@
 //! [`Product`], and nothing after this module looks at geometry again.
 
 mod assembly;
+mod axes;
 mod blank;
 mod body;
 mod characteristics;
@@ -12,17 +13,20 @@ mod components;
 mod crossings;
 mod draft;
 mod facts;
+mod import;
 mod joints;
+mod model;
 mod pattern;
 mod solid;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use crate::model::{Feature, FeatureId, Graph, Joints, Units, Value};
+use crate::model::{Axes, Feature, FeatureId, Graph, Joints, Units, Value};
 use crate::source::{Diagnostic, Error, Node, Source};
+use crate::step;
 use crate::tables::{Phase, Reader, Tables, has_extension};
 use draft::Draft;
 
@@ -47,6 +51,8 @@ pub struct Product {
 pub struct Part {
     pub name: Arc<str>,
     pub units: Units,
+    /// Its features and its shape are in these.
+    pub axes: Axes,
     /// The part as a whole, which formulas call `part`.
     pub record: FeatureId,
     pub body: FeatureId,
@@ -62,6 +68,8 @@ pub struct Assembly {
     pub number: Option<String>,
     pub revision: Option<String>,
     pub units: Units,
+    /// What its STEP model holds and the plan leaves out.
+    pub unread: Vec<String>,
     /// In an order in which they can go in.
     pub components: Vec<Component>,
 }
@@ -77,21 +85,11 @@ pub struct Component {
 
 impl Product {
     pub fn load(path: &Path, tables: &Tables, overrides: &Overrides) -> Result<Self, Error> {
-        if ["step", "stp"]
-            .iter()
-            .any(|extension| has_extension(path, extension))
-        {
-            let error = Diagnostic::new(format!(
-                "cannot read `{}`: this version reads no STEP files",
-                path.display()
-            ));
-            return Err(error.help("describe the part in a TOML part file").into());
+        let mut loader = Loader::new(tables, overrides);
+        match Node::parse(&loader.source(path)?, &mut loader.errors) {
+            Some(document) => Self::read(&document, path, loader),
+            None => Err(Error::of(loader.errors)),
         }
-        let mut errors = Vec::new();
-        let Some(document) = Node::parse(&Source::read(path)?, &mut errors) else {
-            return Err(Error::of(errors));
-        };
-        Self::from_document(&document, path, tables, overrides)
     }
 
     /// Files that the document names are looked for beside `path`.
@@ -101,11 +99,10 @@ impl Product {
         tables: &Tables,
         overrides: &Overrides,
     ) -> Result<Self, Error> {
-        let mut loader = Loader {
-            tables,
-            overrides,
-            errors: Vec::new(),
-        };
+        Self::read(document, path, Loader::new(tables, overrides))
+    }
+
+    fn read(document: &Node, path: &Path, mut loader: Loader<'_>) -> Result<Self, Error> {
         let product = if is_assembly(document) {
             assembly::read(document, path, &mut loader)
         } else {
@@ -130,6 +127,7 @@ impl Product {
             mut record,
             node,
             units,
+            axes,
             features,
             body,
             hosts,
@@ -157,7 +155,8 @@ impl Product {
             .reader(units)
             .complete(&mut record, &node, Phase::Placed);
         let record = self.graph.add(&name, &name, record, vec![body]);
-        let characteristics = characteristics::add(&mut self.graph, &drawn, loader.tables, units);
+        let characteristics =
+            characteristics::add(&mut self.graph, &drawn, loader.tables, units, &axes);
         let ids = |indices: Vec<usize>| indices.into_iter().map(|index| drawn[index]).collect();
         let hosts = drawn
             .iter()
@@ -167,6 +166,7 @@ impl Product {
         self.parts.push(Part {
             name,
             units,
+            axes,
             record,
             body,
             drawn,
@@ -187,6 +187,41 @@ impl Product {
     }
 }
 
+pub fn is_step(path: &Path) -> bool {
+    ["step", "stp"]
+        .iter()
+        .any(|extension| has_extension(path, extension))
+}
+
+/// The STEP file at `path` as a part or assembly file, which finds its model at `link`.
+pub fn import(
+    path: &Path,
+    link: &str,
+    tables: &Tables,
+    overrides: &Overrides,
+) -> Result<String, Error> {
+    Ok(imported(&step::read(path)?, path, link, tables, overrides))
+}
+
+fn imported(
+    model: &step::Model,
+    path: &Path,
+    link: &str,
+    tables: &Tables,
+    overrides: &Overrides,
+) -> String {
+    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    import::text(
+        model,
+        &import::Heading {
+            name: &name,
+            link,
+            material: overrides.material.as_deref(),
+        },
+        tables,
+    )
+}
+
 fn is_assembly(document: &Node) -> bool {
     document.get("component").is_some()
 }
@@ -196,9 +231,20 @@ struct Loader<'a> {
     tables: &'a Tables,
     overrides: &'a Overrides,
     errors: Vec<Diagnostic>,
+    /// The STEP files read so far.
+    models: FxHashMap<PathBuf, Arc<step::Model>>,
 }
 
-impl Loader<'_> {
+impl<'a> Loader<'a> {
+    fn new(tables: &'a Tables, overrides: &'a Overrides) -> Self {
+        Self {
+            tables,
+            overrides,
+            errors: Vec::new(),
+            models: FxHashMap::default(),
+        }
+    }
+
     fn reader(&mut self, units: Units) -> Reader<'_> {
         Reader {
             tables: self.tables,
@@ -234,13 +280,43 @@ impl Loader<'_> {
     }
 
     /// The document in the file that `reference` names, and that file's path.
-    fn linked(&mut self, reference: &Node, beside: &Path) -> Option<(Node, std::path::PathBuf)> {
+    fn linked(&mut self, reference: &Node, beside: &Path) -> Option<(Node, PathBuf)> {
         let path = beside
             .with_file_name("")
             .join(reference.text(&mut self.errors)?.replace('\\', "/"));
-        match Source::read(&path) {
+        match self.source(&path) {
             Ok(source) => Some((Node::parse(&source, &mut self.errors)?, path)),
-            Err(error) => self.fail(reference.location.error(error.message)),
+            Err(error) => self.fail(Diagnostic {
+                help: error.help,
+                ..reference.location.error(error.message)
+            }),
         }
+    }
+
+    /// A part or assembly file's text. A STEP model's is what importing it gives.
+    fn source(&mut self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
+        if !is_step(path) {
+            return Source::read(path);
+        }
+        let model = step::read(path)?;
+        if self.overrides.material.is_none() {
+            let error = Diagnostic::new(format!(
+                "`{}` needs a material, which a STEP model does not give",
+                path.display()
+            ));
+            return Err(error.help(
+                "name one, as in `--material 6061-T6`, or `import` the model and write it there",
+            ));
+        }
+        let link = path.file_name().unwrap_or_default().to_string_lossy();
+        let text = imported(&model, path, &link, self.tables, self.overrides);
+        self.models.insert(
+            path.with_file_name("").join(link.replace('\\', "/")),
+            Arc::new(model),
+        );
+        Ok(Source::new(
+            format!("{}, as imported", path.display()),
+            text,
+        ))
     }
 }

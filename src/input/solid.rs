@@ -1,14 +1,14 @@
 //! The geometric form of a design feature, by its class's `solid`.
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 use rustc_hash::FxHashMap;
 
 use super::Loader;
-use crate::model::{Feature, Units, Value, direction_named};
+use crate::model::{Axes, Feature, Units, Value};
 use crate::shape::{Depth, FaceName, FaceRef, Form, Outline};
 use crate::source::{Diagnostic, Node};
 
-const SOLIDS: [&str; 14] = [
+const SOLIDS: [&str; 15] = [
     "box",
     "cylinder",
     "boss",
@@ -20,33 +20,38 @@ const SOLIDS: [&str; 14] = [
     "relief",
     "turned_step",
     "groove",
+    "face_groove",
     "chamfer",
     "fillet",
     "sleeve",
 ];
 
 /// A part's features by name.
-pub struct Names(FxHashMap<String, usize>);
+pub struct Names {
+    features: FxHashMap<String, usize>,
+    pub axes: Axes,
+}
 
 impl Names {
-    pub fn new(features: &[Feature]) -> Self {
-        Self(
-            features
-                .iter()
-                .enumerate()
-                .map(|(index, feature)| (feature.name().to_owned(), index))
-                .collect(),
-        )
+    pub fn new(features: &[Feature], axes: Axes) -> Self {
+        let named = features
+            .iter()
+            .enumerate()
+            .map(|(index, feature)| (feature.name().to_owned(), index));
+        Self {
+            features: named.collect(),
+            axes,
+        }
     }
 
     /// Reads `body.+z`, `pocket.floor`, `boss.top`, or a feature's name for its wall.
     pub fn face(&self, text: &str, node: &Node) -> Result<FaceRef, Diagnostic> {
         let (name, face) = match text.rsplit_once('.') {
-            Some(split) if !self.0.contains_key(text) => split,
+            Some(split) if !self.features.contains_key(text) => split,
             _ => (text, "wall"),
         };
-        let &feature = self.0.get(name).ok_or_else(|| {
-            let mut known: Vec<_> = self.0.keys().collect();
+        let &feature = self.features.get(name).ok_or_else(|| {
+            let mut known: Vec<_> = self.features.keys().collect();
             known.sort();
             node.location
                 .error(format!("there is no feature `{name}`"))
@@ -56,7 +61,7 @@ impl Names {
             "wall" => FaceName::Wall,
             "floor" => FaceName::Floor,
             "top" => FaceName::Top,
-            side => FaceName::Side(direction_named(side).ok_or_else(|| {
+            side => FaceName::Side(self.axes.side_named(side).ok_or_else(|| {
                 node.location
                     .error(format!("`{side}` is not a face"))
                     .help("a face is `floor`, `top`, `wall`, or a side such as `+z`")
@@ -72,6 +77,17 @@ pub fn default_along(axis: DVec3) -> DVec3 {
         .into_iter()
         .find(|along| along.dot(axis).abs() < 1e-6);
     square.unwrap_or_else(|| DVec3::X.reject_from(axis).normalize())
+}
+
+/// A body's least corner or base. A box's `at` is the corner that is least in the file.
+pub fn origin(body: &Feature, axes: &Axes) -> DVec3 {
+    let at = body.get("at").vector().unwrap_or_default();
+    super::pattern::tidy(
+        at - body
+            .get("size")
+            .vector()
+            .map_or(DVec3::ZERO, |size| axes.to_least_corner(size)),
+    )
 }
 
 pub(super) fn form(
@@ -104,7 +120,7 @@ struct Drawn<'a> {
 impl Drawn<'_> {
     fn form(&self, kind: &str, solid: &Node) -> Result<Form, Diagnostic> {
         let feature = self.feature;
-        let origin = feature.get("at").vector().unwrap_or_default();
+        let origin = origin(feature, &self.names.axes);
         let (at, axis) = (|| self.vector("at"), || self.vector("axis"));
         let prism = |outline| {
             Ok(Form::Prism {
@@ -150,7 +166,13 @@ impl Drawn<'_> {
                 counterbore: pair("counterbore_diameter", "counterbore_depth"),
                 countersink: pair("countersink_diameter", "countersink_angle"),
             }),
-            "pocket" => prism(self.pocket_outline()?),
+            "pocket" | "slot" | "step" if !feature.get("profile").is_none() => {
+                prism(Outline::Polygon {
+                    points: self.profile()?,
+                    corner_radius: feature.number("corner_radius").unwrap_or(0.0),
+                })
+            }
+            "pocket" => prism(self.rectangle()?),
             "slot" => {
                 let width = self.number("width")?;
                 prism(
@@ -171,6 +193,10 @@ impl Drawn<'_> {
                 corner_radius: feature.number("corner_radius").unwrap_or(0.0),
                 edge_radius: feature.number("edge_radius").unwrap_or(0.0),
             }),
+            "relief" if feature.get("depths").is_none() => Ok(Form::Sculpted {
+                at: at()?,
+                axis: axis()?,
+            }),
             "relief" => Ok(Form::Relief {
                 at: at()?,
                 axis: axis()?,
@@ -181,6 +207,13 @@ impl Drawn<'_> {
             }),
             "turned_step" => ring("length", false),
             "groove" => ring("width", feature.get("inside").is_true()),
+            "face_groove" => Ok(Form::Annulus {
+                at: at()?,
+                axis: axis()?,
+                diameter: self.number("diameter")?,
+                width: self.number("width")?,
+                depth: self.number("depth")?,
+            }),
             "chamfer" => Ok(Form::Chamfer {
                 between: self.between()?,
                 size: self.number("size")?,
@@ -243,43 +276,46 @@ impl Drawn<'_> {
         }
     }
 
-    fn pocket_outline(&self) -> Result<Outline, Diagnostic> {
-        let corner_radius = self.number("corner_radius")?;
-        if self.feature.get("profile").is_none() {
-            let (length, width) = (self.number("length")?, self.number("width")?);
-            if corner_radius > length.min(width) / 2.0 + 1e-9 {
-                let most = self.units.bare(length.min(width) / 2.0);
-                return Err(self.error(
-                    "corner_radius",
-                    format!(
-                        "`corner_radius` can be at most {most}, half the pocket's shorter side"
-                    ),
-                ));
-            }
-            return Ok(Outline::Rectangle {
-                length,
-                width,
-                corner_radius,
-            });
+    fn rectangle(&self) -> Result<Outline, Diagnostic> {
+        let (length, width, corner_radius) = (
+            self.number("length")?,
+            self.number("width")?,
+            self.number("corner_radius")?,
+        );
+        if corner_radius > length.min(width) / 2.0 + 1e-9 {
+            let most = self.units.bare(length.min(width) / 2.0);
+            return Err(self.error(
+                "corner_radius",
+                format!("`corner_radius` can be at most {most}, half the pocket's shorter side"),
+            ));
         }
-        Ok(Outline::Polygon {
-            points: self.profile()?,
+        Ok(Outline::Rectangle {
+            length,
+            width,
             corner_radius,
         })
     }
 
-    fn profile(&self) -> Result<Vec<DVec2>, Diagnostic> {
-        let point = |row: Vec<f64>| <[f64; 2]>::try_from(row).ok().map(DVec2::from);
+    fn profile(&self) -> Result<Vec<DVec3>, Diagnostic> {
+        let point = |row: Vec<f64>| match row[..] {
+            [x, y] => Some(DVec3::new(x, y, 0.0)),
+            [x, y, bulge] => Some(DVec3::new(x, y, bulge)),
+            _ => None,
+        };
         match self
             .grid("profile")
             .into_iter()
             .map(point)
             .collect::<Option<Vec<_>>>()
         {
-            Some(points) if points.len() >= 3 => Ok(points),
+            Some(points)
+                if points.len() + usize::from(points.iter().any(|point| point.z != 0.0)) >= 3 =>
+            {
+                Ok(points)
+            }
             _ => Err(self.error(
                 "profile",
-                "a `profile` is three or more points, each `[x, y]`",
+                "a `profile` is three or more points, each `[x, y]` or `[x, y, bulge]`",
             )),
         }
     }

@@ -9,7 +9,7 @@ use super::Memo;
 use super::builtin::Builtin;
 use super::syntax::Binary;
 use super::term::{Formula, Term};
-use crate::model::{Attributes, ClassId, Classes, Graph, Units, Value, nearly_equal};
+use crate::model::{Attributes, Axes, ClassId, Classes, Graph, Units, Value, nearly_equal};
 
 /// Loop rounds and calls in one evaluation. Nested loops over tables could otherwise run for ever.
 const MAX_WORK: usize = 5_000_000;
@@ -22,6 +22,8 @@ pub struct Context<'a> {
     pub globals: &'a Attributes,
     pub graph: &'a Graph,
     pub units: Units,
+    /// For directions in text.
+    pub axes: &'a Axes,
     pub memo: Option<&'a Memo>,
 }
 
@@ -150,6 +152,7 @@ impl<'a> Evaluation<'a> {
             classes,
             graph,
             units,
+            axes,
             ..
         } = self.context;
         let value = match term {
@@ -173,7 +176,7 @@ impl<'a> Evaluation<'a> {
             Term::List(items) => self.values(items)?.into_iter().collect(),
             Term::Template(parts) => {
                 let shown = parts.iter().map(|(part, ty, with_unit)| {
-                    Ok(units.show(&self.value(part)?, ty, *with_unit))
+                    Ok(units.show(&self.value(part)?, ty, *with_unit, axes))
                 });
                 shown.collect::<Result<String, Fault>>()?.into()
             }

@@ -43,10 +43,11 @@ fn run(text: &str) -> String {
         globals: &nothing,
         graph: &Graph::default(),
         units: Units::Millimetres,
+        axes: &crate::model::Axes::FILE,
         memo: Some(&Memo::default()),
     };
     match formula.evaluate(context, &nothing) {
-        Ok(value) => context.units.show(&value, &formula.ty, true),
+        Ok(value) => context.units.show(&value, &formula.ty, true, context.axes),
         Err(fault) => format!("fault: {fault}"),
     }
 }

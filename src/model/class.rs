@@ -70,7 +70,9 @@ impl Role {
 pub enum Written {
     Freely,
     WholeNumber,
+    /// One along each axis.
     ThreeNumbers,
+    Point,
     Direction,
 }
 

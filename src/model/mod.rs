@@ -1,6 +1,7 @@
 //! The semantic feature model: values, classes, features, the five operators and the graph that
 //! records what was inferred from what.
 
+mod axes;
 mod class;
 mod feature;
 mod finding;
@@ -9,6 +10,7 @@ mod operators;
 mod value;
 mod wording;
 
+pub use axes::Axes;
 pub use class::{Attribute, ClassId, Classes, Role, Type, Written};
 pub use feature::{Attributes, Feature, FeatureId};
 pub use finding::{Finding, Severity};

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Size, Type, Value, nearly_equal};
+use super::{Axes, Size, Type, Value, nearly_equal};
 use crate::quantity::{Dimension, Unit, trimmed};
 
 /// How numbers of each dimension are shown; any other is in base units.
@@ -62,7 +62,7 @@ impl Units {
     }
 
     /// Any value. `with_unit` is false after `Ø` or `R`, where a drawing leaves it out.
-    pub fn show(self, value: &Value, ty: &Type, with_unit: bool) -> String {
+    pub fn show(self, value: &Value, ty: &Type, with_unit: bool, axes: &Axes) -> String {
         match value {
             Value::None => "none".to_owned(),
             Value::Flag(flag) => flag.to_string(),
@@ -76,11 +76,13 @@ impl Units {
             Value::Link(linked) if linked.name().is_empty() => linked.label().to_owned(),
             Value::Link(linked) => linked.name().to_owned(),
             Value::List(items) => match (value.vector(), ty.element()) {
-                (Some(vector), &Type::NUMBER) if vector.is_normalized() => direction_name(vector),
+                (Some(vector), &Type::NUMBER) if vector.is_normalized() => {
+                    direction_name(axes.direction_in_file(vector))
+                }
                 (_, item) => {
                     let shown: Vec<_> = items
                         .iter()
-                        .map(|value| self.show(value, item, false))
+                        .map(|value| self.show(value, item, false, axes))
                         .collect();
                     shown.join(", ")
                 }

@@ -15,7 +15,9 @@ use super::solution::Solution;
 use super::solver::{Knowledge, Solver};
 use crate::input::Product;
 use crate::language::{Context, Fault, Memo};
-use crate::model::{Attributes, Feature, FeatureId, Severity, Value, direction_name};
+use crate::model::{
+    Attributes, Axes, Feature, FeatureId, Finding, Severity, Value, direction_name,
+};
 use crate::sequence::Budget;
 use crate::source::{Diagnostic, Error};
 use crate::tables::{Goal, Keys, ROUTING_VIEW, Tables};
@@ -108,6 +110,20 @@ pub fn derive(product: Product, tables: &Tables, request: &Request<'_>) -> Resul
             .derive_view(&view.name, &request.budget);
         }
     }
+    let unread = plan
+        .product
+        .assembly
+        .iter()
+        .flat_map(|assembly| assembly.unread.clone());
+    let warnings: Vec<_> = unread
+        .map(|message| Finding {
+            severity: Severity::Warning,
+            code: "not-read".to_owned(),
+            features: Vec::new(),
+            message,
+        })
+        .collect();
+    plan.findings.extend(warnings);
     plan.tidy_findings();
     Ok(plan)
 }
@@ -184,10 +200,12 @@ impl Scope<'_> {
                 .as_ref()
                 .map(|assembly| assembly.units))
             .unwrap_or_default();
+        let axes = plan.axes(self.part);
         let solve = |memo: &mut Memo, &id: &FeatureId| {
             let outside = tables.context(units);
             let context = Context {
                 memo: Some(memo),
+                axes,
                 graph: &plan.product.graph,
                 globals: part.map_or(outside.globals, |(part, _)| &part.globals),
                 ..outside
@@ -377,7 +395,9 @@ impl Scope<'_> {
         let (code, reason) = match solution.dead_ends() {
             _ if solution.ran_out => ("search-limit", budget_message()),
             Some(dead_end) => dead_end,
-            None if solution.expansions.is_empty() => ("no-access", no_access(&feature)),
+            None if solution.expansions.is_empty() => {
+                ("no-access", no_access(&feature, self.plan.axes(self.part)))
+            }
             None => (
                 "no-rule",
                 format!(
@@ -410,11 +430,11 @@ fn budget_message() -> String {
     )
 }
 
-fn no_access(feature: &Feature) -> String {
+fn no_access(feature: &Feature, axes: &Axes) -> String {
     let open: Vec<_> = feature
         .links("approaches")
         .filter_map(|approach| approach.get("direction").vector())
-        .map(direction_name)
+        .map(|direction| direction_name(axes.direction_in_file(direction)))
         .collect();
     if open.is_empty() {
         return "no tool can get at it: the part itself is in the way".to_owned();

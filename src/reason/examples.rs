@@ -88,9 +88,12 @@ fn run(example: &Node, id: RuleId, tables: &Tables) -> Result<(), Error> {
             let shown = |name| {
                 Some(format!(
                     "{name} = {}",
-                    context
-                        .units
-                        .show(first.get(name), &declared.get(&name)?.ty, true)
+                    context.units.show(
+                        first.get(name),
+                        &declared.get(&name)?.ty,
+                        true,
+                        context.axes
+                    )
                 ))
             };
             let values: Vec<_> = expected.locals.iter().copied().filter_map(shown).collect();

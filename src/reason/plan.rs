@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::solution::{Candidate, Edge, Solution};
 use crate::input::Product;
-use crate::model::{Attributes, ClassId, Feature, FeatureId, Finding, Severity, Value};
+use crate::model::{Attributes, Axes, ClassId, Feature, FeatureId, Finding, Severity, Value};
 use crate::tables::{Rule, Tables};
 
 /// How a derived feature came about.
@@ -141,6 +141,11 @@ pub struct Plan {
 impl Plan {
     pub fn feature(&self, id: FeatureId) -> &Arc<Feature> {
         &self.product.graph[id].feature
+    }
+
+    /// Those of a part; an assembly's are the file's.
+    pub fn axes(&self, part: Option<usize>) -> &Axes {
+        part.map_or(&Axes::FILE, |part| &self.product.parts[part].axes)
     }
 
     pub fn has_errors(&self) -> bool {

@@ -349,6 +349,7 @@ impl Router<'_> {
         let context = Context {
             globals: &plan.parts[self.part].globals,
             graph: &plan.product.graph,
+            axes: &part.axes,
             ..self.tables.context(part.units)
         };
         // A value that cannot be worked out stays unknown, and the rule that needs it says so.

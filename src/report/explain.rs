@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::listing::{attributes, listed};
+use super::listing::{Notation, attributes, listed};
 use super::page::Page;
-use crate::model::{ClassId, Feature, FeatureId, Units};
+use crate::model::{ClassId, Feature, FeatureId};
 use crate::reason::{Derivation, Expansion, Plan, Solution, to_money};
 use crate::tables::{Action, Rule, Tables};
 
@@ -12,13 +12,11 @@ use crate::tables::{Action, Rule, Tables};
 const MAX_INDENT: usize = 40;
 
 pub fn explain(plan: &Plan, tables: &Tables, id: FeatureId) -> String {
-    let units = plan
-        .part_of(id)
-        .map_or(Units::default(), |part| plan.product.parts[part].units);
+    let notation = Notation::of(plan, plan.part_of(id));
     let mut tree = Tree {
         plan,
         tables,
-        units,
+        notation,
         page: Page::default(),
         shown: FxHashSet::default(),
     };
@@ -33,7 +31,7 @@ pub fn explain(plan: &Plan, tables: &Tables, id: FeatureId) -> String {
         &format!(
             "{}: {}",
             tables.classes[feature.class].name,
-            attributes(feature, tables, units).join(", ")
+            attributes(feature, tables, notation).join(", ")
         ),
     );
     let derived: Vec<_> = graph
@@ -86,7 +84,7 @@ pub fn explain(plan: &Plan, tables: &Tables, id: FeatureId) -> String {
 struct Tree<'a> {
     plan: &'a Plan,
     tables: &'a Tables,
-    units: Units,
+    notation: Notation,
     page: Page,
     shown: FxHashSet<FeatureId>,
 }
@@ -132,7 +130,7 @@ impl Tree<'_> {
         self.entry(
             indent,
             "gives",
-            &attributes(&vertex.feature, self.tables, self.units).join(", "),
+            &attributes(&vertex.feature, self.tables, self.notation).join(", "),
         );
         self.rivals(derivation, indent);
         // The nearest source first: the step before, then the surface, then the stock.
@@ -171,7 +169,7 @@ impl Tree<'_> {
                         "{} = {}",
                         item.name,
                         match value.label() {
-                            "" => attributes(value, self.tables, self.units).join(", "),
+                            "" => attributes(value, self.tables, self.notation).join(", "),
                             label => label.to_owned(),
                         }
                     ),
@@ -180,7 +178,7 @@ impl Tree<'_> {
                     self.entry(
                         indent,
                         "to do",
-                        &listed(value, self.tables, self.units, |_| true).join(", "),
+                        &listed(value, self.tables, self.notation, |_| true).join(", "),
                     );
                 }
                 _ if rule.with.contains(&item.name) => {
@@ -204,7 +202,7 @@ impl Tree<'_> {
         let differs = |attribute: &crate::model::Attribute| {
             attribute.is_worked && state.get(attribute.name) != from.get(attribute.name)
         };
-        listed(state, self.tables, self.units, differs).join(", ")
+        listed(state, self.tables, self.notation, differs).join(", ")
     }
 
     fn rivals(&mut self, derivation: &Derivation, indent: usize) {
@@ -342,7 +340,7 @@ impl Tree<'_> {
                 .link()
                 .and_then(|approach| approach.get("direction").vector());
             let along = direction
-                .map(|direction| format!(", along {}", crate::model::direction_name(direction)))
+                .map(|direction| format!(", along {}", self.notation.direction(direction)))
                 .unwrap_or_default();
             self.page.line(
                 2,

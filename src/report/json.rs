@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use serde_json::{Map, Value as Json, json};
 
 use crate::input::Part;
-use crate::model::{Attribute, ClassId, Feature, FeatureId, Operand, Role, Value};
+use crate::model::{Attribute, Axes, ClassId, Feature, FeatureId, Operand, Role, Value};
 use crate::reason::{PartPlan, Plan};
 use crate::tables::Tables;
 
@@ -48,7 +48,7 @@ pub fn plan(plan: &Plan, tables: &Tables) -> Json {
 
 fn part(part: &Part, derived: &PartPlan, plan: &Plan, tables: &Tables) -> Json {
     let record = plan.feature(part.record);
-    let mut object = attributes(record, tables);
+    let mut object = attributes(record, tables, &Axes::FILE);
     object.insert("name".into(), json!(part.name));
     object.insert(
         "quantity".into(),
@@ -57,11 +57,10 @@ fn part(part: &Part, derived: &PartPlan, plan: &Plan, tables: &Tables) -> Json {
     object.insert("volume".into(), record.number("volume").map(number).into());
     object.insert(
         "size".into(),
-        record
-            .get("envelope")
-            .items()
-            .iter()
-            .filter_map(Value::number)
+        part.axes
+            .size_in_file(record.get("envelope").vector().unwrap_or_default())
+            .to_array()
+            .into_iter()
             .map(number)
             .collect(),
     );
@@ -94,7 +93,7 @@ fn feature(feature: &Feature, plan: &Plan, tables: &Tables) -> Json {
         "is": tables.classes.of(feature).into_iter().map(|class| tables.classes[class].name.as_str()).collect::<Json>(),
         "subjects": graph.paths(&feature.subjects),
         "rule": rule,
-        "attributes": attributes(feature, tables),
+        "attributes": attributes(feature, tables, plan.axes(feature.id.or(feature.subjects.first().copied()).and_then(|id| plan.part_of(id)))),
     })
 }
 
@@ -117,14 +116,14 @@ pub fn table(table: ClassId, tables: &Tables) -> Json {
         .iter()
         .filter_map(Value::link);
     let columns = |row: &Feature| {
-        let mut object = attributes(row, tables);
+        let mut object = attributes(row, tables, &Axes::FILE);
         object.retain(|_, value| !value.is_null());
         Json::from(object)
     };
     json!({ "rows": rows.map(|row| columns(row)).collect::<Json>(), "skipped": [] })
 }
 
-fn attributes(feature: &Feature, tables: &Tables) -> Map<String, Json> {
+fn attributes(feature: &Feature, tables: &Tables, axes: &Axes) -> Map<String, Json> {
     let mut object = Map::new();
     let mut limits = Map::new();
     let declared = [feature.class]
@@ -149,7 +148,7 @@ fn attributes(feature: &Feature, tables: &Tables) -> Map<String, Json> {
         if !held.is_none() || is_due || (is_derived && attribute.role != Role::Computed) {
             object
                 .entry(name)
-                .or_insert_with(|| value(held, attribute, tables));
+                .or_insert_with(|| value(&axes.in_file(attribute, held), attribute, tables, axes));
         }
     }
     if !limits.is_empty() {
@@ -158,7 +157,7 @@ fn attributes(feature: &Feature, tables: &Tables) -> Map<String, Json> {
     object
 }
 
-fn value(held: &Value, attribute: &Attribute, tables: &Tables) -> Json {
+fn value(held: &Value, attribute: &Attribute, tables: &Tables, axes: &Axes) -> Json {
     match held {
         Value::None => attribute.word.clone().into(),
         Value::Flag(flag) => (*flag).into(),
@@ -169,9 +168,9 @@ fn value(held: &Value, attribute: &Attribute, tables: &Tables) -> Json {
         Value::Text(text) => json!(text),
         Value::List(items) => items
             .iter()
-            .map(|item| value(item, attribute, tables))
+            .map(|item| value(item, attribute, tables, axes))
             .collect(),
-        Value::Link(record) if record.name().is_empty() => attributes(record, tables).into(),
+        Value::Link(record) if record.name().is_empty() => attributes(record, tables, axes).into(),
         Value::Link(record) => record.name().into(),
     }
 }

@@ -1,41 +1,78 @@
 //! Features and rows, attribute by attribute.
 
 use super::page::Page;
-use crate::model::{Attribute, ClassId, Feature, Operand, Role, Type, Units, Value};
+use crate::model::{
+    Attribute, Axes, ClassId, Feature, Operand, Role, Type, Units, Value, direction_name,
+};
 use crate::quantity::Unit;
 use crate::reason::Plan;
 use crate::tables::Tables;
+
+/// How a part's values are written.
+#[derive(Clone, Copy, Default)]
+pub struct Notation {
+    pub units: Units,
+    pub axes: Axes,
+}
+
+impl Notation {
+    /// That of a part, or else of the assembly.
+    pub fn of(plan: &Plan, part: Option<usize>) -> Self {
+        let units = part.map(|part| plan.product.parts[part].units).or(plan
+            .product
+            .assembly
+            .as_ref()
+            .map(|assembly| assembly.units));
+        Self {
+            units: units.unwrap_or_default(),
+            axes: *plan.axes(part),
+        }
+    }
+
+    pub fn direction(&self, own: glam::DVec3) -> String {
+        direction_name(self.axes.direction_in_file(own))
+    }
+}
 
 /// A value in its attribute's unit, or `None` if it says nothing.
 pub fn shown(
     attribute: &Attribute,
     value: &Value,
     tables: &Tables,
-    units: Units,
+    notation: Notation,
 ) -> Option<String> {
+    let Notation { units, axes } = notation;
     Some(match value {
         Value::None => attribute.word.clone()?,
         Value::List(items) if items.is_empty() => return None,
         Value::Text(text) if text.is_empty() => return None,
         Value::Number(number) if attribute.unit != Unit::MM => attribute.show(*number),
         Value::Link(record) if record.label().is_empty() => {
-            format!("({})", attributes(record, tables, units).join(", "))
+            format!("({})", attributes(record, tables, notation).join(", "))
         }
         Value::List(items) if matches!(attribute.ty.element(), Type::Link(_)) => items
             .iter()
-            .filter_map(|item| shown(attribute, item, tables, units))
+            .filter_map(|item| shown(attribute, item, tables, notation))
             .collect::<Vec<_>>()
             .join(" "),
         Value::List(_) if attribute.written != crate::model::Written::Direction => {
-            format!("[{}]", units.show(value, &attribute.ty, true))
+            format!(
+                "[{}]",
+                units.show(
+                    &axes.in_file(attribute, value),
+                    &attribute.ty,
+                    true,
+                    &Axes::FILE
+                )
+            )
         }
-        _ => units.show(value, &attribute.ty, true),
+        _ => units.show(value, &attribute.ty, true, &axes),
     })
 }
 
 /// `name = value` for each attribute that is not hidden.
-pub fn attributes(feature: &Feature, tables: &Tables, units: Units) -> Vec<String> {
-    listed(feature, tables, units, |attribute| {
+pub fn attributes(feature: &Feature, tables: &Tables, notation: Notation) -> Vec<String> {
+    listed(feature, tables, notation, |attribute| {
         !attribute.hidden && attribute.name != "name"
     })
 }
@@ -43,7 +80,7 @@ pub fn attributes(feature: &Feature, tables: &Tables, units: Units) -> Vec<Strin
 pub fn listed(
     feature: &Feature,
     tables: &Tables,
-    units: Units,
+    notation: Notation,
     wanted: impl Fn(&Attribute) -> bool,
 ) -> Vec<String> {
     let mut declared = tables.classes[feature.class].attributes.clone();
@@ -60,7 +97,7 @@ pub fn listed(
                 attribute,
                 feature.attributes.get(&attribute.name)?,
                 tables,
-                units
+                notation
             )?
         ))
     };
@@ -101,10 +138,10 @@ pub fn operand(result: &Operand, plan: &Plan, tables: &Tables) -> String {
                 .subjects
                 .first()
                 .and_then(|&subject| plan.part_of(subject));
-            let units = part.map_or(Units::default(), |part| plan.product.parts[part].units);
+            let notation = Notation::of(plan, part);
             // A comparison's result has no name, and all that it holds is of interest.
             let is_difference = feature.id.is_none() && feature.also.is_empty();
-            for line in listed(feature, tables, units, |attribute| {
+            for line in listed(feature, tables, notation, |attribute| {
                 !attribute.hidden || is_difference
             }) {
                 page.hanging("  ", "      ", &line);
@@ -124,7 +161,7 @@ pub fn table(table: ClassId, tables: &Tables) -> String {
         .iter()
         .filter_map(Value::link)
     {
-        let columns = listed(row, tables, Units::default(), |column| {
+        let columns = listed(row, tables, Notation::default(), |column| {
             column.role != Role::Computed && column.name != "name"
         })
         .join(", ");

@@ -1,8 +1,9 @@
 //! A part's routing sheet.
 
+use super::listing::Notation;
 use super::page::Column::{Number, Text};
 use super::page::{Column, Page, clauses, names};
-use crate::model::{Feature, FeatureId, Units, direction_name};
+use crate::model::{Feature, FeatureId, Units};
 use crate::quantity::{Unit, trimmed};
 use crate::reason::{Plan, Routing};
 
@@ -10,12 +11,12 @@ const NOTE_INDENT: usize = 20;
 
 pub struct Sheet<'a> {
     pub plan: &'a Plan,
-    pub units: Units,
+    pub notation: Notation,
 }
 
 impl Sheet<'_> {
     pub fn write(&self, routing: &Routing, page: &mut Page) {
-        let feed = format!("{}/min", self.units.symbol());
+        let feed = format!("{}/min", self.notation.units.symbol());
         let columns = [
             Text("Step", 7),
             Text("Operation", 11),
@@ -47,7 +48,7 @@ impl Sheet<'_> {
         let direction = first
             .get("holding_direction")
             .vector()
-            .map(direction_name)
+            .map(|direction| self.notation.direction(direction))
             .unwrap_or_default();
         page.line(
             0,
@@ -77,8 +78,12 @@ impl Sheet<'_> {
                 .unwrap_or_default()
         };
         let (scale, decimals) = (
-            self.units.length().scale,
-            if self.units == Units::Inches { 3 } else { 2 },
+            self.notation.units.length().scale,
+            if self.notation.units == Units::Inches {
+                3
+            } else {
+                2
+            },
         );
         [
             step.text("operator").replace('_', " "),

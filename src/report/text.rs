@@ -1,11 +1,11 @@
 //! The whole plan as text: findings, then each part, then the assembly.
 
-use super::listing::attributes;
+use super::listing::{Notation, attributes};
 use super::page::Column::{Number, Text};
 use super::page::{Page, clauses, counted, names};
 use super::routing::Sheet;
 use crate::input::{Assembly, Part};
-use crate::model::{Feature, FeatureId, Units, direction_name};
+use crate::model::{Feature, FeatureId, direction_name};
 use crate::quantity::trimmed;
 use crate::reason::{PartPlan, Plan};
 use crate::tables::{ROUTING_VIEW, Tables};
@@ -70,6 +70,10 @@ impl Writer<'_> {
 
     fn part(&mut self, part: &Part, derived: &PartPlan) {
         let (record, units) = (self.plan.feature(part.record), part.units);
+        let notation = Notation {
+            units,
+            axes: part.axes,
+        };
         let others = self.other_features(&part.name);
         if !self.shows(ROUTING_VIEW) && !self.shows("inspection") && others.is_empty() {
             return;
@@ -80,16 +84,15 @@ impl Writer<'_> {
             record.text("number"),
             record.text("revision"),
         ));
-        let size = record
-            .get("envelope")
-            .vector()
-            .unwrap_or_default()
-            .to_array()
-            .map(|length| units.bare(length));
+        let size = record.get("envelope").vector().unwrap_or_default();
         let size = if record.get("round").is_true() {
-            format!("Ø{} x {}", size[0], size[2])
+            format!("Ø{} x {}", units.bare(size.x), units.bare(size.z))
         } else {
-            size.join(" x ")
+            part.axes
+                .size_in_file(size)
+                .to_array()
+                .map(|length| units.bare(length))
+                .join(" x ")
         };
         let volume = record.number("volume").unwrap_or_default() / units.length().scale.powi(3);
         self.page.line(
@@ -114,14 +117,14 @@ impl Writer<'_> {
         {
             Sheet {
                 plan: self.plan,
-                units,
+                notation,
             }
             .write(routing, &mut self.page);
         }
         if self.shows("inspection") {
             self.inspection(part);
         }
-        self.list(&others, units);
+        self.list(&others, notation);
     }
 
     fn inspection(&mut self, part: &Part) {
@@ -185,7 +188,7 @@ impl Writer<'_> {
             steps.sort_by_key(|step| step.number("step").unwrap_or_default() as usize);
             self.assembly_steps(&steps);
         }
-        self.list(&others, assembly.units);
+        self.list(&others, Notation::of(plan, None));
     }
 
     fn assembly_steps(&mut self, steps: &[&Feature]) {
@@ -264,7 +267,7 @@ impl Writer<'_> {
             .collect()
     }
 
-    fn list(&mut self, features: &[FeatureId], units: Units) {
+    fn list(&mut self, features: &[FeatureId], notation: Notation) {
         let domain = |id: &FeatureId| self.tables.classes[self.plan.feature(*id).class].domain;
         for run in features.chunk_by(|a, b| domain(a) == domain(b)) {
             self.page.blank();
@@ -278,7 +281,7 @@ impl Writer<'_> {
                     &format!(
                         "{}: {}",
                         vertex.path,
-                        attributes(&vertex.feature, self.tables, units).join(", ")
+                        attributes(&vertex.feature, self.tables, notation).join(", ")
                     ),
                 );
             }

@@ -37,8 +37,6 @@ pub struct Facts {
     pub crosses: Vec<usize>,
     /// Whether it is a hole whose wall is partly outside the body.
     pub breaks_edge: bool,
-    /// Its least and greatest z.
-    pub span: (f64, f64),
     /// Whether it is round and on the axis of a cylindrical body.
     pub coaxial: bool,
     /// For a prism, relief or boss.
@@ -102,4 +100,12 @@ pub struct Approach {
     pub slant: f64,
     /// Whether the entry surface is anything but one plane.
     pub curved: bool,
+    /// Whether the tool lies along an edge, instead of coming down onto it.
+    pub sideways: bool,
+    /// Whether only a lathe tool, from the side, gets at it.
+    pub radial: bool,
+    /// The stock over the feature's own start that no host clears. It is part of `depth`.
+    pub cover: f64,
+    /// The free depth beyond where a cut comes out, if more of the part lies there.
+    pub overrun: Option<f64>,
 }

@@ -41,6 +41,10 @@ pub enum FaultKind {
     Splits { pieces: usize },
     LeavesNothing,
     Unbuildable,
+    NeedsModel,
+    NotInModel,
+    NotOnModel,
+    LeavesItsFaces,
 }
 
 impl FaultKind {
@@ -141,6 +145,19 @@ impl fmt::Display for FaultKind {
             }
             Self::Splits { pieces } => write!(f, "cuts the part into {pieces} pieces"),
             Self::LeavesNothing => write!(f, "leaves no material"),
+            Self::NeedsModel => write!(
+                f,
+                "has no shape: it needs `depths`, or the `faces` of a `model`"
+            ),
+            Self::NotInModel => write!(
+                f,
+                "has no `faces`; only holes and threads can be added to a model, so add it in CAD and import again"
+            ),
+            Self::NotOnModel => write!(f, "does not start on a face of the model"),
+            Self::LeavesItsFaces => write!(
+                f,
+                "does not agree with its `faces` in the model; change the model and import it again"
+            ),
             Self::Unbuildable => write!(f, "has sizes from which no solid could be built"),
         }
     }

@@ -4,7 +4,7 @@
 
 use std::fmt;
 
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 
 /// How far a cut goes along its axis.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,14 +30,15 @@ pub enum Outline {
     /// `at` outwards; the inside is where the part's middle lies.
     Shoulder { width: f64 },
     /// Relative to `at`, with x on `along` and y on `-axis × along`, as seen looking into the cut.
+    /// A point's z is how far the middle of the side that starts there bulges to the right.
     /// Corners where the cut is convex are rounded.
     Polygon {
-        points: Vec<DVec2>,
+        points: Vec<DVec3>,
         corner_radius: f64,
     },
     /// Everything outside a profile, whose points are placed like a `Polygon`'s.
     Around {
-        points: Vec<DVec2>,
+        points: Vec<DVec3>,
         /// Of the part's inner corners.
         corner_radius: f64,
         /// Of the part's outer corners.
@@ -131,6 +132,16 @@ pub enum Form {
         length: f64,
         inside: bool,
     },
+    /// A groove in a face, round `at`. `diameter` is that of its outer wall.
+    Annulus {
+        at: DVec3,
+        axis: DVec3,
+        diameter: f64,
+        width: f64,
+        depth: f64,
+    },
+    /// Whatever its faces in a model are, cut along `axis`.
+    Sculpted { at: DVec3, axis: DVec3 },
     /// Sets the edge back by `size` on both faces.
     Chamfer { between: [FaceRef; 2], size: f64 },
     /// Rounds the edge; adds material if that is concave.
@@ -181,7 +192,11 @@ impl Form {
     pub(super) fn is_sunk(&self) -> bool {
         matches!(
             self,
-            Self::Hole { .. } | Self::Prism { .. } | Self::Relief { .. }
+            Self::Hole { .. }
+                | Self::Prism { .. }
+                | Self::Annulus { .. }
+                | Self::Relief { .. }
+                | Self::Sculpted { .. }
         )
     }
 

@@ -84,7 +84,8 @@ fn set_type(
     let (name, is_vector) = name
         .strip_prefix("vector of ")
         .map_or((name, false), |item| (item, true));
-    let (name, is_vector) = if name == "point" {
+    let is_point = name == "point";
+    let (name, is_vector) = if is_point {
         ("mm", true)
     } else {
         (name, is_vector)
@@ -92,7 +93,9 @@ fn set_type(
     let (name, is_nested) = name
         .strip_prefix("list of ")
         .map_or((name, false), |item| (item, true));
-    attribute.written = if is_vector {
+    attribute.written = if is_point {
+        Written::Point
+    } else if is_vector {
         Written::ThreeNumbers
     } else {
         Written::Freely

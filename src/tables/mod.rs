@@ -128,6 +128,7 @@ impl Tables {
             globals,
             graph,
             units,
+            axes: &crate::model::Axes::FILE,
             memo: None,
         }
     }

@@ -154,7 +154,9 @@ impl Reader<'_> {
                 direction(node).map(Value::from).map_err(Some)
             }
             (Type::List(_), Content::List(items))
-                if is_vector && attribute.written == Written::ThreeNumbers && items.len() != 3 =>
+                if is_vector
+                    && matches!(attribute.written, Written::ThreeNumbers | Written::Point)
+                    && items.len() != 3 =>
             {
                 Err(Some(node.mismatch("three numbers, for x, y and z")))
             }

@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::Way;
 use super::hosts::{clearers, is_clear};
 use super::skyline::Footprint;
-use crate::shape::geometry::space::{Bounds, Frame, Line, aligned};
+use crate::shape::geometry::space::{Frame, Line, aligned};
 use crate::shape::geometry::stretch::{Patch, Surface};
 use crate::shape::geometry::{FACET_ERROR, SEATED, least, tidy};
 use crate::shape::model::edge::{Edge, Link};
@@ -33,16 +33,6 @@ pub fn study(scene: &Scene, index: usize) -> (Facts, Vec<Way>) {
         .unzip();
 
     let setback = first.setback(&feature.form);
-    let reached = feature
-        .edges
-        .iter()
-        .flat_map(|edge| &edge.links)
-        .flat_map(|link| {
-            link.spread()
-                .into_iter()
-                .flat_map(move |away| [link.from, link.to].map(|end| end + away * setback))
-        });
-    let bounds = Bounds::around(reached);
     let facts = Facts {
         volume: feature
             .edges
@@ -51,7 +41,6 @@ pub fn study(scene: &Scene, index: usize) -> (Facts, Vec<Way>) {
             .sum(),
         depth: tidy(setback),
         entry: Some(first.links[0].faces[sides.first().copied().unwrap_or(0)].face()),
-        span: (tidy(bounds.min.z), tidy(bounds.max.z)),
         coaxial: first
             .circle
             .is_some_and(|(round, _)| scene[round].is_coaxial(&scene[scene.body])),

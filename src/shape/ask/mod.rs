@@ -6,6 +6,7 @@
 mod boss;
 mod edge;
 mod hosts;
+pub mod modelled;
 mod outline;
 mod ring;
 pub mod sides;
@@ -14,9 +15,7 @@ mod sunk;
 mod touch;
 mod wall;
 
-use glam::DVec2;
-
-use super::geometry::space::{Bounds, Frame};
+use super::geometry::space::Frame;
 use super::geometry::tidy;
 use super::model::feature::{Feature, Role};
 use super::model::part::Part;
@@ -80,7 +79,6 @@ pub fn facts(scene: &Scene, part: &Part, sides: &[BodySide]) -> Vec<Facts> {
             facts.wall = wall::thinnest(scene, &touches, index, facts);
         }
         if !feature.is_edge() {
-            facts.span = span(scene, feature, facts.depth);
             facts.coaxial = feature.is_coaxial(&scene[scene.body]);
         }
         if let Some(bore) = part.bores.get(&index) {
@@ -101,47 +99,31 @@ pub fn facts(scene: &Scene, part: &Part, sides: &[BodySide]) -> Vec<Facts> {
 
 /// What can be said of a feature before any other's hosts are known.
 fn study(scene: &Scene, touches: &Touches, index: usize) -> (Facts, Vec<Way>) {
-    let depth = scene[index].length;
     match scene[index].form {
-        Form::Box { size, .. } => (
-            Facts {
-                volume: size.element_product(),
-                depth,
-                ..Facts::default()
-            },
-            Vec::new(),
-        ),
-        Form::Cylinder { .. } => (
-            Facts {
-                volume: boss::section(&scene[index]) * depth,
-                depth,
-                ..Facts::default()
-            },
-            Vec::new(),
-        ),
+        Form::Box { .. } | Form::Cylinder { .. } => body(scene, index),
         Form::Boss { .. } => boss::study(scene, index),
-        Form::Hole { .. } | Form::Prism { .. } | Form::Relief { .. } => {
-            sunk::study(scene, touches, index)
-        }
+        Form::Hole { .. }
+        | Form::Prism { .. }
+        | Form::Annulus { .. }
+        | Form::Relief { .. }
+        | Form::Sculpted { .. } => sunk::study(scene, touches, index),
         Form::Ring { .. } | Form::Sleeve { .. } => ring::study(scene, index),
         Form::Chamfer { .. } | Form::Fillet { .. } => edge::study(scene, index),
     }
 }
 
-/// The least and greatest z of a feature's outline over its depth, within the envelope.
-fn span(scene: &Scene, feature: &Feature, depth: f64) -> (f64, f64) {
-    let frame = feature.frame;
-    let uphill = frame
-        .flat(frame.origin + glam::DVec3::Z)
-        .normalize_or_zero();
-    let rim: [DVec2; 2] = [-uphill, uphill].map(|direction| feature.contour.furthest(direction));
-    let bounds = Bounds::around(
-        [0.0, depth]
-            .into_iter()
-            .flat_map(|t| rim.map(|point| frame.point(point, t))),
-    );
+fn body(scene: &Scene, index: usize) -> (Facts, Vec<Way>) {
+    let depth = scene[index].length;
+    let volume = match scene[index].form {
+        Form::Box { size, .. } => size.element_product(),
+        _ => boss::section(&scene[index]) * depth,
+    };
     (
-        tidy(bounds.min.z.max(scene.space.min.z)),
-        tidy(bounds.max.z.min(scene.space.max.z)),
+        Facts {
+            volume,
+            depth,
+            ..Facts::default()
+        },
+        Vec::new(),
     )
 }

@@ -62,11 +62,11 @@ pub fn measure(
     let corners = polygon
         .corners
         .iter()
-        .filter(|corner| corner.iter().any(in_material))
-        .count();
+        .filter(|(stations, _)| stations.iter().any(in_material));
+    let radii: Vec<_> = corners.map(|&(_, radius)| radius).collect();
     let (corners, corner_radius) = match feature.terrain() {
         Some(terrain) => (0, terrain.tightest_hollow().map(tidy)),
-        None => (corners, (corners > 0).then_some(polygon.corner_radius)),
+        None => (radii.len(), least(radii)),
     };
     // What faces along the axis is the floor, or the far side where there is no floor.
     let floor = removed

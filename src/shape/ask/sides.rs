@@ -4,14 +4,14 @@ use glam::DVec3;
 
 use super::boss::section;
 use crate::shape::geometry::space::aligned;
+use crate::shape::geometry::stretch::Surface;
 use crate::shape::geometry::{SEATED, SKIN, least, tidy};
 use crate::shape::model::feature::Feature;
-use crate::shape::model::part::Part;
 use crate::shape::model::scene::Scene;
 use crate::shape::{BodySide, Form};
 
-/// In the order -x, +x, -y, +y, -z, +z.
-pub fn sides(scene: &Scene, part: &Part) -> Vec<BodySide> {
+/// In the order -x, +x, -y, +y, -z, +z. `area_of` gives the finished area of the surfaces that pass a test.
+pub fn sides(scene: &Scene, area_of: &dyn Fn(&dyn Fn(&Surface) -> bool) -> f64) -> Vec<BodySide> {
     let axes: &[DVec3] = if matches!(scene[scene.body].form, Form::Box { .. }) {
         &DVec3::AXES
     } else {
@@ -19,11 +19,15 @@ pub fn sides(scene: &Scene, part: &Part) -> Vec<BodySide> {
     };
     axes.iter()
         .flat_map(|&axis| [DVec3::ZERO - axis, axis])
-        .map(|normal| side(scene, part, normal))
+        .map(|normal| side(scene, area_of, normal))
         .collect()
 }
 
-fn side(scene: &Scene, part: &Part, normal: DVec3) -> BodySide {
+fn side(
+    scene: &Scene,
+    area_of: &dyn Fn(&dyn Fn(&Surface) -> bool) -> f64,
+    normal: DVec3,
+) -> BodySide {
     let level = scene[scene.body].solid.reach(normal);
     let mut islands = scene.bosses.clone();
     islands.retain(|&boss| scene[boss].solid.reach(normal) > level + SKIN);
@@ -41,7 +45,7 @@ fn side(scene: &Scene, part: &Part, normal: DVec3) -> BodySide {
         relief: tidy(scene.reach(normal) - level),
         island_area: tidy(standing.iter().map(|boss| section(boss)).sum()),
         gap: least(pairs).map(tidy),
-        flat_area: tidy(part.area_of(|face| {
+        flat_area: tidy(area_of(&|face| {
             face.feature == scene.body && !face.is_curved() && aligned(face.normal, normal)
         })),
         islands,

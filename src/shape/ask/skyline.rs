@@ -17,7 +17,7 @@ use crate::shape::model::scene::Scene;
 use crate::shape::{Approach, BodySide, FaceName, FaceRef, Form};
 
 /// How far beyond the outline the skyline goes.
-const HORIZON: f64 = 60.0;
+pub const HORIZON: f64 = 60.0;
 /// A slope counts as stairs that lie above it. This is the first stair's height, and their growth.
 const FIRST_STAIR: f64 = 0.5;
 const STAIR_GROWTH: f64 = 1.25;
@@ -53,7 +53,44 @@ impl Footprint {
         }
     }
 
-    fn gap(&self, polygon: &[DVec2]) -> f64 {
+    /// The box round it, at depth zero.
+    pub fn bounds(&self) -> Bounds {
+        Bounds::around(
+            self.polygons
+                .iter()
+                .flatten()
+                .map(|point| point.extend(0.0)),
+        )
+        .grown(self.radius)
+    }
+
+    /// Its outermost places in some directions all round, each with its direction.
+    pub fn spokes(&self, count: usize) -> Vec<(DVec2, DVec2)> {
+        let directions =
+            (0..count).map(|k| DVec2::from_angle(std::f64::consts::TAU * k as f64 / count as f64));
+        directions
+            .flat_map(|outwards| {
+                let points = || self.polygons.iter().flatten().copied();
+                let furthest = extremes(points().map(|point| point.dot(outwards))).1;
+                // A side that faces this way is sounded at both ends and in the middle.
+                let side = points().filter(|point| point.dot(outwards) > furthest - SEATED);
+                let (first, last) = extremes(side.map(|point| point.dot(outwards.perp())));
+                let places = if last - first > 1.0 {
+                    vec![first, first.midpoint(last), last]
+                } else {
+                    vec![first.midpoint(last)]
+                };
+                places.into_iter().map(move |place| {
+                    (
+                        outwards * (furthest + self.radius) + outwards.perp() * place,
+                        outwards,
+                    )
+                })
+            })
+            .collect()
+    }
+
+    pub fn gap(&self, polygon: &[DVec2]) -> f64 {
         let gap = if self.inverted {
             plane::gap_within
         } else {
@@ -112,15 +149,9 @@ impl<'a> Workpieces<'a> {
         let buried = self.buried_sides(index, entry, frame.axis, &hosts);
         let workpiece = self.workpiece(hosts, buried);
 
-        let outline = Bounds::around(
-            footprint
-                .polygons
-                .iter()
-                .flatten()
-                .map(|point| point.extend(0.0)),
-        );
-        let above = outline
-            .grown(footprint.radius + HORIZON)
+        let above = footprint
+            .bounds()
+            .grown(HORIZON)
             .corners()
             .into_iter()
             .map(|corner| corner.truncate());
@@ -244,7 +275,7 @@ fn juts_into(feature: &Feature, corners: &[(DVec2, f64)], slack: f64) -> bool {
 }
 
 /// (radius, height) pairs that bound a triangle, whose corners are given with their heights.
-fn stairs(footprint: &Footprint, corners: [(DVec2, f64); 3]) -> Vec<(f64, f64)> {
+pub fn stairs(footprint: &Footprint, corners: [(DVec2, f64); 3]) -> Vec<(f64, f64)> {
     let (bottom, top) = extremes(corners.map(|(_, height)| height));
     let next = |&(_, tread): &(f64, f64)| (tread < top).then_some((tread, tread * STAIR_GROWTH));
     let stairs = std::iter::successors(Some((0.0, FIRST_STAIR)), next)
@@ -257,7 +288,7 @@ fn stairs(footprint: &Footprint, corners: [(DVec2, f64); 3]) -> Vec<(f64, f64)> 
 }
 
 /// The pairs that no other is both as near and as high as, rounded and in ascending order.
-fn staircase(pairs: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
+pub fn staircase(pairs: Vec<(f64, f64)>) -> Vec<(f64, f64)> {
     let round = |value: f64| (value * 1e3).round() / 1e3;
     let mut pairs: Vec<_> = pairs
         .into_iter()

@@ -20,14 +20,16 @@ pub fn overlaps(components: &[Placed]) -> Vec<([usize; 2], f64)> {
         if !one.meets(&other) {
             return None;
         }
-        let moved = second
-            .shape
-            .mesh()
-            .moved(first.placement.inverse() * second.placement);
-        let volume = true_volume(
-            &first.shape.mesh().within(&moved),
-            [&first.shape.scene, &second.shape.scene],
-        );
+        let volume = match first.shape.mesh().zip(second.shape.mesh()) {
+            Some((fixed, moving)) => {
+                let moved = moving.moved(first.placement.inverse() * second.placement);
+                true_volume(
+                    &fixed.within(&moved),
+                    [&first.shape.scene, &second.shape.scene],
+                )
+            }
+            None => super::sounding::common_volume(first, second),
+        };
         (volume > 0.0).then_some(([a, b], volume))
     };
     close_pairs(components)

@@ -3,12 +3,14 @@
 mod clash;
 mod contact;
 mod fit;
+mod sounding;
 
 use glam::{DAffine3, DVec2, DVec3};
 
 pub use clash::{blockers, overlaps};
 pub use contact::{Contact, plane_contacts};
 pub use fit::{Fit, cylinder_fits};
+pub(super) use sounding::volume_outside;
 
 use super::Shape;
 use super::geometry::index::Index;
@@ -40,7 +42,7 @@ impl Placed<'_> {
     /// Its exact material along a line in the world.
     fn material(&self, line: Line) -> Vec<Stretch> {
         let inverse = self.placement.inverse();
-        self.shape.scene.finished(Line::new(
+        self.shape.material(Line::new(
             inverse.transform_point3(line.origin),
             inverse.transform_vector3(line.direction),
         ))
@@ -54,7 +56,7 @@ impl Placed<'_> {
 
     /// In the world's coordinates, but with the shape's own normals, which name its faces.
     fn triangles(&self) -> impl Iterator<Item = Triangle> {
-        self.shape.mesh().triangles().map(|triangle| Triangle {
+        self.shape.triangles().map(|triangle| Triangle {
             corners: triangle
                 .corners
                 .map(|corner| self.placement.transform_point3(corner)),

@@ -1,5 +1,6 @@
 //! Geometry that knows nothing of parts: frames, outlines, solids and meshes.
 
+mod arcs;
 pub mod contour;
 pub mod facets;
 pub mod index;

@@ -1,9 +1,10 @@
-//! An area with straight sides and rounded corners: the inside of a profile, or all that is round it.
+//! An area with straight or curved sides and rounded corners: the inside of a profile, or all that is round it.
 
 use std::f64::consts::TAU;
 
-use glam::DVec2;
+use glam::{DVec2, DVec3};
 
+use super::arcs::{Vertex, vertices};
 use super::contour::Station;
 use super::plane::{self, Segment};
 use super::{SKIN, least, round_trip};
@@ -23,8 +24,8 @@ pub struct Polygon {
     pub points: Vec<DVec2>,
     /// Whether the side that starts at each point is part of an arc.
     pub curved: Vec<bool>,
-    /// Three places on each convex corner.
-    pub corners: Vec<[Station; 3]>,
+    /// Three places on each convex corner or arc, and its radius.
+    pub corners: Vec<([Station; 3], f64)>,
     /// Of the corners where the area is convex.
     pub corner_radius: f64,
     /// Of the corners that jut into the area.
@@ -35,36 +36,49 @@ pub struct Polygon {
 
 impl Polygon {
     pub fn rectangle(min: DVec2, max: DVec2, radius: f64) -> Result<Self, FaultKind> {
-        Self::rounded(&corners_of(min, max), radius)
+        Self::rounded(
+            &corners_of(min, max).map(|corner| corner.extend(0.0)),
+            radius,
+        )
     }
 
     /// The area within a profile.
-    pub fn rounded(profile: &[DVec2], radius: f64) -> Result<Self, FaultKind> {
-        Self::left_of(&simple_polygon(profile)?, radius, 0.0)
+    pub fn rounded(profile: &[DVec3], radius: f64) -> Result<Self, FaultKind> {
+        Self::left_of(&simple_polygon(profile, 1.0)?, radius, 0.0)
     }
 
     /// The area round a profile, at least as far as the rectangle between `min` and `max`.
     pub fn around(
-        profile: &[DVec2],
+        profile: &[DVec3],
         corner_radius: f64,
         edge_radius: f64,
         (min, max): Segment,
     ) -> Result<Self, FaultKind> {
-        let mut points = simple_polygon(profile)?;
-        points.reverse();
-        let min = points.iter().copied().fold(min, DVec2::min) - SURROUND;
-        let max = points.iter().copied().fold(max, DVec2::max) + SURROUND;
+        let vertices = simple_polygon(profile, -1.0)?;
+        let points = || vertices.iter().map(|vertex| vertex.point);
+        let min = points().fold(min, DVec2::min) - SURROUND;
+        let max = points().fold(max, DVec2::max) + SURROUND;
         Ok(Self {
             surround: Some(corners_of(min, max)),
-            ..Self::left_of(&points, corner_radius, edge_radius)?
+            ..Self::left_of(&vertices, corner_radius, edge_radius)?
         })
     }
 
-    fn left_of(points: &[DVec2], corner_radius: f64, edge_radius: f64) -> Result<Self, FaultKind> {
-        let count = points.len();
-        let side = |i: usize| (points[i % count], points[(i + 1) % count]);
+    fn left_of(
+        vertices: &[Vertex],
+        corner_radius: f64,
+        edge_radius: f64,
+    ) -> Result<Self, FaultKind> {
+        let count = vertices.len();
+        let side = |i: usize| (vertices[i % count].point, vertices[(i + 1) % count].point);
         let normal_before = |i: usize| plane::outward(side(i + count - 1));
-        let turn = |i: usize| normal_before(i).angle_to(plane::outward(side(i)));
+        let turn = |i: usize| {
+            if vertices[i % count].is_smooth {
+                0.0
+            } else {
+                normal_before(i).angle_to(plane::outward(side(i)))
+            }
+        };
         // What the arcs that turn one way take of a side, for each mm of their radius.
         let taken = |i: usize, way: f64| {
             [i, i + 1]
@@ -95,10 +109,11 @@ impl Polygon {
             edge_radius,
             surround: None,
         };
-        for (i, &point) in points.iter().enumerate() {
-            polygon.add_corner(point, normal_before(i), turn(i));
+        for (i, vertex) in vertices.iter().enumerate() {
+            polygon.add_corner(vertex.point, normal_before(i), turn(i));
+            polygon.corners.extend(vertex.convex_arc);
             let straight = between_corners(i) - edge_radius * taken(i, -1.0);
-            polygon.curved.push(straight < SKIN);
+            polygon.curved.push(straight < SKIN || vertex.is_on_arc);
         }
         Ok(polygon)
     }
@@ -121,7 +136,8 @@ impl Polygon {
                 point: centre + outward * reach,
                 outward,
             };
-            self.corners.push([0.1, 0.5, 0.9].map(normal).map(station));
+            self.corners
+                .push(([0.1, 0.5, 0.9].map(normal).map(station), radius));
         }
         if turn.abs() <= STRAIGHT || radius.abs() < SKIN {
             return self.points.push(point);
@@ -168,10 +184,15 @@ fn corners_of(min: DVec2, max: DVec2) -> [DVec2; 4] {
     [min, min.with_x(max.x), max, min.with_y(max.y)]
 }
 
-/// The points anticlockwise and without repeats, if they enclose one area.
-fn simple_polygon(points: &[DVec2]) -> Result<Vec<DVec2>, FaultKind> {
-    let distinct = round_trip(points).filter(|(a, b)| a.distance(*b) > SKIN / 10.0);
-    let mut points: Vec<_> = distinct.map(|(point, _)| point).collect();
+/// A profile's vertices if they enclose one area: anticlockwise if `way` is 1, and clockwise if -1.
+fn simple_polygon(profile: &[DVec3], way: f64) -> Result<Vec<Vertex>, FaultKind> {
+    let distinct =
+        round_trip(profile).filter(|(a, b)| a.truncate().distance(b.truncate()) > SKIN / 10.0);
+    let profile: Vec<_> = distinct.map(|(point, _)| point).collect();
+    let points: Vec<_> = vertices(&profile)
+        .iter()
+        .map(|vertex| vertex.point)
+        .collect();
     let sides: Vec<_> = round_trip(&points).collect();
     for (i, &side) in sides.iter().enumerate() {
         let mut apart = sides.iter().take(sides.len() + i - 1).skip(i + 2);
@@ -183,8 +204,13 @@ fn simple_polygon(points: &[DVec2]) -> Result<Vec<DVec2>, FaultKind> {
     if area.abs() < SKIN * SKIN {
         return Err(FaultKind::NoArea);
     }
-    if area < 0.0 {
-        points.reverse();
+    if area * way > 0.0 {
+        return Ok(vertices(&profile));
     }
-    Ok(points)
+    let mut backwards: Vec<_> = round_trip(&profile)
+        .map(|(from, to)| to.with_z(-from.z))
+        .collect();
+    backwards.reverse();
+    backwards.rotate_left(1);
+    Ok(vertices(&backwards))
 }

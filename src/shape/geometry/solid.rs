@@ -114,7 +114,7 @@ impl Solid {
 }
 
 /// Where a line meets a triangle, edges included, and the triangle's normal.
-fn pierce([a, b, c]: [DVec3; 3], line: Line) -> Option<(f64, DVec3)> {
+pub fn pierce([a, b, c]: [DVec3; 3], line: Line) -> Option<(f64, DVec3)> {
     let normal = (b - a).cross(c - a);
     let facing = normal.dot(line.direction);
     if facing * facing <= 1e-20 * normal.length_squared() {

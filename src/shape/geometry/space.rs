@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use glam::{DVec2, DVec3};
+use glam::{DAffine3, DVec2, DVec3};
 
 use super::{SEATED, extremes};
 
@@ -33,6 +33,32 @@ impl Line {
 
     pub fn at(&self, t: f64) -> DVec3 {
         self.origin + self.direction * t
+    }
+
+    /// The place on it that is nearest to a point.
+    pub fn along(&self, point: DVec3) -> f64 {
+        (point - self.origin).dot(self.direction)
+    }
+
+    /// From that place to the point.
+    pub fn outward(&self, point: DVec3) -> DVec3 {
+        point - self.at(self.along(point))
+    }
+
+    /// Within what a CAD model's rounding leaves, and either way round.
+    pub fn is_parallel(&self, direction: DVec3) -> bool {
+        self.direction.cross(direction).length() < crate::shape::brep::ANGULAR_SLACK
+    }
+
+    pub fn reversed(self) -> Self {
+        Self::new(self.origin, -self.direction)
+    }
+
+    pub fn moved(self, placement: DAffine3) -> Self {
+        Self::new(
+            placement.transform_point3(self.origin),
+            placement.transform_vector3(self.direction),
+        )
     }
 }
 

@@ -130,6 +130,17 @@ impl Feature {
                 length,
                 ..
             } => round(Role::Cuts, at, axis, diameter, length),
+            Form::Annulus {
+                at,
+                axis,
+                diameter,
+                width,
+                depth,
+            } => Self {
+                anchor: DVec2::X * (diameter - width) / 2.0,
+                ..round(Role::Cuts, at, axis, diameter, depth)
+            },
+            Form::Sculpted { at, axis } => return Ok(round(Role::Cuts, at, axis, 0.0, 0.0)),
             Form::Sleeve {
                 at,
                 axis,
@@ -245,6 +256,9 @@ impl Feature {
                 .1;
                 let outer = furthest.max(r) * 1.01 + OVERRUN;
                 tube((r - OVERSIZE).max(0.0), outer, start, end, [Floor; 2])
+            }
+            (&Form::Annulus { width, .. }, &Contour::Circle(r)) => {
+                tube(r - width - OVERSIZE, r + OVERSIZE, start, end, [Top, Floor])
             }
             (Form::Hole { .. }, _) => Solid::Turned(self.frame, hole::cutter(&self.profile, lead)),
             _ => self

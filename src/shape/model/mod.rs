@@ -5,6 +5,7 @@ pub mod bore;
 pub mod edge;
 pub mod feature;
 mod hole;
+pub mod modelled;
 pub mod part;
 pub mod probe;
 pub mod relief;
@@ -12,7 +13,7 @@ pub mod scene;
 mod seat;
 mod sense;
 
-use super::{Fault, Form};
+use super::{Fault, FaultKind, Form};
 use part::Part;
 use scene::Scene;
 
@@ -20,6 +21,13 @@ use scene::Scene;
 pub fn build(forms: &[Form]) -> Result<(Scene, Part), Vec<Fault>> {
     let mut faults = Vec::new();
     let mut scene = Scene::new(forms, &mut faults).map_err(|fault| vec![fault])?;
+    let shapeless = scene.select(|feature| matches!(feature.form, Form::Sculpted { .. }));
+    if !shapeless.is_empty() {
+        return Err(shapeless
+            .into_iter()
+            .map(|index| FaultKind::NeedsModel.of(index))
+            .collect());
+    }
     seat::seat_features(&mut scene);
     let mut part = Part::without_edges(&scene);
     faults.extend(blend::shape_edges(&mut scene, &part.rough));

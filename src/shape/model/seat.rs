@@ -31,7 +31,10 @@ pub fn seat_features(scene: &mut Scene) {
             .map(|cut| (cut, cut_lead(scene, cut)))
             .collect(),
     );
+    seat_sleeves(scene);
+}
 
+pub fn seat_sleeves(scene: &mut Scene) {
     for sleeve in scene.select(|feature| feature.role == Role::Marks) {
         if let Some((cylinder, radius)) = cylinder_under(scene, &scene[sleeve]) {
             scene.features[sleeve].rests_on = Some(cylinder);

@@ -208,7 +208,7 @@ fn check_boss(scene: &Scene, index: usize) -> Result<(), FaultKind> {
     }
 }
 
-fn check_sleeve(scene: &Scene, sleeve: &Feature) -> Result<(), FaultKind> {
+pub fn check_sleeve(scene: &Scene, sleeve: &Feature) -> Result<(), FaultKind> {
     let diameter = 2.0 * sleeve.radius().unwrap_or(0.0);
     sleeve.rests_on.ok_or(FaultKind::NoCylinder { diameter })?;
     let lines = sleeve

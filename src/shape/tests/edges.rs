@@ -19,7 +19,6 @@ fn a_fillet_rounds_the_edge_of_a_box() {
             ..EdgeFacts::default()
         }
     );
-    assert_eq!(shape.facts(1).span, (15.0, 20.0));
 }
 
 #[test]

@@ -135,7 +135,10 @@ fn rectangle(length: f64, width: f64, corner_radius: f64) -> Outline {
 
 fn polygon(points: &[[f64; 2]], corner_radius: f64) -> Outline {
     Outline::Polygon {
-        points: points.iter().copied().map(DVec2::from).collect(),
+        points: points
+            .iter()
+            .map(|&point| DVec2::from(point).extend(0.0))
+            .collect(),
         corner_radius,
     }
 }

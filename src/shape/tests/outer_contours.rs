@@ -19,7 +19,11 @@ const FORK: [[f64; 2]; 8] = [
 /// From the top of the plate, in its coordinates. `radii` are of the inner and the outer corners.
 fn around(points: &[[f64; 2]], radii: [f64; 2], depth: Depth) -> Form {
     let outline = Outline::Around {
-        points: points.iter().copied().map(DVec2::from).collect(),
+        points: points
+            .iter()
+            .copied()
+            .map(|point| DVec2::from(point).extend(0.0))
+            .collect(),
         corner_radius: radii[0],
         edge_radius: radii[1],
     };

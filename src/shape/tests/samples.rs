@@ -120,10 +120,7 @@ fn the_nested_pockets() {
     );
     let inner = shape.facts(3);
     assert_eq!(ways(&shape, 3), [(DOWN, 8.0, vec![2])]);
-    assert_eq!(
-        (inner.entry, inner.span, inner.crosses.len()),
-        (Some(floor(2)), (12.0, 20.0), 0)
-    );
+    assert_eq!((inner.entry, inner.crosses.len()), (Some(floor(2)), 0));
     assert_eq!(inner.approaches[0].skyline, [(10.0, 10.0)]);
     let outline = outline(&shape, 3);
     assert_near(outline.area, 520.0 - (4.0 - PI) * 36.0, 0.2);

@@ -30,7 +30,6 @@ fn a_small_step_is_the_guest_of_a_large_one_and_never_its_host() {
     ]);
     assert_eq!(ways(&in_line, 1), [(UP, 40.0, vec![])]);
     assert_eq!(ways(&in_line, 2), [(UP, 15.0, vec![])]);
-    assert_eq!(in_line.facts(1).span, (15.0, 40.0));
 }
 
 #[test]
@@ -114,7 +113,6 @@ fn a_keyway_and_a_cross_hole_start_on_a_curve() {
     assert!(approach.curved && approach.slant == 0.0 && !outline(&shape, 2).open);
     assert_eq!(approach.skyline[0].0, 5.0);
     assert_near(approach.skyline.last().unwrap().1, 10.0, 0.1);
-    assert_eq!(shape.facts(2).span, (5.0, 25.0));
 
     assert_eq!(ways(&shape, 3), [(-Y, 40.0, vec![]), (Y, 40.0, vec![])]);
     assert!(

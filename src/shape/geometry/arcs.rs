@@ -1,0 +1,83 @@
+//! A profile's arcs, as runs of short sides.
+
+use std::f64::consts::TAU;
+
+use glam::{DVec2, DVec3};
+
+use super::contour::Station;
+use super::{SKIN, round_trip};
+
+/// How far the sides may stray from an arc, in mm, and the most that one of them turns.
+const STRAY: f64 = 0.005;
+const FACET_ANGLE: f64 = TAU / 48.0;
+/// However large an arc is, it has no more sides than this.
+const MOST_FACETS: f64 = 256.0;
+/// An arc that meets its neighbour at less than this, in radians, is tangent to it.
+const TANGENT: f64 = 0.03;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Vertex {
+    pub point: DVec2,
+    /// Whether the profile has no corner here.
+    pub is_smooth: bool,
+    /// Whether the side that starts here is part of an arc.
+    pub is_on_arc: bool,
+    /// Three places on the arc that starts here and its radius, if it turns left.
+    pub convex_arc: Option<([Station; 3], f64)>,
+}
+
+/// Each point's z is how far the middle of the side that starts there bulges to the right.
+pub fn vertices(profile: &[DVec3]) -> Vec<Vertex> {
+    // A side's chord, and how far it turns to the left.
+    let side = |(from, to): (DVec3, DVec3)| {
+        let chord = (to - from).truncate();
+        (
+            chord,
+            if from.z.abs() < SKIN {
+                0.0
+            } else {
+                4.0 * (2.0 * from.z / chord.length()).atan()
+            },
+        )
+    };
+    let sides: Vec<_> = round_trip(profile).map(side).collect();
+    let mut vertices = Vec::new();
+    for (k, (start, &(chord, turn))) in profile.iter().zip(&sides).enumerate() {
+        let (chord_before, turn_before) = sides[(k + sides.len() - 1) % sides.len()];
+        let kink = DVec2::from_angle(turn_before / 2.0)
+            .rotate(chord_before)
+            .angle_to(DVec2::from_angle(-turn / 2.0).rotate(chord));
+        let first = Vertex {
+            point: start.truncate(),
+            is_smooth: (turn != 0.0 || turn_before != 0.0) && kink.abs() < TANGENT,
+            is_on_arc: turn != 0.0,
+            convex_arc: None,
+        };
+        if turn == 0.0 {
+            vertices.push(first);
+            continue;
+        }
+        let spoke = -chord / 2.0 - chord.perp() / 2.0 / (turn / 2.0).tan();
+        let (centre, radius) = (first.point - spoke, spoke.length());
+        let turned = |share: f64| DVec2::from_angle(turn * share).rotate(spoke);
+        let station = |share: f64| Station {
+            along: 0.0,
+            point: centre + turned(share),
+            outward: turned(share) / radius,
+        };
+        vertices.push(Vertex {
+            convex_arc: (turn > 0.0)
+                .then(|| ([0.1, 0.5, 0.9].map(station), (radius * 1e3).round() / 1e3)),
+            ..first
+        });
+        let count = (turn.abs() / FACET_ANGLE.min((8.0 * STRAY / radius).sqrt()))
+            .ceil()
+            .min(MOST_FACETS);
+        vertices.extend((1..count as usize).map(|k| Vertex {
+            point: centre + turned(k as f64 / count),
+            is_smooth: true,
+            ..first
+        }));
+    }
+    vertices
+}

@@ -81,7 +81,8 @@ pub struct Product {
 }
 
 impl Product {
-    /// Reads a part or assembly file, and the files that it names.
+    /// Reads a part or assembly file, and the files that it names. A `.step` or `.stp` model needs
+    /// [`Options::material`].
     ///
     /// # Errors
     ///

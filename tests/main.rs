@@ -17,5 +17,6 @@ mod random_parts;
 mod reference;
 mod routing;
 mod samples;
+mod step;
 mod turning;
 mod workholding;

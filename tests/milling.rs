@@ -191,3 +191,38 @@ fn a_fitted_slot_is_finished_with_a_narrower_cutter() {
         ) < 11.1
     );
 }
+
+#[test]
+fn rings_recesses_and_arcs_remove_their_true_volume() {
+    use std::f64::consts::PI;
+    for (keys, removed) in [
+        (
+            "class = 'face_groove', diameter = 40, width = 4, depth = 2",
+            PI * (400.0 - 256.0) * 2.0,
+        ),
+        (
+            "class = 'counterbore', diameter = 20, depth = 3",
+            PI * 100.0 * 3.0,
+        ),
+        (
+            "class = 'pocket', profile = [[-15, -8], [15, -8, 8], [15, 8], [-15, 8, 8]], depth = 5",
+            (480.0 + PI * 64.0) * 5.0,
+        ),
+    ] {
+        let plan = Shop::new().plan(
+            &block(
+                "6061-T6",
+                &[&format!(
+                    "name = 'cut', at = [50, 30, 30], axis = '-z', {keys}"
+                )],
+            ),
+            &[],
+        );
+        let volume = number(&plan.assert_complete().0["parts"][0]["volume"]);
+        assert!(
+            ((180_000.0 - volume) / removed - 1.0).abs() < 0.005,
+            "{keys}: {volume}"
+        );
+        assert!(plan.operators("part/cut").contains(&"mill"), "{keys}");
+    }
+}

@@ -65,9 +65,9 @@ fn a_fork_is_packed_before_the_jaws_close_on_it() {
 #[test]
 fn a_part_as_tall_as_the_travel_leaves_no_room_to_drill_its_end() {
     let plan = plan(&block_of(
-        [30.0, 30.0, 500.0],
+        [30.0, 30.0, 750.0],
         "1045",
-        &["name = 'h', class = 'hole', at = [15, 15, 500], axis = '-z', diameter = 8, depth = 20"],
+        &["name = 'h', class = 'hole', at = [15, 15, 750], axis = '-z', diameter = 8, depth = 20"],
     ));
     assert_says(plan.finding("error", "no-machine", "part/h"), &["travel"]);
 }

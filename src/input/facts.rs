@@ -192,6 +192,7 @@ fn set_measures(feature: &mut Feature, facts: &Facts) {
         feature.set("in_hole", edge.in_hole);
         feature.set("room", edge.room);
         feature.set("drop", edge.drop);
+        feature.set("mitres", edge.mitres);
     }
 }
 

@@ -7,8 +7,10 @@ use rustc_hash::FxHashMap;
 
 use super::Loader;
 use crate::model::{Axes, Feature};
-use crate::shape::Brep;
-use crate::source::Node;
+use crate::shape::brep::Surface;
+use crate::shape::geometry::least;
+use crate::shape::{Brep, STRAY};
+use crate::source::{Diagnostic, Node};
 use crate::step::{self, Model};
 
 /// The most faces that a message lists.
@@ -106,8 +108,39 @@ pub(super) fn solid(
         [only] => only.placement,
         _ => glam::DAffine3::IDENTITY,
     };
+    for ((feature, node), own) in features.iter().zip(nodes).zip(&faces) {
+        loader
+            .errors
+            .extend(contradicted_bore(feature, node, solid, own));
+    }
     (loader.errors.len() == before)
         .then(|| (solid.moved(axes.to_file.inverse() * placement), faces))
+}
+
+/// A thread may be modelled at any of its diameters, but a plain bore only at its own.
+fn contradicted_bore(
+    feature: &Feature,
+    node: &Node,
+    solid: &Brep,
+    faces: &[usize],
+) -> Option<Diagnostic> {
+    let written = feature
+        .number("diameter")
+        .filter(|_| feature.get("thread").is_none())?;
+    let bores = faces.iter().filter_map(|&face| match solid[face].surface {
+        Surface::Cylinder {
+            radius,
+            hollow: true,
+            ..
+        } => Some(2.0 * radius),
+        _ => None,
+    });
+    let miss = least(bores.map(|modelled| (modelled - written).abs()))?;
+    let error = node
+        .get("diameter")?
+        .location
+        .error("the model has no such diameter here");
+    (miss > STRAY).then(|| error.help("to change a size, change the model and import it again"))
 }
 
 fn load(link: &Node, beside: &Path, loader: &mut Loader<'_>) -> Option<Arc<Model>> {
@@ -125,7 +158,7 @@ fn load(link: &Node, beside: &Path, loader: &mut Loader<'_>) -> Option<Arc<Model
     let model = match step::read(&path) {
         Ok(model) => Arc::new(model),
         Err(error) => {
-            return loader.fail(crate::source::Diagnostic {
+            return loader.fail(Diagnostic {
                 help: error.help,
                 ..link.location.error(error.message)
             });

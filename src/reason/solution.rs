@@ -131,6 +131,8 @@ impl Solution {
         {
             rejections.retain(|rejection| rejection.code != WRONG_PROCESS);
         }
+        // A way that is barred says less than what stops the open one.
+        rejections.sort_by_key(|rejection| rejection.code == "no-access");
         // States nearest the design come first, and one reason for each rule is enough.
         let mut seen = FxHashSet::default();
         rejections.retain(|rejection| seen.insert(rejection.rule));

@@ -67,10 +67,21 @@ impl Band {
             let outwards = self
                 .span(solid, &[index])
                 .map(|place| (place - self.ends[end]) * self.way_out(end).dot(self.axis.direction));
+            // The relief in a corner cuts a little way into both faces.
+            let relief = if let Surface::Torus {
+                radius,
+                hollow: true,
+                ..
+            } = face.surface
+            {
+                radius
+            } else {
+                0.0
+            };
             if !is_new
                 || !face.is_round(self.axis)
-                || face.radii(self.axis).1 > self.radius + SLACK
-                || outwards[0].min(outwards[1]) < -SLACK
+                || face.radii(self.axis).1 > self.radius + relief + SLACK
+                || outwards[0].min(outwards[1]) < -relief - SLACK
             {
                 continue;
             }

@@ -14,9 +14,11 @@ use crate::shape::brep::Bend;
 use crate::shape::geometry::space::{Bounds, Frame};
 use crate::shape::geometry::{extremes, least};
 
+/// How many times the part's thickness a cut must run to count as far.
+const FAR: f64 = 1.5;
+
 pub fn claim(claims: &mut Claims<'_>) {
     let mut choice = Choice {
-        is_blend: vec![false; claims.owners.len()],
         notches: Vec::new(),
         claims,
     };
@@ -26,6 +28,7 @@ pub fn claim(claims: &mut Claims<'_>) {
     });
     choice.join_pieces();
     choice.take(true, |cut| cut.floor.is_some() && cut.awkwardness() == 0);
+    choice.start_outline();
     choice.join_outlines();
     edges::claim(choice.claims, Strictness::Strict);
     choice.take(true, |cut| cut.awkwardness() < 2);
@@ -38,15 +41,13 @@ pub fn claim(claims: &mut Claims<'_>) {
 
 struct Choice<'c, 'a> {
     claims: &'c mut Claims<'a>,
-    /// Faces at the foot of a chosen cut's walls, which are left to be fillets and chamfers.
-    is_blend: Vec<bool>,
     /// The walls of the cuts that run through the part's edge.
     notches: Vec<(DVec3, Vec<usize>)>,
 }
 
 impl Choice<'_, '_> {
     fn is_free(&self, face: usize) -> bool {
-        self.claims.is_free(face) && !self.is_blend[face]
+        self.claims.is_free(face) && !self.claims.is_kept[face]
     }
 
     /// Takes the wanted cuts, best first, until no more can be found among the faces left.
@@ -63,12 +64,19 @@ impl Choice<'_, '_> {
                     .faces()
                     .map(|face| self.claims.solid[face].area_towards(cut.direction))
                     .sum();
+                let reach = self
+                    .claims
+                    .solid
+                    .span(&Vec::from_iter(cut.faces()), cut.direction)
+                    .1
+                    + self.claims.body.reach(-cut.direction);
                 let way = SIX_WAYS.iter().position(|&way| way == cut.direction);
                 (
                     !cut.is_clean,
                     if cut.is_clean { cut.awkwardness() } else { 0 },
                     size,
                     cut.awkwardness(),
+                    (reach * 10.0 + 0.137) as i64,
                     Reverse((area * 10.0) as u64),
                     way,
                 )
@@ -80,7 +88,7 @@ impl Choice<'_, '_> {
                     .as_ref()
                     .map_or(cut.walls.as_slice(), std::slice::from_ref);
                 if own.iter().all(|&face| self.is_free(face)) {
-                    self.enter(&cut);
+                    self.enter(&cut, must_reach);
                 }
             }
             if self.claims.free().len() == before {
@@ -89,9 +97,19 @@ impl Choice<'_, '_> {
         }
     }
 
-    fn enter(&mut self, cut: &Cut) {
+    fn enter(&mut self, cut: &Cut, must_reach: bool) {
         let mut family = family(self.claims, cut);
+        if (cut.is_clean || family == Family::Outline) && self.is_better_from_above(cut) {
+            return;
+        }
         if family == Family::Outline {
+            // A flat on a shaft is cut from the side.
+            if self.claims.body.radius.is_some()
+                && cut.walls.len() == 1
+                && self.claims.solid[cut.walls[0]].surface.normal().is_some()
+            {
+                return;
+            }
             if cut
                 .walls
                 .iter()
@@ -110,10 +128,12 @@ impl Choice<'_, '_> {
             family = Family::Step;
         }
         if let Some(mut found) = describe(self.claims, cut, family) {
-            found.faces.retain(|&face| self.is_free(face));
+            found.faces.retain(|&face| {
+                self.is_free(face) && (!must_reach || self.claims.is_reachable(face, cut.direction))
+            });
             cut.blends
                 .iter()
-                .for_each(|&blend| self.is_blend[blend] = true);
+                .for_each(|&blend| self.claims.is_kept[blend] = true);
             self.notches.extend(
                 cut.floor
                     .is_none()
@@ -121,6 +141,22 @@ impl Choice<'_, '_> {
             );
             self.claims.add(found);
         }
+    }
+
+    /// Whether walls run much further than the part is thick, and could be cut across it instead.
+    fn is_better_from_above(&self, cut: &Cut) -> bool {
+        let body = self.claims.body;
+        let reach =
+            self.claims.solid.span(&cut.walls, cut.direction).1 + body.reach(-cut.direction);
+        let is_exposed = |&wall: &usize| {
+            [DVec3::NEG_Z, DVec3::Z]
+                .into_iter()
+                .any(|way| self.claims.is_reachable(wall, way))
+        };
+        cut.floor.is_none()
+            && reach > FAR * body.bounds.size().min_element()
+            && cut.walls.iter().all(is_exposed)
+            && cut.awkwardness() > 0
     }
 
     fn is_outside(&self, wall: usize, direction: DVec3) -> bool {
@@ -151,6 +187,25 @@ impl Choice<'_, '_> {
             );
             self.claims.features.len() - 1
         })
+    }
+
+    /// A rounded or cut corner is more than an edge if it is large, or if stock stands over it.
+    fn start_outline(&mut self) {
+        let (solid, size) = (self.claims.solid, self.claims.body.bounds.size());
+        let is_more = |face: usize| {
+            let (top, bottom) = solid[face].span(DVec3::Z);
+            let is_large = solid[face]
+                .surface
+                .radius()
+                .is_some_and(|radius| radius > size.x.min(size.y) / 4.0);
+            self.is_free(face)
+                && self.is_outside(face, DVec3::Z)
+                && (is_large
+                    || (solid[face].surface.radius().is_some() && bottom - top < 0.75 * size.z))
+        };
+        if self.claims.body.radius.is_none() && (0..solid.faces.len()).any(is_more) {
+            self.outline(DVec3::NEG_Z);
+        }
     }
 
     /// Lone walls, chamfered corners among them, belong to an outline that passes them anyway.
@@ -306,7 +361,27 @@ fn stock_over(claims: &Claims<'_>, cut: &Cut) -> f64 {
 
 fn describe(claims: &Claims<'_>, cut: &Cut, family: Family) -> Option<Found> {
     let (solid, frame, direction) = (claims.solid, frame(cut.direction), cut.direction);
-    let sides = profile::sides(&clearing(solid, cut, &frame), solid, &frame);
+    let falling = cut
+        .floor
+        .iter()
+        .flat_map(|&floor| &solid[floor].borders)
+        .filter(|border| border.bend != Bend::Concave)
+        .map(|border| border.other);
+    let rim: Vec<_> = falling
+        .filter(|&face| {
+            claims.is_free(face) && !solid[face].is_wall(direction) && edges::is_edge(claims, face)
+        })
+        .collect();
+    let mut outlines =
+        clearing(solid, cut, &rim, &frame).map(|points| profile::sides(&points, solid, &frame));
+    let truest = outlines.next()?;
+    let sides = if profile::is_simple(&truest) {
+        truest
+    } else {
+        outlines
+            .find(|sides| profile::is_simple(sides))
+            .unwrap_or(truest)
+    };
     let (top, depth) = (mouth_level(claims, cut), |top: f64| {
         cut.floor.map(|floor| solid[floor].span(direction).0 - top)
     });

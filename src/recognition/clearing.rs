@@ -1,8 +1,11 @@
 //! The area that a cut clears, as seen from the tool.
 
+use crate::shape::geometry::round_trip;
 use glam::{DVec2, DVec3};
+use indexmap::IndexMap;
 use manifold_rust::cross_section::CrossSection;
 use manifold_rust::linalg::Vec2;
+use rustc_hash::FxBuildHasher;
 
 use super::SLACK;
 use super::cuts::Cut;
@@ -16,7 +19,14 @@ const MITRED: (i32, f64) = (2, 100.0);
 /// The room over a cut's floor or between its walls, anticlockwise and with its islands left in.
 ///
 /// It is taken within the hull of the cut's own faces, which restores what other features bit off.
-pub fn clearing(solid: &Brep, cut: &Cut, frame: &Frame) -> Vec<DVec2> {
+/// `rim` is the chamfers and fillets that fall away from its floor, and lie under the same stock.
+/// The first outline is the truest. Each further one has lost wider slivers.
+pub fn clearing(
+    solid: &Brep,
+    cut: &Cut,
+    rim: &[usize],
+    frame: &Frame,
+) -> impl Iterator<Item = Vec<DVec2>> {
     let faces: Vec<_> = cut.faces().collect();
     let level = cut.floor.map_or_else(
         || solid.span(&faces, frame.axis).1,
@@ -27,6 +37,7 @@ pub fn clearing(solid: &Brep, cut: &Cut, frame: &Frame) -> Vec<DVec2> {
         .floor
         .iter()
         .chain(&cut.blends)
+        .chain(rim)
         .chain(cut.walls.iter().filter(|_| cut.floor.is_none()));
     let points: Vec<_> = bounding
         .flat_map(|&face| solid[face].points.iter().copied())
@@ -47,11 +58,16 @@ pub fn clearing(solid: &Brep, cut: &Cut, frame: &Frame) -> Vec<DVec2> {
     });
     let free = hull.difference(&shadow(solid, above, frame));
     // Two sets of facets along one curve leave slivers between them.
-    let thinned = |area: &CrossSection, by: f64| area.offset_with_params(by, MITRED.0, MITRED.1, 0);
-    let room = thinned(&thinned(&free, -solid.deflection), solid.deflection);
-    largest(&room)
-        .or_else(|| largest(&hull))
-        .unwrap_or_default()
+    [(1.0, MITRED.1), (4.0, 2.0), (16.0, 2.0)]
+        .into_iter()
+        .map(move |(share, reach)| {
+            let thinned =
+                |area: &CrossSection, by: f64| area.offset_with_params(by, MITRED.0, reach, 0);
+            let sliver = share * solid.deflection;
+            largest(&thinned(&thinned(&free, -sliver), sliver))
+                .or_else(|| largest(&hull))
+                .unwrap_or_default()
+        })
 }
 
 /// The outside of the whole part, anticlockwise and bridging the cuts in `notches`.
@@ -100,8 +116,33 @@ fn shadow(
         .collect();
     let tops = triangles
         .filter(|&(face, [a, b, c])| !is_wall[face] && (b - a).cross(c - a).dot(frame.axis) < 0.0);
+    // Only the rims matter, and the clipper is slow on many edges that cancel.
+    let key = |point: DVec3| (point + 0.0).to_array().map(f64::to_bits);
+    let mut rim = IndexMap::<_, _, FxBuildHasher>::default();
+    for (_, corners) in tops {
+        for (from, to) in round_trip(&corners) {
+            if rim.swap_remove(&(key(to), key(from))).is_none() {
+                rim.insert((key(from), key(to)), from);
+            }
+        }
+    }
+    let mut onwards = IndexMap::<_, Vec<_>, FxBuildHasher>::default();
+    rim.into_iter()
+        .for_each(|((from, to), point)| onwards.entry(from).or_default().push((point, to)));
+    let starts: Vec<_> = onwards.keys().copied().collect();
+    let trace = |mut at| {
+        std::iter::from_fn(|| {
+            let (point, next) = onwards.get_mut(&at)?.pop()?;
+            at = next;
+            Some(flat(frame, point))
+        })
+        .collect::<Vec<_>>()
+    };
     CrossSection::new(
-        tops.map(|(_, corners)| corners.map(|corner| flat(frame, corner)).to_vec())
+        starts
+            .into_iter()
+            .map(trace)
+            .filter(|points| points.len() > 2)
             .collect(),
     )
 }

@@ -41,7 +41,8 @@ impl Cut {
 
 /// Every cut of the free faces. With `must_reach`, only those that a tool can get at.
 pub fn cuts(claims: &Claims<'_>, must_reach: bool) -> Vec<Cut> {
-    let (solid, free) = (claims.solid, claims.free());
+    let (solid, mut free) = (claims.solid, claims.free());
+    free.retain(|&face| !claims.is_kept[face]);
     let reaches = |face, direction| !must_reach || claims.is_reachable(face, direction);
     let mut cuts = Vec::new();
     let mut directions = SIX_WAYS.to_vec();
@@ -51,8 +52,11 @@ pub fn cuts(claims: &Claims<'_>, must_reach: bool) -> Vec<Cut> {
             .normal()
             .map(|normal| squared_up(-normal))
         {
+            let is_chamfer =
+                !SIX_WAYS.contains(&direction) && super::edges::chamfer(claims, face).is_some();
             cuts.extend(
-                reaches(face, direction).then(|| on_floor(claims, face, direction, &reaches)),
+                (!is_chamfer && reaches(face, direction))
+                    .then(|| on_floor(claims, face, direction, &reaches)),
             );
         }
         // Slanted walls meet along the way that a tool would point.
@@ -144,7 +148,25 @@ fn on_floor(
             is_clean &= solid[border.other].lean(direction).1 < SLACK;
         }
     }
-    // A ball in a corner touches the floor in a point, and its walls are reached only through it.
+    // A ball in a corner touches the floor in a point only.
+    let balls = blends
+        .iter()
+        .flat_map(|&blend| &solid[blend].borders)
+        .filter(|border| border.bend == Bend::Smooth)
+        .map(|border| border.other);
+    let balls: Vec<_> = balls
+        .filter(|&face| {
+            !blends.contains(&face)
+                && !solid[face].is_wall(direction)
+                && solid[face]
+                    .tightest_curve()
+                    .is_some_and(|(_, is_hollow)| is_hollow)
+                && (solid[face].span(direction).1 - level).abs() < SLACK
+        })
+        .collect();
+    blends.extend(balls);
+    blends.sort_unstable();
+    blends.dedup();
     let is_further_wall = |face: usize| {
         solid[face].is_wall(direction)
             && claims.is_free(face)
@@ -165,8 +187,15 @@ fn on_floor(
     walls.sort_unstable();
     walls.dedup();
     let count = walls.len();
-    walls.retain(|&wall| reaches(wall, direction));
-    is_clean &= walls.len() == count && has_round_corners(solid, &walls, direction);
+    // A wall may go on below the floor, where another cut makes it.
+    let is_open_above = |wall: usize| {
+        solid[wall].spots().iter().all(|spot| {
+            spot.point.dot(direction) > level
+                || solid.is_open(spot.point + spot.normal * solid.margin(), direction)
+        })
+    };
+    walls.retain(|&wall| reaches(wall, direction) || is_open_above(wall));
+    is_clean &= walls.len() == count && has_round_corners(solid, &walls, direction, level);
     let is_enclosed = solid[floor]
         .borders
         .iter()
@@ -190,11 +219,20 @@ fn has_own_floor(solid: &Brep, wall: usize, direction: DVec3, level: f64) -> boo
         .any(|border| border.bend == Bend::Concave && is_higher_floor(&solid[border.other]))
 }
 
-fn has_round_corners(solid: &Brep, walls: &[usize], direction: DVec3) -> bool {
+/// Whether a cutter fits every corner of some walls, down to a level.
+fn has_round_corners(solid: &Brep, walls: &[usize], direction: DVec3, level: f64) -> bool {
     walls.iter().all(|&wall| {
         let (top, bottom) = solid[wall].span(direction);
         let is_sharp = |border: &Border| {
-            border.bend == Bend::Concave && solid[border.other].is_wall(direction)
+            border.bend == Bend::Concave
+                && if level.is_finite() {
+                    walls.contains(&border.other)
+                        && border
+                            .points()
+                            .any(|point| point.dot(direction) < level - SLACK)
+                } else {
+                    solid[border.other].is_wall(direction)
+                }
         };
         !solid[wall].borders.iter().any(is_sharp)
             && solid[wall]
@@ -215,7 +253,7 @@ fn through(solid: &Brep, walls: &[usize], direction: DVec3) -> Vec<Cut> {
     let cut = |walls: Vec<usize>, is_enclosed| Cut {
         direction,
         floor: None,
-        is_clean: has_round_corners(solid, &walls, direction),
+        is_clean: has_round_corners(solid, &walls, direction, f64::INFINITY),
         walls,
         blends: Vec::new(),
         is_enclosed,

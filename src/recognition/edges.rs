@@ -1,17 +1,21 @@
 //! Chamfers and fillets: narrow faces between two others.
 
+use std::f64::consts::FRAC_1_SQRT_2;
+
 use glam::DVec3;
 
 use super::body::TURNING_AXIS;
 use super::cuts::groups;
 use super::{Claims, Found, Key, SLACK};
 use crate::shape::brep::{Bend, Border, Face, Surface, sweep};
-use crate::shape::geometry::least;
+use crate::shape::geometry::{extremes, least};
 
 /// The share of the part's diagonal up to which a slanted strip is a chamfer, whatever its angle.
 const NARROW: f64 = 0.06;
 /// The same for a fillet's radius, unless it is tangent on both sides.
 const SMALL: f64 = 0.1;
+/// The same for the radius of a fillet that runs into another one.
+const WAVE: f64 = 0.03;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Strictness {
@@ -91,6 +95,9 @@ pub fn claim(claims: &mut Claims<'_>, strictness: Strictness) {
     let mut faces = claims.free();
     faces.retain(|&face| edges[face].is_some());
     for faces in groups(&faces, continuing) {
+        if faces.iter().all(|&face| is_scrap(claims, &edges, face)) {
+            continue;
+        }
         let largest = faces.iter().copied().max_by_key(|&face| {
             (
                 !matches!(solid[face].surface, Surface::Free),
@@ -121,14 +128,32 @@ pub fn claim(claims: &mut Claims<'_>, strictness: Strictness) {
     }
 }
 
+/// Whether a shapeless strip is only the run-out of a larger edge beside it.
+fn is_scrap(claims: &Claims<'_>, edges: &[Option<Edge>], index: usize) -> bool {
+    let face = &claims.solid[index];
+    let is_larger = |border: &Border| {
+        let claimed =
+            claims.owners[border.other].and_then(|owner| edge_size(&claims.features[owner]));
+        claimed
+            .or(edges[border.other].map(|edge| edge.size))
+            .zip(edges[index])
+            .is_some_and(|(size, own)| size > 2.0 * own.size)
+    };
+    matches!(face.surface, Surface::Free) && face.borders.iter().any(is_larger)
+}
+
+fn edge_size(feature: &Found) -> Option<f64> {
+    feature.number("radius").or(feature.number("size"))
+}
+
 /// Where fillets or chamfers meet, a CAD system closes the gap with a small patch of any shape.
 fn join_scraps(claims: &mut Claims<'_>) {
     for scrap in claims.free() {
         let face = &claims.solid[scrap];
+        let length = face.borders.iter().map(Border::length).fold(0.0, f64::max);
         let fits = |owner: usize| {
-            let feature = &claims.features[owner];
-            let size = feature.number("radius").or(feature.number("size"));
-            size.is_some_and(|size| face.area() < 4.0 * size * size)
+            edge_size(&claims.features[owner])
+                .is_some_and(|size| face.area() < (4.0 * size).max(length) * size)
         };
         let neighbours = longest_first(face, |_| true)
             .into_iter()
@@ -165,7 +190,19 @@ fn fillet(claims: &Claims<'_>, index: usize, strictness: Strictness) -> Option<E
         .filter(|border| !is_same_curve(&solid[border.other]))
         .collect();
     let is_small = size < SMALL * claims.bounds.size().length();
+    // Large curves that run into each other are a sculpted surface, with no edge under them.
+    let is_wave = |other: usize| {
+        claims.is_free(other)
+            && solid[other]
+                .tightest_curve()
+                .is_some_and(|(radius, _)| radius < 2.0 * size && radius > size / 2.0)
+    };
     let is_fillet = match face.surface {
+        _ if size > WAVE * claims.bounds.size().length()
+            && sides.iter().any(|border| is_wave(border.other)) =>
+        {
+            false
+        }
         Surface::Cylinder { axis, .. } if sweep([face], axis) > 185.0 => false,
         Surface::Sphere { .. } => smooth.len() - sides.len() > 1,
         Surface::Free => smooth.len() > 1 && is_small,
@@ -210,6 +247,7 @@ pub fn chamfer(claims: &Claims<'_>, index: usize) -> Option<Edge> {
     let (first, second, width) = pairs
         .filter(|(first, second)| {
             first.bend == second.bend
+                && !solid[first.other].is_flush_with(&solid[second.other])
                 && first.other != second.other
                 && first.turn + second.turn < 150.0
                 && !is_mitre(first)
@@ -222,9 +260,29 @@ pub fn chamfer(claims: &Claims<'_>, index: usize) -> Option<Edge> {
                 gap(first, second).filter(|&gap| gap > SLACK / 2.0)?,
             ))
         })?;
+    // Facets understate the width of a cone, whose radii are exact.
+    let slope = match face.surface {
+        Surface::Cone {
+            axis, half_angle, ..
+        } => {
+            let radii = [first, second]
+                .map(|border| extremes(border.points().map(|point| axis.outward(point).length())));
+            radii
+                .iter()
+                .all(|(inner, outer)| outer - inner < SLACK)
+                .then(|| (radii[0].1 - radii[1].1).abs() / half_angle.sin())
+        }
+        _ => None,
+    };
+    let width = slope.unwrap_or(width);
     let [a, b] = [first.turn, second.turn].map(f64::to_radians);
-    let size = width * a.max(b).sin() / (a + b).sin();
     let is_even = (first.turn - 45.0).abs() + (second.turn - 45.0).abs() < 2.0;
+    let size = width
+        * if is_even && slope.is_some() {
+            FRAC_1_SQRT_2
+        } else {
+            a.max(b).sin() / (a + b).sin()
+        };
     let is_on_body = [first, second]
         .iter()
         .all(|border| claims.class_of(border.other) == Some("box"));

@@ -1,14 +1,12 @@
 //! Whether a cut is a pocket, a slot, a step or a piece of the part's outline.
 
-use std::f64::consts::{PI, TAU};
-
-use glam::{DVec2, DVec3};
+use glam::DVec3;
 
 use super::cuts::Cut;
 use super::{Claims, SIX_WAYS, SLACK};
 use crate::shape::brep::{Bend, Face, Surface};
-use crate::shape::geometry::space::{Frame, Line};
-use crate::shape::geometry::{least, round_trip};
+use crate::shape::geometry::least;
+use crate::shape::geometry::space::Line;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Family {
@@ -41,9 +39,7 @@ pub fn family(claims: &Claims<'_>, cut: &Cut) -> Family {
                 .iter()
                 .any(|border| border.bend == Bend::Concave && cut.walls.contains(&border.other))
     });
-    if cut.is_enclosed || (is_bay && widest_gap(claims, cut) < PI - 0.02 && !reaches_outside) {
-        Family::Pocket
-    } else if !reaches_outside && has_corner && is_bay {
+    if cut.is_enclosed || (!reaches_outside && has_corner && is_bay) {
         Family::Pocket
     } else if width.is_some() || (is_notch && is_bay) {
         Family::Slot(width)
@@ -103,8 +99,18 @@ fn opens_outwards(claims: &Claims<'_>, cut: &Cut) -> bool {
         .faces()
         .flat_map(|face| &solid[face].borders)
         .filter(|border| border.bend != Bend::Concave);
+    let past_edge = |face: usize| {
+        let further = solid[face].borders.iter().filter(move |border| {
+            border.bend != Bend::Concave
+                && claims.is_free(face)
+                && super::edges::is_edge(claims, face)
+        });
+        further.map(|border| border.other).chain([face])
+    };
     let mut beyond = open_edges
         .map(|border| border.other)
+        .filter(|face| !cut.blends.contains(face))
+        .flat_map(past_edge)
         .filter(|&face| !cut.walls.contains(&face) && !cut.blends.contains(&face));
     beyond.any(|face| {
         solid[face].lean(direction).1 > -SLACK
@@ -130,23 +136,6 @@ fn is_convex(claims: &Claims<'_>, cut: &Cut) -> bool {
         .iter()
         .map(|&wall| &solid[wall])
         .all(|wall| (wall.surface.is_hollow() || wall.surface.normal().is_some()) && is_ahead(wall))
-}
-
-/// The largest angle in which no wall faces; less than half a turn if the walls close round.
-fn widest_gap(claims: &Claims<'_>, cut: &Cut) -> f64 {
-    let frame = Frame::round(DVec3::ZERO, cut.direction);
-    let normals = cut
-        .walls
-        .iter()
-        .flat_map(|&wall| &claims.solid[wall].normals);
-    let mut angles: Vec<_> = normals
-        .map(|&normal| DVec2::to_angle(frame.flat(normal)))
-        .collect();
-    angles.sort_by(f64::total_cmp);
-    let gaps = round_trip(&angles)
-        .enumerate()
-        .map(|(k, (from, to))| to - from + if k + 1 == angles.len() { TAU } else { 0.0 });
-    gaps.fold(if angles.is_empty() { TAU } else { 0.0 }, f64::max)
 }
 
 /// The least distance between flat walls that face each other, or across a half-round one.

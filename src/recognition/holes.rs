@@ -56,7 +56,20 @@ pub fn claim(claims: &mut Claims<'_>) {
         claims.add(inside_groove(solid, groove));
     }
     for bore in &bores {
-        if claims.is_free(bore.band.faces[0]) {
+        if !claims.is_free(bore.band.faces[0]) {
+            continue;
+        }
+        if [0, 1]
+            .into_iter()
+            .any(|end| is_further_counterbore(claims, bore, end))
+        {
+            let mut recess = hole(claims, bore, None);
+            recess.keys.retain(|(name, _)| *name != "bottom");
+            claims.add(Found {
+                class: "counterbore",
+                ..recess
+            });
+        } else {
             let counterbore = [0, 1]
                 .into_iter()
                 .filter_map(|end| Some((end, counterbore(claims, &bores, bore, end)?)));
@@ -144,6 +157,23 @@ fn counterbore<'b>(
     })
 }
 
+/// Whether a flat recess lies round a hole that has its counterbore already.
+fn is_further_counterbore(claims: &Claims<'_>, bore: &Bore, end: End) -> bool {
+    let (solid, (cap, next)) = (claims.solid, &bore.caps[end]);
+    let is_hole = |&face: &usize| {
+        claims.class_of(face).is_some()
+            && solid[face]
+                .surface
+                .radius()
+                .is_some_and(|radius| COUNTERBORE_RATIO * radius >= bore.band.radius)
+    };
+    next.iter().any(is_hole)
+        && cap
+            .iter()
+            .all(|&face| solid[face].surface.normal().is_some())
+        && countersink(solid, &bore.band, 1 - end).is_none()
+}
+
 /// The cone or rounding that widens one end of a bore.
 fn mouth(solid: &Brep, band: &Band, end: End) -> Option<usize> {
     let widens = |&(index, bend): &(usize, Bend)| {
@@ -156,6 +186,7 @@ fn mouth(solid: &Brep, band: &Band, end: End) -> Option<usize> {
             && bend != Bend::Concave
             && face.is_round(band.axis)
             && face.radii(band.axis).1 > band.radius + SLACK
+            && (band.span(solid, &[index])[end] > band.ends[end]) == (end == 1)
     };
     band.neighbours(solid, end)
         .into_iter()

@@ -131,6 +131,7 @@ pub fn recognise(in_file: &Brep) -> Recognised {
     rings::turned(&mut claims);
     bosses::claim(&mut claims);
     body::claim(&mut claims);
+    rings::keep_profiles(&mut claims);
     cavities::claim(&mut claims);
     edges::claim(&mut claims, edges::Strictness::Loose);
     remainder::claim(&mut claims);
@@ -150,6 +151,8 @@ struct Claims<'a> {
     bounds: Bounds,
     features: Vec<Found>,
     owners: Vec<Option<usize>>,
+    /// Faces that no cavity may take: the blends at the foot of its walls, and turned profiles.
+    is_kept: Vec<bool>,
     reachable: RefCell<FxHashMap<(usize, [i64; 3]), bool>>,
 }
 
@@ -160,6 +163,7 @@ impl<'a> Claims<'a> {
             bounds: body.bounds,
             body,
             features: Vec::new(),
+            is_kept: vec![false; solid.faces.len()],
             owners: vec![None; solid.faces.len()],
             reachable: RefCell::default(),
         }
@@ -221,7 +225,7 @@ impl<'a> Claims<'a> {
 
     /// The body, then each class by size and place, so that the order of a file's faces has no say.
     fn in_order(self) -> Vec<Found> {
-        const CLASSES: [&str; 14] = [
+        const CLASSES: [&str; 15] = [
             "box",
             "cylinder",
             "outline",
@@ -230,6 +234,7 @@ impl<'a> Claims<'a> {
             "boss",
             "pocket",
             "slot",
+            "counterbore",
             "hole",
             "groove",
             "face_groove",

@@ -6,6 +6,7 @@ use super::{SLACK, snapped};
 use crate::shape::Brep;
 use crate::shape::brep::Surface;
 use crate::shape::geometry::plane::{Segment, nearest_on};
+use crate::shape::geometry::polygon::Polygon;
 use crate::shape::geometry::round_trip;
 use crate::shape::geometry::space::Frame;
 
@@ -29,16 +30,24 @@ impl Side {
     }
 }
 
-/// Sides that lie on a cylinder along the frame's axis become arcs, and runs in line become one.
+/// Sides that lie on a round face along the frame's axis become arcs, and runs in line become one.
 pub fn sides(points: &[DVec2], solid: &Brep, frame: &Frame) -> Vec<Side> {
     let circles: Vec<_> = solid
         .faces
         .iter()
-        .filter_map(|face| match face.surface {
-            Surface::Cylinder { axis, radius, .. } if axis.is_parallel(frame.axis) => {
-                Some((frame.flat(axis.origin), radius))
-            }
-            _ => None,
+        .flat_map(|face| {
+            let axis = face
+                .surface
+                .axis()
+                .filter(|axis| axis.is_parallel(frame.axis));
+            let radii = axis.map(|axis| match face.surface {
+                Surface::Cylinder { radius, .. } => vec![radius],
+                _ => <[f64; 2]>::from(face.radii(axis)).to_vec(),
+            });
+            radii
+                .into_iter()
+                .flatten()
+                .filter_map(move |radius| Some((frame.flat(axis?.origin), radius)))
         })
         .collect();
     let slack = solid.margin();
@@ -117,6 +126,11 @@ pub fn written(sides: &[Side], origin: DVec2) -> Vec<DVec3> {
         .iter()
         .map(|side| (side.ends.0 - origin).extend(side.bulge()).map(coarse))
         .collect()
+}
+
+/// Whether they enclose one area. The two sides of a sliver may cross once they are arcs.
+pub fn is_simple(sides: &[Side]) -> bool {
+    sides.len() > 1 && Polygon::rounded(&written(sides, DVec2::ZERO), 0.0).is_ok()
 }
 
 /// A rectangle with equal corners.

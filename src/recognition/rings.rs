@@ -6,7 +6,7 @@ use super::bands::{Band, End, bands};
 use super::body::TURNING_AXIS;
 use super::{Claims, Found, SLACK};
 use crate::shape::Brep;
-use crate::shape::brep::{Bend, Face};
+use crate::shape::brep::{Bend, Border, Face, Surface};
 use crate::shape::geometry::{extremes, round_trip};
 
 /// The walls of a ring groove go further round than this, in degrees; a curved slot's need not.
@@ -96,6 +96,31 @@ pub fn turned(claims: &mut Claims<'_>) {
                 .length("diameter", 2.0 * band.radius)
                 .length("length", (stop - body_ends[end]).abs()),
         );
+    }
+}
+
+/// Keeps a flat ring between turned curves for the lathe, which cuts it as part of that profile.
+pub fn keep_profiles(claims: &mut Claims<'_>) {
+    let solid = claims.solid;
+    for face in claims
+        .free()
+        .into_iter()
+        .filter(|_| claims.body.radius.is_some())
+    {
+        let is_curve = |border: &&Border| {
+            let other = &solid[border.other];
+            matches!(other.surface, Surface::Cone { .. } | Surface::Torus { .. })
+                && other.is_round(TURNING_AXIS)
+        };
+        let outer = solid[face].radii(TURNING_AXIS).1;
+        let mut rim = solid[face].borders.iter().filter(|border| {
+            border
+                .points()
+                .any(|point| point.truncate().length() > outer - SLACK)
+        });
+        claims.is_kept[face] |= solid[face].surface.normal().is_some()
+            && solid[face].is_round(TURNING_AXIS)
+            && rim.all(|border| is_curve(&border));
     }
 }
 

@@ -81,6 +81,8 @@ pub struct EdgeFacts {
     pub room: Option<f64>,
     /// The free depth below it for a tool's tip, if anything limits that.
     pub drop: Option<f64>,
+    /// The sharp inner corners that it turns.
+    pub mitres: usize,
 }
 
 /// One way for a tool to get at a feature.

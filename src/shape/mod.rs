@@ -45,6 +45,7 @@ use geometry::space::Line;
 use geometry::stretch::Stretch;
 use geometry::tidy;
 use model::modelled::Modelled;
+pub use model::modelled::STRAY;
 use model::part::{Part, true_volume};
 use model::scene::Scene;
 

@@ -18,6 +18,7 @@ mod solid;
 mod structure;
 #[cfg(test)]
 mod tests;
+mod tori;
 mod units;
 
 use std::path::Path;

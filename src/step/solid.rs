@@ -28,16 +28,25 @@ pub fn convert(part: &haecceity::Part, solid: usize) -> Result<Brep, String> {
         .collect();
     let deflection =
         (DEFLECTION_SHARE * size(&outskirts)).clamp(DEFLECTION_LIMITS.0, DEFLECTION_LIMITS.1);
-    let meshes = part.mesh(deflection, FACET_ANGLE);
-    let face = |&index: &usize| {
-        let id = part.face_source(index).map_or(0, |source| source.entity);
-        match &meshes[index] {
-            Ok(mesh) => Ok(face(part, index, id, mesh)),
-            Err(refusal) => Err(format!("its face #{id} cannot be meshed: {refusal}")),
-        }
-    };
+    let id = |index: usize| part.face_source(index).map_or(0, |source| source.entity);
+    let meshes = part
+        .mesh(deflection, FACET_ANGLE)
+        .into_iter()
+        .enumerate()
+        .filter(|(index, _)| part.faces[*index].solid == Some(solid));
+    let meshes = meshes.map(|(index, mesh)| {
+        Ok((
+            index,
+            mesh.map_err(|refusal| format!("its face #{} cannot be meshed: {refusal}", id(index)))?,
+        ))
+    });
+    let mut meshes = meshes.collect::<Result<Vec<_>, String>>()?;
+    super::tori::mend(part, &mut meshes);
     let solid = Brep::new(
-        indices.iter().map(face).collect::<Result<_, _>>()?,
+        meshes
+            .iter()
+            .map(|(index, mesh)| face(part, *index, id(*index), mesh))
+            .collect(),
         outskirts,
         deflection,
     );

@@ -1,6 +1,6 @@
 //! Giving a model's datums, tolerances, finishes and threads to the features that have their faces.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 
 use super::entry::{Entry, Sheet, quoted, rows};
 use super::sizes;
@@ -122,13 +122,23 @@ fn tolerance(sheet: &mut Sheet<'_>, tolerance: &Tolerance, tables: &Tables) -> R
         return Ok(());
     }
     let places = sheet.places(&tolerance.faces);
-    for &(owner, face) in &places {
-        let side = if owner == 0 {
-            format!(", face = {}", quoted(&sheet.side(face)))
-        } else {
-            String::new()
-        };
-        sheet.entries[owner].add("tolerances", format!("{{ {keys}{side} }}"));
+    let on_face = |&(owner, face): &(usize, usize)| {
+        (
+            owner,
+            if owner == 0 {
+                format!(", face = {}", quoted(&sheet.side(face)))
+            } else {
+                String::new()
+            },
+        )
+    };
+    // Two equal tolerances on different faces of one feature are still two.
+    for (owner, side) in places.iter().map(on_face).collect::<IndexSet<_>>() {
+        sheet.entries[owner]
+            .lists
+            .entry("tolerances")
+            .or_default()
+            .push(format!("{{ {keys}{side} }}"));
     }
     if places.is_empty() {
         Err(NO_FACE.to_owned())

@@ -133,6 +133,14 @@ impl PartFile<'_> {
             Some(material) => line(&mut text, "material", &quoted(material)),
             None => text += "# material = \"6061-T6\"\n",
         }
+        if let Some(number) = self
+            .part
+            .number
+            .as_ref()
+            .filter(|number| !number.trim().is_empty())
+        {
+            line(&mut text, "# number", &quoted(&plain(number)));
+        }
         line(&mut text, "model", &quoted(heading.link));
         if self.part.is_inch {
             line(&mut text, "units", "\"in\"");

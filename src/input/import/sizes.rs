@@ -157,6 +157,8 @@ fn set_own_size(
     let axis = feature.vector("axis").unwrap_or(DVec3::Z);
     let is_own = places.iter().all(|&(other, _)| other == owner) || dimension.to.is_empty();
     let names: &[&'static str] = match dimension.measure {
+        // A size that may be zero is no feature's own.
+        _ if lower <= 0.0 => &[],
         Measure::Diameter if feature.class == "slot" => &["width"],
         Measure::Diameter => &["diameter", "counterbore_diameter", "countersink_diameter"],
         Measure::Radius => &["radius", "corner_radius"],

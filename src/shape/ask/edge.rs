@@ -174,6 +174,7 @@ pub fn measure(scene: &Scene, index: usize, all: &[Facts], hosts: &[usize]) -> E
             .iter()
             .any(|face| face.is_curved() && is_bore(face.feature)),
         angle: tidy(first.angle.to_degrees()),
+        mitres: 0,
         room: least(faces.iter().filter_map(room)),
         drop: if first.concave {
             Some(0.0)

@@ -1,5 +1,6 @@
 //! What stands round a cut, in the way of a tool's shank and holder.
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 
 use glam::{DVec2, DVec3};
@@ -28,6 +29,8 @@ pub struct Footprint {
     radius: f64,
     /// It is everything outside the polygons instead.
     inverted: bool,
+    /// Over the polygons, if they are many.
+    pieces: Option<Index>,
 }
 
 impl Footprint {
@@ -37,6 +40,7 @@ impl Footprint {
                 polygons: vec![vec![DVec2::ZERO]],
                 radius: *radius,
                 inverted: false,
+                pieces: None,
             },
             Contour::Polygon(polygon) => Self {
                 inverted: polygon.surround.is_some(),
@@ -46,7 +50,11 @@ impl Footprint {
     }
 
     pub fn of_polygons(polygons: Vec<Vec<DVec2>>) -> Self {
+        let boxes = polygons
+            .iter()
+            .map(|points| Bounds::around(points.iter().map(|point| point.extend(0.0))));
         Self {
+            pieces: (polygons.len() > 8).then(|| Index::new(boxes)),
             polygons,
             radius: 0.0,
             inverted: false,
@@ -96,8 +104,25 @@ impl Footprint {
         } else {
             plane::polygon_gap
         };
-        let gaps = self.polygons.iter().map(|own| gap(own, polygon));
-        (least(gaps).unwrap_or(f64::INFINITY) - self.radius).max(0.0)
+        let gaps = match &self.pieces {
+            Some(pieces) => {
+                let bounds = Bounds::around(polygon.iter().map(|point| point.extend(0.0)));
+                let nearest = Cell::new(f64::INFINITY);
+                let could_be_nearer = |own: &Bounds| {
+                    (own.min - bounds.max)
+                        .max(bounds.min - own.max)
+                        .max(DVec3::ZERO)
+                        .length()
+                        < nearest.get()
+                };
+                pieces
+                    .find(could_be_nearer)
+                    .for_each(|k| nearest.set(nearest.get().min(gap(&self.polygons[k], polygon))));
+                Some(nearest.get())
+            }
+            None => least(self.polygons.iter().map(|own| gap(own, polygon))),
+        };
+        (gaps.unwrap_or(f64::INFINITY) - self.radius).max(0.0)
     }
 }
 

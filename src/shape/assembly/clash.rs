@@ -1,6 +1,6 @@
 //! Components that are in each other's way: where they lie, or as one is put in.
 
-use glam::DVec3;
+use glam::{DVec2, DVec3};
 use rayon::prelude::*;
 
 use super::fit::{Fit, fits_into};
@@ -68,13 +68,21 @@ pub fn blockers(components: &[Placed], moving: usize, direction: DVec3) -> Vec<u
             .into_iter()
             .filter(|&(area, _)| area > SKIN)
             .any(|(_, place)| {
-                let line = frame.line(place);
-                let ends = mover
-                    .material(line)
-                    .pop()
-                    .zip(components[other].material(line).first().copied());
-                let collides = ends.is_some_and(|(last, first)| first.from.t < last.to.t - BESIDE);
-                collides && !fits.iter().any(|fit| interferes(components, fit, line))
+                let collides = |line: Line| {
+                    let ends = mover
+                        .material(line)
+                        .pop()
+                        .zip(components[other].material(line).first().copied());
+                    ends.is_some_and(|(last, first)| first.from.t < last.to.t - BESIDE)
+                        && !fits.iter().any(|fit| interferes(components, fit, line))
+                };
+                // The facets of a model's shaft and hole overlap in slivers where the true faces do not.
+                let margin = mover.shape.margin().max(components[other].shape.margin());
+                let mut beside = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y]
+                    .into_iter()
+                    .filter(|_| margin > BESIDE);
+                collides(frame.line(place))
+                    && beside.all(|way| collides(frame.line(place + way * margin)))
             })
     };
     let on_path =

@@ -51,19 +51,6 @@ impl Contour {
         }
     }
 
-    /// Its furthest point in a unit direction.
-    pub fn furthest(&self, direction: DVec2) -> DVec2 {
-        match self {
-            Self::Circle(radius) => direction * radius,
-            Self::Polygon(polygon) => {
-                let points = polygon.rim().iter().copied();
-                points
-                    .max_by(|a, b| a.dot(direction).total_cmp(&b.dot(direction)))
-                    .unwrap_or_default()
-            }
-        }
-    }
-
     /// Places all the way round: about a millimetre apart, further on a long contour.
     pub fn stations(&self) -> Vec<Station> {
         let perimeter = self.perimeter();

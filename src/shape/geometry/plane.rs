@@ -83,8 +83,35 @@ pub fn gap_within(outer: &[DVec2], inner: &[DVec2]) -> f64 {
 }
 
 fn rim_gap(first: &[DVec2], second: &[DVec2]) -> f64 {
-    let gaps = round_trip(first).flat_map(|a| round_trip(second).map(move |b| segment_gap(a, b)));
-    least(gaps).unwrap_or(f64::INFINITY)
+    let (few, many) = if first.len() < second.len() {
+        (first, second)
+    } else {
+        (second, first)
+    };
+    let (low, high) = few.iter().fold(
+        (DVec2::INFINITY, DVec2::NEG_INFINITY),
+        |(low, high), &point| (low.min(point), high.max(point)),
+    );
+    let apart = |(a, b): Segment, (low, high): Segment| {
+        (a.min(b) - high)
+            .max(low - a.max(b))
+            .max(DVec2::ZERO)
+            .length()
+    };
+    // The nearest corner rules out most sides by their boxes alone.
+    let corners = few
+        .first()
+        .into_iter()
+        .flat_map(|from| many.iter().map(|to| from.distance_squared(*to)));
+    let mut gap = least(corners).map_or(f64::INFINITY, f64::sqrt);
+    for side in round_trip(many) {
+        if apart(side, (low, high)) < gap {
+            gap = round_trip(few)
+                .map(|other| segment_gap(side, other))
+                .fold(gap, f64::min);
+        }
+    }
+    gap
 }
 
 /// The part of a convex polygon where a linear function, given at its corners, is not negative.

@@ -196,7 +196,9 @@ fn simple_polygon(profile: &[DVec3], way: f64) -> Result<Vec<Vertex>, FaultKind>
     let sides: Vec<_> = round_trip(&points).collect();
     for (i, &side) in sides.iter().enumerate() {
         let mut apart = sides.iter().take(sides.len() + i - 1).skip(i + 2);
-        if apart.any(|&other| plane::segment_gap(side, other) < 1e-9) {
+        let (low, high) = (side.0.min(side.1) - SKIN, side.0.max(side.1) + SKIN);
+        let is_near = |(a, b): Segment| a.min(b).cmple(high).all() && a.max(b).cmpge(low).all();
+        if apart.any(|&other| is_near(other) && plane::segment_gap(side, other) < 1e-9) {
             return Err(FaultKind::OutlineCrossesItself);
         }
     }

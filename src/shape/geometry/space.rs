@@ -50,10 +50,6 @@ impl Line {
         self.direction.cross(direction).length() < crate::shape::brep::ANGULAR_SLACK
     }
 
-    pub fn reversed(self) -> Self {
-        Self::new(self.origin, -self.direction)
-    }
-
     pub fn moved(self, placement: DAffine3) -> Self {
         Self::new(
             placement.transform_point3(self.origin),

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use super::feature::Role;
 use super::scene::Scene;
 use super::seat::seat_sleeves;
-use crate::shape::brep::{Brep, Face, Surface as Kind};
+use crate::shape::brep::{Bend, Brep, Face, Surface as Kind};
 use crate::shape::geometry::facets::Facets;
 use crate::shape::geometry::mesh::Triangle;
 use crate::shape::geometry::space::{EVERYWHERE, Line};
@@ -16,7 +16,7 @@ use crate::shape::geometry::{SEATED, extremes};
 use crate::shape::{Depth, Fault, FaultKind, Form};
 
 /// How far a written size may be from the model's, in mm, as a nominal is from the middle of its limits.
-const STRAY: f64 = 0.3;
+pub const STRAY: f64 = 0.3;
 /// The same for a diameter, as a share: a thread is modelled at its major or its minor one.
 const THREAD_STRAY: f64 = 0.3;
 
@@ -64,8 +64,14 @@ impl Modelled {
                 + scene[index].frame.origin.dot(scene[index].frame.axis);
             match scene[index].form {
                 Form::Sculpted { axis, .. } => {
+                    // An undercut clears nothing over itself.
+                    let seen: Vec<_> = own
+                        .iter()
+                        .copied()
+                        .filter(|&face| solid.is_reachable(face, axis))
+                        .collect();
                     scene.features[index].solid =
-                        column(&solid, own, axis, -scene.reach(-axis) - SEATED).into()
+                        column(&solid, &seen, axis, -scene.reach(-axis) - SEATED).into()
                 }
                 ref form if form.is_sunk() && scene[index].role == Role::Cuts => {
                     scene.features[index].solid =
@@ -169,6 +175,22 @@ fn patch(face: &Face, form: &Form, axis: DVec3) -> Patch {
 /// A cut that goes through ends with its faces, and leaves whatever lies beyond a gap.
 fn ending_with(form: &Form, solid: &Brep, faces: &[usize]) -> Form {
     let mut form = form.clone();
+    let mut faces = faces.to_vec();
+    if let Form::Hole { at, axis, .. } = form {
+        // It also runs through the chamfer or rounding at its far end.
+        let beyond = faces
+            .iter()
+            .flat_map(|&face| &solid[face].borders)
+            .filter(|border| border.bend != Bend::Concave)
+            .map(|border| border.other);
+        let is_mouth = |&face: &usize| {
+            matches!(
+                solid[face].surface,
+                Kind::Cone { hollow: true, .. } | Kind::Torus { hollow: false, .. }
+            ) && solid[face].is_round(Line::new(at, axis))
+        };
+        faces.extend(beyond.filter(is_mouth).collect::<Vec<_>>());
+    }
     let is_bounded = !faces.is_empty() && !form.is_outer_contour();
     if let Form::Hole {
         at,
@@ -184,7 +206,7 @@ fn ending_with(form: &Form, solid: &Brep, faces: &[usize]) -> Form {
     } = &mut form
         && is_bounded
     {
-        *depth = Depth::Blind((solid.span(faces, *axis).1 - at.dot(*axis)).max(SEATED) + SEATED);
+        *depth = Depth::Blind((solid.span(&faces, *axis).1 - at.dot(*axis)).max(SEATED) + SEATED);
         if let Form::Hole { point_angle, .. } = &mut form {
             *point_angle = None;
         }

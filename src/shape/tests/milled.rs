@@ -30,9 +30,9 @@ fn holes_left_out_of_the_mesh_count_like_those_in_it() {
         ),
         drilled([60.0, 30.0, 20.0], DOWN, 8.0, 10.0),
     ]);
-    assert_eq!(shape.part.bores.len(), 2);
-    assert_near(shape.mesh().volume(), shape.volume(), 0.01);
-    assert_near(shape.mesh().area(), shape.area(), 2.0);
+    assert!(matches!(&shape.boundary, Boundary::Built(part) if part.bores.len() == 2));
+    assert_near(shape.mesh().unwrap().volume(), shape.volume(), 0.01);
+    assert_near(shape.mesh().unwrap().area(), shape.area(), 2.0);
 }
 
 #[test]

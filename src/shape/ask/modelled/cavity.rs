@@ -141,6 +141,10 @@ fn outline(survey: &Survey<'_>, index: usize, frame: &Frame, is_through: bool) -
         .filter(|border| {
             border.bend == Bend::Concave
                 && solid[border.other].is_wall(axis)
+                && (is_through
+                    || walls
+                        .iter()
+                        .any(|wall| std::ptr::eq(*wall, &solid[border.other])))
                 && border
                     .points()
                     .any(|point| point.dot(axis) < bottom - SEATED && is_here(point))

@@ -99,7 +99,16 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Way>) {
         };
         hosts.extend(clearers);
         let frame = Frame::round(DVec3::ZERO, direction);
-        let start = if is_sideways(direction) { start } else { top };
+        // The cut that makes a floor also clears what lies over the floor's own edge.
+        let has_floor = survey.borders(index).any(|border| {
+            solid[border.other].is_floor(direction) && scene[survey.owner(border)].form.is_sunk()
+        });
+        let start = if has_floor { top } else { start };
+        let cover = if is_sideways(direction) {
+            0.0
+        } else {
+            tidy(top - start)
+        };
         let mut way = Way::new(
             frame,
             start,
@@ -107,6 +116,7 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Way>) {
             hosts,
             Some(skyline::footprint(survey, index, &frame)),
         );
+        way.approach.cover = cover;
         (way.approach.sideways, way.approach.radial) = (is_sideways(direction), is_radial);
         way
     };
@@ -160,6 +170,12 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Way>) {
         }),
         concave: is_concave,
         in_hole: is_in_hole,
+        mitres: survey
+            .faces(index)
+            .flat_map(|face| &face.borders)
+            .filter(|border| border.bend == Bend::Concave && survey.owner(border) == index)
+            .count()
+            .div_ceil(2),
         angle: if has_square || head_on.is_empty() {
             90.0
         } else {

@@ -117,12 +117,19 @@ pub fn mouths(survey: &Survey<'_>, feature: usize, direction: DVec3) -> Vec<usiz
     if !form.is_sunk() || form.is_outer_contour() {
         return Vec::new();
     }
-    let bottom = solid.span(&survey.model.faces[feature], direction).1;
-    // A cut that crosses this one also shows the tool a face, but not a floor higher up.
+    let (top, bottom) = solid.span(&survey.model.faces[feature], direction);
+    // A cut that crosses this one also shows the tool a face, but not a floor of its own higher up.
     let is_over = |border: &&Border| {
+        let level = solid[border.other].span(direction).0;
+        let is_alike = self::direction(survey, survey.owner(border)) == direction;
         form.is_hole()
             || (solid[border.other].is_floor(direction)
-                && solid[border.other].span(direction).0 < bottom - SEATED)
+                && level
+                    < if is_alike {
+                        bottom - SEATED
+                    } else {
+                        top + SEATED
+                    })
     };
     let mut owners: Vec<_> = rim(survey, feature, direction)
         .into_iter()

@@ -38,12 +38,7 @@ pub fn round(survey: &Survey<'_>, index: usize, way: &Way, hosts: &[usize]) -> V
     )));
     let outline = footprint.bounds();
     // Most of the model lies behind something nearer that is as high.
-    let could_matter = |bounds: Bounds| {
-        let gap = (bounds.min - outline.max)
-            .max(outline.min - bounds.max)
-            .truncate()
-            .max(DVec2::ZERO)
-            .length();
+    let rises = |gap: f64, bounds: Bounds| {
         let known = skyline
             .borrow()
             .iter()
@@ -51,6 +46,10 @@ pub fn round(survey: &Survey<'_>, index: usize, way: &Way, hosts: &[usize]) -> V
             .last()
             .map_or(0.0, |&(_, height)| height);
         gap <= HORIZON && -bounds.min.z > known + SEATED
+    };
+    let could_matter = |bounds: Bounds| {
+        let apart = (bounds.min - outline.max).max(outline.min - bounds.max);
+        rises(apart.truncate().max(DVec2::ZERO).length(), bounds)
     };
     let gap_to = |corners: &[DVec3; 3]| {
         frame
@@ -69,7 +68,13 @@ pub fn round(survey: &Survey<'_>, index: usize, way: &Way, hosts: &[usize]) -> V
         .collect();
     tops.sort_by(|a, b| a.0.total_cmp(&b.0));
     for (_, corners) in tops {
-        if could_matter(frame.enclose(corners)) {
+        let bounds = frame.enclose(corners);
+        if could_matter(bounds)
+            && rises(
+                footprint.gap(&corners.map(|corner| frame.flat(corner))),
+                bounds,
+            )
+        {
             let found = stairs(
                 footprint,
                 corners.map(|corner| (frame.flat(corner), -frame.depth(corner))),

@@ -64,9 +64,11 @@ impl Band {
             let face = &solid[index];
             let is_new =
                 !cap.contains(&index) && !next.contains(&index) && !self.faces.contains(&index);
-            let outwards = self
-                .span(solid, &[index])
-                .map(|place| (place - self.ends[end]) * self.way_out(end).dot(self.axis.direction));
+            let outwards = || {
+                self.span(solid, &[index]).map(|place| {
+                    (place - self.ends[end]) * self.way_out(end).dot(self.axis.direction)
+                })
+            };
             // The relief in a corner cuts a little way into both faces.
             let relief = if let Surface::Torus {
                 radius,
@@ -78,10 +80,12 @@ impl Band {
             } else {
                 0.0
             };
+            let is_wider =
+                |&point: &DVec3| self.axis.outward(point).length() > self.radius + relief + SLACK;
             if !is_new
+                || face.points.iter().any(is_wider)
                 || !face.is_round(self.axis)
-                || face.radii(self.axis).1 > self.radius + relief + SLACK
-                || outwards[0].min(outwards[1]) < -relief - SLACK
+                || outwards().iter().any(|&out| out < -relief - SLACK)
             {
                 continue;
             }

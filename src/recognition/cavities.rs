@@ -154,7 +154,7 @@ impl Choice<'_, '_> {
                 .any(|way| self.claims.is_reachable(wall, way))
         };
         cut.floor.is_none()
-            && reach > FAR * body.bounds.size().min_element()
+            && reach > FAR * body.bounds.size().min_element() + SLACK
             && cut.walls.iter().all(is_exposed)
             && cut.awkwardness() > 0
     }
@@ -197,11 +197,12 @@ impl Choice<'_, '_> {
             let is_large = solid[face]
                 .surface
                 .radius()
-                .is_some_and(|radius| radius > size.x.min(size.y) / 4.0);
+                .is_some_and(|radius| radius > size.x.min(size.y) / 4.0 + SLACK);
             self.is_free(face)
                 && self.is_outside(face, DVec3::Z)
                 && (is_large
-                    || (solid[face].surface.radius().is_some() && bottom - top < 0.75 * size.z))
+                    || (solid[face].surface.radius().is_some()
+                        && bottom - top < 0.75 * size.z + SLACK))
         };
         if self.claims.body.radius.is_none() && (0..solid.faces.len()).any(is_more) {
             self.outline(DVec3::NEG_Z);

@@ -237,7 +237,7 @@ fn has_round_corners(solid: &Brep, walls: &[usize], direction: DVec3, level: f64
         !solid[wall].borders.iter().any(is_sharp)
             && solid[wall]
                 .hollow_radius()
-                .is_none_or(|radius| bottom - top <= SLENDER * radius)
+                .is_none_or(|radius| bottom - top <= SLENDER * radius + SLACK)
     })
 }
 

@@ -290,7 +290,7 @@ pub fn chamfer(claims: &Claims<'_>, index: usize) -> Option<Edge> {
         || (is_even
             && (is_on_body
                 || face.surface.normal().is_some()
-                    && size < claims.bounds.size().min_element() / 2.0));
+                    && size < claims.bounds.size().min_element() / 2.0 - SLACK));
     let size = if face.surface.normal().is_some() {
         size
     } else {

@@ -124,11 +124,19 @@ fn opens_outwards(claims: &Claims<'_>, cut: &Cut) -> bool {
 fn is_convex(claims: &Claims<'_>, cut: &Cut) -> bool {
     let solid = claims.solid;
     let is_ahead = |wall: &Face| {
-        let (point, normal) = (wall.points[0], wall.normals[0]);
-        cut.walls.iter().all(|&other| {
-            solid[other]
-                .points
+        let mut tangents =
+            wall.points
                 .iter()
+                .zip(&wall.normals)
+                .take(if wall.surface.normal().is_some() {
+                    1
+                } else {
+                    usize::MAX
+                });
+        tangents.all(|(point, &normal)| {
+            cut.walls
+                .iter()
+                .flat_map(|&other| &solid[other].points)
                 .all(|other| (other - point).dot(normal) > -SLACK)
         })
     };

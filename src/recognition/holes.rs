@@ -153,7 +153,7 @@ fn counterbore<'b>(
     bores.iter().find(|wide| {
         wide.leads_to(bore, 1 - end)
             && claims.is_free(wide.band.faces[0])
-            && wide.band.radius <= COUNTERBORE_RATIO * bore.band.radius
+            && wide.band.radius <= COUNTERBORE_RATIO * bore.band.radius + SLACK
     })
 }
 
@@ -165,7 +165,7 @@ fn is_further_counterbore(claims: &Claims<'_>, bore: &Bore, end: End) -> bool {
             && solid[face]
                 .surface
                 .radius()
-                .is_some_and(|radius| COUNTERBORE_RATIO * radius >= bore.band.radius)
+                .is_some_and(|radius| COUNTERBORE_RATIO * radius + SLACK >= bore.band.radius)
     };
     next.iter().any(is_hole)
         && cap
@@ -201,7 +201,7 @@ fn countersink(solid: &Brep, band: &Band, end: End) -> Option<(usize, f64, f64)>
         return None;
     };
     let radius = solid[face].radii(band.axis).1;
-    (radius >= COUNTERSINK_RATIO * band.radius).then_some((
+    (radius + SLACK >= COUNTERSINK_RATIO * band.radius).then_some((
         face,
         2.0 * radius,
         2.0 * half_angle.to_degrees(),

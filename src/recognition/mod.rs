@@ -33,21 +33,12 @@ use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
 use crate::shape::Brep;
-use crate::shape::geometry::space::Bounds;
+use crate::shape::geometry::space::{Bounds, SIX_WAYS};
 use body::Body;
 
-/// Lengths that differ by less than this, in mm, are meant to be equal.
+/// Lengths that differ by less than this, in mm, are meant to be equal. Thresholds are offset by
+/// it, so that rounding never decides a case that was drawn exactly on one.
 const SLACK: f64 = 0.01;
-
-/// The ways that a tool can point along the part's own axes, the most usual first.
-const SIX_WAYS: [DVec3; 6] = [
-    DVec3::NEG_Z,
-    DVec3::Z,
-    DVec3::NEG_Y,
-    DVec3::Y,
-    DVec3::NEG_X,
-    DVec3::X,
-];
 
 pub struct Recognised {
     /// From the part's own coordinates, which everything else here is in, to the file's.

@@ -153,7 +153,7 @@ fn shoulders(solid: &Brep, band: &Band, end: End) -> Vec<usize> {
         .collect();
     // Only the nearest level counts, and of that only what the diameter itself runs into.
     let nearest = extremes(found.iter().map(|&face| distance(&solid[face]))).0;
-    found.retain(|&face| distance(&solid[face]) < nearest + SLACK && nearest < band.radius);
+    found.retain(|&face| distance(&solid[face]) < nearest + SLACK && nearest < band.radius - SLACK);
     found
 }
 

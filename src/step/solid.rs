@@ -3,6 +3,7 @@
 use glam::DVec3;
 use haecceity::geom::{Frame, Surface as Exact};
 use haecceity::mesh::FaceMesh;
+use rayon::prelude::*;
 
 use crate::shape::Brep;
 use crate::shape::brep::{Face, Surface};
@@ -44,7 +45,7 @@ pub fn convert(part: &haecceity::Part, solid: usize) -> Result<Brep, String> {
     super::tori::mend(part, &mut meshes);
     let solid = Brep::new(
         meshes
-            .iter()
+            .par_iter()
             .map(|(index, mesh)| face(part, *index, id(*index), mesh))
             .collect(),
         outskirts,

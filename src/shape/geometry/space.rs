@@ -9,6 +9,16 @@ use super::{SEATED, extremes};
 /// The whole of a line.
 pub const EVERYWHERE: Range<f64> = f64::NEG_INFINITY..f64::INFINITY;
 
+/// The ways that a tool can point along a part's own axes, the most usual first.
+pub const SIX_WAYS: [DVec3; 6] = [
+    DVec3::NEG_Z,
+    DVec3::Z,
+    DVec3::NEG_Y,
+    DVec3::Y,
+    DVec3::NEG_X,
+    DVec3::X,
+];
+
 /// Whether two unit vectors point the same way.
 pub fn aligned(a: DVec3, b: DVec3) -> bool {
     a.dot(b) > 1.0 - 1e-8

@@ -7,18 +7,9 @@ use glam::DVec3;
 use super::super::Way;
 use super::{Survey, round, skyline};
 use crate::shape::brep::{Bend, Face, Spot};
-use crate::shape::geometry::space::{Frame, Line};
+use crate::shape::geometry::space::{Frame, Line, SIX_WAYS};
 use crate::shape::geometry::{SEATED, extremes, least, tidy};
 use crate::shape::{EdgeFacts, Facts, Form};
-
-const SIX_WAYS: [DVec3; 6] = [
-    DVec3::NEG_Z,
-    DVec3::Z,
-    DVec3::NEG_Y,
-    DVec3::Y,
-    DVec3::NEG_X,
-    DVec3::X,
-];
 
 pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Way>) {
     let (scene, solid) = (survey.scene, survey.solid);
@@ -139,9 +130,11 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Way>) {
         .or(turning_axis);
     let spots = survey.spots(index);
     let is_in_hole = axis.is_some_and(|axis| {
-        spots
-            .iter()
-            .map(|spot| spot.normal.dot(axis.outward(spot.point)))
+        let facets = survey
+            .faces(index)
+            .flat_map(|face| face.corners().zip(face.area_vectors()));
+        facets
+            .map(|([corner, ..], area)| area.dot(axis.outward(corner)))
             .sum::<f64>()
             < 0.0
     });

@@ -6,6 +6,7 @@ use super::Survey;
 use crate::shape::Form;
 use crate::shape::brep::{Bend, Border};
 use crate::shape::geometry::SEATED;
+use crate::shape::geometry::space::SIX_WAYS;
 
 /// Each feature's place: the large and shallow first, and every one after those that it opens in.
 pub fn ranks(survey: &Survey<'_>) -> Vec<usize> {
@@ -28,16 +29,7 @@ pub fn ranks(survey: &Survey<'_>) -> Vec<usize> {
             Form::Hole { .. } => (6, top),
             _ => (7, 0.0),
         };
-        let way = [
-            DVec3::NEG_Z,
-            DVec3::Z,
-            DVec3::NEG_Y,
-            DVec3::Y,
-            DVec3::NEG_X,
-            DVec3::X,
-        ]
-        .iter()
-        .position(|&way| way == axis);
+        let way = SIX_WAYS.iter().position(|&way| way == axis);
         (
             tier,
             way.filter(|_| tier > 1).unwrap_or(6),

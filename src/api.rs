@@ -1,7 +1,7 @@
 //! The public face of the library. All that is here is a promise, so it stays small.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -140,6 +140,21 @@ impl Plan {
     /// The plan as one line of JSON, as `derive --format json` prints it.
     pub fn to_json(&self) -> String {
         report::json::plan(&self.derived, &self.tables.0).to_string()
+    }
+
+    /// Writes the report, sheets, QIF files and graphs into a folder, as `derive --out` does, and
+    /// returns their paths.
+    ///
+    /// # Errors
+    ///
+    /// If a file cannot be written. No file is left half written.
+    pub fn write_documents(&self, folder: impl AsRef<Path>) -> Result<Vec<PathBuf>, Error> {
+        report::write_documents(
+            &self.derived,
+            &self.tables.0,
+            folder.as_ref(),
+            &mut report::FileNames::default(),
+        )
     }
 
     /// The rules and values behind a feature, and why each rival lost.

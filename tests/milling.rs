@@ -223,6 +223,12 @@ fn rings_recesses_and_arcs_remove_their_true_volume() {
             ((180_000.0 - volume) / removed - 1.0).abs() < 0.005,
             "{keys}: {volume}"
         );
-        assert!(plan.operators("part/cut").contains(&"mill"), "{keys}");
+        assert!(
+            plan.steps("part/cut")[0]["tool_name"]
+                .as_str()
+                .unwrap()
+                .starts_with("end mill"),
+            "{keys}"
+        );
     }
 }

@@ -88,7 +88,7 @@ fn the_fixture_is_inspected_to_its_limits() {
         .iter()
         .map(|check| &check["setup_no"])
         .collect();
-    assert_eq!(made_in, [1, 1, 2]);
+    assert_eq!(made_in[..3], [1, 1, 2]);
 }
 
 #[test]

@@ -33,6 +33,9 @@ pub enum Command {
         /// Part or assembly files, or folders of them
         #[arg(required = true, value_name = "INPUT")]
         inputs: Vec<PathBuf>,
+        /// Also write the report, the sheets, QIF and the graphs into this folder
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
         #[command(flatten)]
         planning: Planning,
     },
@@ -51,6 +54,16 @@ pub enum Command {
         input: PathBuf,
         /// Such as `bore_1 /- stock => secondary`; the operators are +*  /-  ~  =  =>
         expression: String,
+        #[command(flatten)]
+        planning: Planning,
+    },
+    /// Find the features and table rows that meet a condition
+    Query {
+        /// A part or assembly file
+        input: PathBuf,
+        /// Such as `operator == 'drill' and tool.material == 'hss'`
+        #[arg(allow_hyphen_values = true)]
+        condition: String,
         #[command(flatten)]
         planning: Planning,
     },

@@ -7,7 +7,7 @@ mod inputs;
 mod watch;
 
 use std::io::{ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use clap::Parser;
@@ -43,8 +43,30 @@ fn run(arguments: &Arguments) -> Result<Status, Error> {
         Format::Json => format!("{}\n", json()),
     };
     let output = match &arguments.command {
-        Command::Derive { inputs, planning } => {
-            return derive_all(&inputs::files(inputs)?, planning, format, &tables()?);
+        Command::Derive {
+            inputs,
+            out,
+            planning,
+        } => {
+            return derive_all(
+                &inputs::files(inputs)?,
+                planning,
+                format,
+                out.as_deref(),
+                &tables()?,
+            );
+        }
+        Command::Query {
+            input,
+            condition,
+            planning,
+        } => {
+            let tables = tables()?;
+            let plan = derive(input, planning, &tables)?;
+            let matches = reason::query(&plan, &tables, condition)?;
+            choose(&|| report::matches(&matches, &plan, &tables), &|| {
+                report::json::matches(&matches, &plan, &tables)
+            })
         }
         Command::Explain {
             input,
@@ -171,37 +193,46 @@ fn sequence(file: &Path, budget: Budget<'_>) -> Result<Sequenced, Error> {
 
 /// Plans the files side by side and prints them in order. A bad one does not stop the rest.
 fn derive_all(
-    files: &[std::path::PathBuf],
+    files: &[PathBuf],
     planning: &Planning,
     format: Format,
+    out: Option<&Path>,
     tables: &Tables,
 ) -> Result<Status, Error> {
-    let plan_one = |file: &std::path::PathBuf| {
+    let plan_one = |file: &PathBuf| {
         let plan = derive(file, planning, tables)?;
         let output = match format {
             Format::Text => report::plan(&plan, tables),
             Format::Json => format!("{}\n", report::json::plan(&plan, tables)),
         };
-        Ok((
-            output,
-            if plan.has_errors() {
-                Status::Incomplete
-            } else {
-                Status::Done
-            },
-        ))
+        let status = if plan.has_errors() {
+            Status::Incomplete
+        } else {
+            Status::Done
+        };
+        Ok((output, status, out.map(|folder| (plan, folder))))
     };
     let results: Vec<Result<_, Error>> = match files {
         [only] => vec![plan_one(only)],
         _ => files.par_iter().map(plan_one).collect(),
     };
-    let mut worst = Status::Done;
-    let mut separator = "";
+    let (mut worst, mut separator, mut names) = (Status::Done, "", report::FileNames::default());
     for result in results {
-        worst = worst.max(match result {
-            Ok((output, status)) => print(&format!("{separator}{output}")).map(|()| status)?,
-            Err(error) => complain(&error),
+        let delivered = result.and_then(|(output, status, documents)| {
+            print(&format!("{separator}{output}"))?;
+            if let Some((plan, folder)) = documents {
+                let written = report::write_documents(&plan, tables, folder, &mut names)?;
+                writeln!(
+                    std::io::stderr(),
+                    "wrote {} and {} more files",
+                    written[0].display(),
+                    written.len() - 1
+                )
+                .ok();
+            }
+            Ok(status)
         });
+        worst = worst.max(delivered.unwrap_or_else(|error| complain(&error)));
         separator = if format == Format::Text { "\n" } else { "" };
     }
     Ok(worst)

@@ -18,7 +18,7 @@ pub fn of(record: &Feature, body: &Feature) -> Axes {
     let rotation = DMat3::from_cols(x, z.cross(x), z);
     let turned = Axes::new(DAffine3::from_mat3(rotation));
     let corner = body.get("size").vector().map_or(DVec3::ZERO, |size| {
-        turned.to_least_corner(turned.own_size(size))
+        turned.least_corner(turned.own_size(size))
     });
     Axes::new(DAffine3::from_mat3_translation(
         rotation,

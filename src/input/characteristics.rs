@@ -4,20 +4,43 @@ use std::sync::Arc;
 
 use glam::DVec3;
 
-use crate::model::{Attribute, Axes, Feature, FeatureId, Graph, Role, Type, Units, Value};
+use crate::model::{Attribute, Axes, Feature, FeatureId, Graph, Role, Type, Units, Value, Written};
+use crate::shape::geometry::{SEATED, tidy};
 use crate::tables::{Phase, Tables};
 
 pub fn add(
     graph: &mut Graph,
+    record: FeatureId,
     drawn: &[FeatureId],
     tables: &Tables,
     units: Units,
     axes: &Axes,
 ) -> Vec<FeatureId> {
     let mut added = Vec::new();
+    let part = Arc::clone(&graph[record].feature);
+    let body = Arc::clone(&graph[part.subjects[0]].feature);
+    let general = part.text("tolerance_class").parse().ok();
     for &id in drawn {
         let vertex = graph[id].clone();
-        for characteristic in of(&vertex.feature, tables, axes) {
+        let attributes = &tables.classes[vertex.feature.class].attributes;
+        let is_located = attributes
+            .values()
+            .any(|attribute| attribute.written == Written::Point && attribute.measured.is_some());
+        let located = general
+            .filter(|_| is_located)
+            .into_iter()
+            .flat_map(|general| {
+                locations(&vertex.feature, &body, axes).into_iter().map(
+                    move |(name, axis, distance)| {
+                        Feature::new(tables.known.characteristic)
+                            .with("name", name)
+                            .with("kind", "location")
+                            .with("axis", axis)
+                            .with("size", Value::from(distance).with_limits(general))
+                    },
+                )
+            });
+        for characteristic in of(&vertex.feature, tables, axes).into_iter().chain(located) {
             let mut characteristic = characteristic.with("feature", Arc::clone(&vertex.feature));
             characteristic.subjects = vec![id];
             // A value that cannot be worked out stays unknown, and the rule that needs it says so.
@@ -92,6 +115,42 @@ fn of(feature: &Feature, tables: &Tables, axes: &Axes) -> Vec<Feature> {
         found.push(new(&faces.join(" "), "roughness").with("size", ra));
     }
     found
+}
+
+/// How far a feature's `at` lies from the body's sides, a datum if there is one, and from its axis.
+fn locations(feature: &Feature, body: &Feature, axes: &Axes) -> Vec<(String, DVec3, f64)> {
+    let at = feature.get("at").vector().unwrap_or_default() - axes.own_origin(body);
+    let from_side = |axis: DVec3| {
+        let normal = |side: &Feature| side.get("normal").vector().unwrap_or_default();
+        let sides = body
+            .links("sides")
+            .filter(|side| normal(side).dot(axis).abs() > 0.5 && side.get("remains").is_true());
+        let side = sides.min_by_key(|side| {
+            (
+                side.get("datums").items().is_empty(),
+                side.name().starts_with('+'),
+            )
+        })?;
+        let level = if normal(side).dot(axis) > 0.0 {
+            side.number("size")?
+        } else {
+            0.0
+        };
+        Some((
+            format!("from {}", side.name()),
+            axis,
+            (at.dot(axis) - level).abs(),
+        ))
+    };
+    let along_file = DVec3::AXES.map(|axis| axes.own_size(axis));
+    let radial = body
+        .number("diameter")
+        .map(|_| ("from the axis".to_owned(), DVec3::X, at.truncate().length()));
+    let found = along_file.into_iter().filter_map(from_side).chain(radial);
+    found
+        .filter(|(.., distance)| *distance > SEATED)
+        .map(|(name, axis, distance)| (name, axis, tidy(distance)))
+        .collect()
 }
 
 /// A vector is measured along each axis.

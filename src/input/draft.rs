@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::solid::Names;
 use super::{Loader, axes, blank, body, facts, model, pattern, solid};
-use crate::model::{Axes, ClassId, Feature, Size, Units, Value};
+use crate::model::{Axes, ClassId, Feature, Type, Units, Value, Written};
 use crate::quantity::GeneralTolerance;
 use crate::shape::Shape;
 use crate::source::{Content, Entry, Location, Node, Source};
@@ -231,7 +231,8 @@ fn written_feature(
         .complete(&mut completed, node, Phase::Written)
         .then_some(())?;
     for attribute in tables.classes[feature.class].attributes.values() {
-        let is_length = *attribute.ty.element() == crate::model::Type::LENGTH;
+        let is_length =
+            *attribute.ty.element() == Type::LENGTH && attribute.written != Written::Point;
         if let (Some(general), Some(value), true) = (
             general,
             completed.attributes.get(&attribute.name),
@@ -239,14 +240,14 @@ fn written_feature(
         ) {
             feature
                 .attributes
-                .insert(attribute.name, with_limits(value, general));
+                .insert(attribute.name, value.with_limits(general));
         }
     }
     if let Some(general) = general.filter(|_| !feature.get("dimensions").is_none()) {
         let limited = |dimension: &Feature| {
             dimension
                 .clone()
-                .with("value", with_limits(dimension.get("value"), general))
+                .with("value", dimension.get("value").with_limits(general))
         };
         feature.set(
             "dimensions",
@@ -281,35 +282,4 @@ fn class_of(node: &Node, loader: &mut Loader<'_>) -> Option<ClassId> {
                     .suggest(name, drawable),
             )
         })
-}
-
-/// Gives an untoleranced length the general tolerance. Sizes outside the standard's table take
-/// that of its nearest band.
-fn with_limits(value: &Value, general: GeneralTolerance) -> Value {
-    match value {
-        Value::List(items) => items
-            .iter()
-            .map(|item| with_limits(item, general))
-            .collect(),
-        &Value::Number(nominal) if nominal > 0.0 => {
-            let nearest = [
-                nominal,
-                nominal.clamp(0.5, 4000.0),
-                nominal.clamp(6.0, 2000.0),
-            ];
-            let deviation = nearest
-                .into_iter()
-                .find_map(|size| general.deviation(size))
-                .unwrap_or_default();
-            Size {
-                nominal,
-                lower: (nominal - deviation).max(0.0),
-                upper: nominal + deviation,
-                fit: None,
-                stated: false,
-            }
-            .into()
-        }
-        other => other.clone(),
-    }
 }

@@ -2,19 +2,17 @@
 //!
 //! Each part file becomes a [`draft::Draft`]: its features as written, their solid, and what the
 //! solid says about them. An assembly places drafts and finds their joints. The result is a
-//! [`Product`], and nothing after this module looks at geometry again.
+//! [`Product`], and nothing after this module looks at geometry again, except to draw it.
 
 mod assembly;
 mod axes;
 mod blank;
 mod body;
 mod characteristics;
-mod components;
 mod crossings;
 mod draft;
 mod facts;
 mod import;
-mod joints;
 mod model;
 mod pattern;
 mod solid;
@@ -25,6 +23,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use crate::model::{Axes, Feature, FeatureId, Graph, Joints, Units, Value};
+use crate::shape::Shape;
 use crate::source::{Diagnostic, Error, Node, Source};
 use crate::step;
 use crate::tables::{Phase, Reader, Tables, has_extension};
@@ -53,6 +52,7 @@ pub struct Part {
     pub units: Units,
     /// Its features and its shape are in these.
     pub axes: Axes,
+    pub shape: Arc<Shape>,
     /// The part as a whole, which formulas call `part`.
     pub record: FeatureId,
     pub body: FeatureId,
@@ -81,6 +81,20 @@ pub struct Component {
     pub joins: Vec<FeatureId>,
     /// The components that must be in place first.
     pub after: Vec<FeatureId>,
+    /// The design features that no gauge reaches once it is in.
+    pub hides: Vec<FeatureId>,
+    /// The sub-assembly that it is built into.
+    pub within: Option<FeatureId>,
+    /// A sub-assembly has none of its own.
+    pub solid: Option<Solid>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Solid {
+    /// An index into the product's parts, unless it is bought.
+    pub part: Option<usize>,
+    pub shape: Arc<Shape>,
+    pub placement: glam::DAffine3,
 }
 
 impl Product {
@@ -131,7 +145,7 @@ impl Product {
             features,
             body,
             hosts,
-            ..
+            shape,
         } = draft;
         let name: Arc<str> = record.name().into();
         let drawn: Vec<_> = features
@@ -156,7 +170,7 @@ impl Product {
             .complete(&mut record, &node, Phase::Placed);
         let record = self.graph.add(&name, &name, record, vec![body]);
         let characteristics =
-            characteristics::add(&mut self.graph, &drawn, loader.tables, units, &axes);
+            characteristics::add(&mut self.graph, record, &drawn, loader.tables, units, &axes);
         let ids = |indices: Vec<usize>| indices.into_iter().map(|index| drawn[index]).collect();
         let hosts = drawn
             .iter()
@@ -167,6 +181,7 @@ impl Product {
             name,
             units,
             axes,
+            shape,
             record,
             body,
             drawn,

@@ -86,7 +86,7 @@ pub fn origin(body: &Feature, axes: &Axes) -> DVec3 {
         at - body
             .get("size")
             .vector()
-            .map_or(DVec3::ZERO, |size| axes.to_least_corner(size)),
+            .map_or(DVec3::ZERO, |size| axes.least_corner(size)),
     )
 }
 

@@ -36,6 +36,7 @@ pub enum Builtin {
     Limits,
     Bare,
     Fit,
+    General,
     Toleranced,
     Shifted,
     Within,
@@ -44,7 +45,7 @@ pub enum Builtin {
     Axes,
 }
 
-const USAGES: [(Builtin, &str); 34] = [
+const USAGES: &[(Builtin, &str)] = &[
     (Builtin::Min, "min(a, b, ...)"),
     (Builtin::Max, "max(a, b, ...)"),
     (Builtin::Sum, "sum(list)"),
@@ -73,6 +74,7 @@ const USAGES: [(Builtin, &str); 34] = [
     (Builtin::Limits, "limits(size)"),
     (Builtin::Bare, "bare(length)"),
     (Builtin::Fit, "fit(length, class)"),
+    (Builtin::General, "general(length, class)"),
     (Builtin::Toleranced, "toleranced(nominal, lower, upper)"),
     (Builtin::Shifted, "shifted(size, by)"),
     (Builtin::Within, "within(size, size)"),
@@ -178,6 +180,14 @@ impl Builtin {
             Self::Limits => units.limits(limits()?.0, limits()?.1).into(),
             Self::Bare => units.bare(number(0)?).into(),
             Self::Fit => fit(number(0)?, argument(1).text().ok_or_else(missing)?)?,
+            Self::General => {
+                let class = argument(1)
+                    .text()
+                    .ok_or_else(missing)?
+                    .parse()
+                    .map_err(Fault::Undefined)?;
+                Value::from(number(0)?).with_limits(class)
+            }
             Self::Toleranced => Size {
                 nominal: number(0)?,
                 lower: number(1)?,

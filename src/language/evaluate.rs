@@ -69,6 +69,11 @@ impl Formula {
         Evaluation::new(context, locals).holds(&self.term)
     }
 
+    /// The same for a search, where a clause that lacks a value is false and the others still count.
+    pub fn selects(&self, context: Context<'_>, locals: &Attributes) -> Result<bool, Fault> {
+        Evaluation::new(context, locals).selects(&self.term)
+    }
+
     /// The text of a message, which stays readable if one of its formulas fails.
     pub fn message(&self, context: Context<'_>, locals: &Attributes) -> String {
         let value = self.evaluate(context, locals).unwrap_or_default();
@@ -243,6 +248,24 @@ impl<'a> Evaluation<'a> {
                 Ok(inner.within(outer))
             }
             _ => Ok(self.value(term)?.is_true()),
+        }
+    }
+
+    fn selects(&mut self, term: &Term) -> Result<bool, Fault> {
+        match term {
+            Term::Binary(Binary::Or, sides) => {
+                Ok(self.selects(&sides[0])? || self.selects(&sides[1])?)
+            }
+            Term::Binary(Binary::And, sides) => {
+                Ok(self.selects(&sides[0])? && self.selects(&sides[1])?)
+            }
+            _ => self.holds(term).or_else(|fault| {
+                if let Fault::Missing(_) = fault {
+                    Ok(false)
+                } else {
+                    Err(fault)
+                }
+            }),
         }
     }
 

@@ -134,7 +134,7 @@ pub fn builtin_type(classes: &Classes, builtin: Builtin, arguments: &[Type]) -> 
         (B::Grade, _) => takes(&[Type::LENGTH], Type::NUMBER),
         (B::Stated | B::IsFit, _) => takes(&[Type::LENGTH], Type::Flag),
         (B::Limits | B::Bare, _) => takes(&[Type::LENGTH], Type::Text),
-        (B::Fit, _) => takes(&[Type::LENGTH, Type::Text], Type::LENGTH),
+        (B::Fit | B::General, _) => takes(&[Type::LENGTH, Type::Text], Type::LENGTH),
         (B::Toleranced, _) => takes(&[Type::LENGTH; 3], Type::LENGTH),
         (B::Shifted, _) => takes(&[Type::LENGTH; 2], Type::LENGTH),
         (B::Within, _) => takes(&[Type::LENGTH; 2], Type::Flag),

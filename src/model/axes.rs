@@ -5,7 +5,7 @@
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::{Attribute, Value, Written, direction_name, direction_named};
+use super::{Attribute, Feature, Value, Written, direction_name, direction_named};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Axes {
@@ -73,8 +73,16 @@ impl Axes {
     }
 
     /// From the own least corner of a box to the corner that is least in the file.
-    pub fn to_least_corner(&self, own_size: DVec3) -> DVec3 {
+    pub fn least_corner(&self, own_size: DVec3) -> DVec3 {
         own_size * (self.nearest.transpose() * DVec3::NEG_ONE).max(DVec3::ZERO)
+    }
+
+    /// The own least corner of a box, or the base of a cylinder.
+    pub fn own_origin(&self, body: &Feature) -> DVec3 {
+        body.get("at")
+            .vector()
+            .filter(|_| *self == Self::FILE)
+            .unwrap_or_default()
     }
 
     /// An attribute's value as the file has it.

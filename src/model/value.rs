@@ -8,7 +8,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use super::Feature;
-use crate::quantity::Fit;
+use crate::quantity::{Fit, GeneralTolerance};
 
 #[derive(Clone, Debug, Default)]
 pub enum Value {
@@ -111,6 +111,34 @@ impl Value {
         self.limits()
             .zip(outer.limits())
             .is_some_and(|(inner, outer)| at_most(outer.0, inner.0) && at_most(inner.1, outer.1))
+    }
+
+    /// Gives an untoleranced length the general tolerance. Sizes outside the standard's table take
+    /// that of its nearest band.
+    pub fn with_limits(&self, general: GeneralTolerance) -> Self {
+        match self {
+            Self::List(items) => items.iter().map(|item| item.with_limits(general)).collect(),
+            &Self::Number(nominal) if nominal > 0.0 => {
+                let nearest = [
+                    nominal,
+                    nominal.clamp(0.5, 4000.0),
+                    nominal.clamp(6.0, 2000.0),
+                ];
+                let deviation = nearest
+                    .into_iter()
+                    .find_map(|size| general.deviation(size))
+                    .unwrap_or_default();
+                Size {
+                    nominal,
+                    lower: (nominal - deviation).max(0.0),
+                    upper: nominal + deviation,
+                    fit: None,
+                    stated: false,
+                }
+                .into()
+            }
+            other => other.clone(),
+        }
     }
 
     /// Whether nothing is left to do to turn this value into `wanted`.

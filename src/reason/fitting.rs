@@ -1,10 +1,10 @@
 //! Ordering the assembly steps, for the fewest turns and tool changes.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::plan::Plan;
 use super::to_cost;
-use crate::model::{FeatureId, Value};
+use crate::model::{Feature, FeatureId, Value};
 use crate::sequence::{Budget, Machine, Problem, QUICK_WORK, Step, Task, Way, solve};
 use crate::tables::Tables;
 
@@ -46,21 +46,21 @@ pub fn order(plan: &mut Plan, members: &[FeatureId], tables: &Tables) {
         (0..steps.len()).filter(|&other| precedes(other)).collect()
     };
     let after: Vec<_> = steps.iter().enumerate().map(waits_for).collect();
-    let number_of = |name: &str, step: FeatureId| {
-        steps
-            .iter()
-            .position(|&other| {
+    let number_of = |names: &[&str], step: FeatureId| {
+        let is_alike = |&other: &FeatureId| {
+            names.iter().all(|&name| {
                 plan.feature(other)
                     .get(name)
                     .matches(plan.feature(step).get(name))
             })
-            .unwrap_or_default() as u32
+        };
+        steps.iter().position(is_alike).unwrap_or_default() as u32
     };
     let task = |(index, &step): (usize, &FeatureId)| {
         let way = Way {
             machine: 0,
-            tool: number_of("tool_name", step),
-            holding: number_of("mating_direction", step),
+            tool: number_of(&["tool_name"], step),
+            holding: number_of(&["mating_direction", "sub_assembly"], step),
             cost: 0,
         };
         let follows = after[index].iter().map(|&other| other as u32).collect();
@@ -96,25 +96,40 @@ pub fn order(plan: &mut Plan, members: &[FeatureId], tables: &Tables) {
         Err(_) => Vec::from_iter(0..steps.len()),
     };
 
-    let joins: Vec<_> = steps
-        .iter()
-        .map(|&step| {
-            component_of(step)
-                .map(|component| component.joins.clone())
-                .unwrap_or_default()
-        })
-        .collect();
+    let owners: Vec<_> = steps.iter().map(|&step| component_of(step)).collect();
     let graph = &mut plan.product.graph;
+    let (mut stages, mut hidden) = (vec![0; steps.len()], FxHashSet::default());
     for (position, index) in order.into_iter().enumerate() {
+        stages[index] = after[index]
+            .iter()
+            .map(|&other| stages[other])
+            .max()
+            .unwrap_or(0)
+            + 1;
         let after: Value = after[index]
             .iter()
             .map(|&other| graph[steps[other]].path.as_str())
             .collect();
         let step = graph.feature_mut(steps[index]);
         step.set("step", position + 1);
+        step.set("stage", stages[index]);
         step.set("after", after);
-        joins[index]
+        let Some(component) = owners[index] else {
+            continue;
+        };
+        component
+            .joins
             .iter()
             .for_each(|&joined| graph.add_subject(steps[index], joined));
+        for &feature in component
+            .hides
+            .iter()
+            .filter(|&&feature| hidden.insert(feature))
+        {
+            let mut cover = Feature::new(tables.known.cover).with("step", position + 1);
+            cover.subjects = vec![feature];
+            let path = format!("{}/covered", graph[feature].path);
+            graph.add(&plan.product.name, &path, cover, vec![steps[index]]);
+        }
     }
 }

@@ -14,6 +14,7 @@ mod expand;
 mod fitting;
 mod plan;
 mod precedence;
+mod query;
 mod routing;
 mod search;
 mod solution;
@@ -23,6 +24,7 @@ pub use derive::{Request, derive};
 pub use eval::evaluate;
 pub use examples::run_examples;
 pub use plan::{Derivation, PartPlan, Plan, Routing};
+pub use query::{Matches, query};
 pub use solution::{Candidate, Expansion, Solution};
 
 use crate::sequence::Cost;

@@ -71,6 +71,8 @@ impl Effort {
 #[derive(Clone, Debug, Default)]
 pub struct Routing {
     pub steps: Vec<FeatureId>,
+    /// For each step, what the sequencer was told about its place.
+    pub places: Vec<Place>,
     pub setups: Vec<FeatureId>,
     pub material: Effort,
     pub setting_up: Effort,
@@ -79,6 +81,15 @@ pub struct Routing {
     /// Sawing, heat treatment and finishing.
     pub other: Effort,
     pub search: Search,
+}
+
+#[derive(Clone, Debug)]
+pub struct Place {
+    /// Steps of one task keep their order.
+    pub task: usize,
+    pub stage: u32,
+    pub marks: Vec<u32>,
+    pub follows: Vec<u32>,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -98,6 +109,30 @@ impl Routing {
             ("tool_changes", self.tool_changes),
             ("other", self.other),
         ]
+    }
+
+    /// For each step, the earlier ones that it must follow and that no other of those implies.
+    pub fn precedence(&self) -> Vec<Vec<usize>> {
+        let mut implied: Vec<Vec<bool>> = Vec::new();
+        let direct = |(index, place): (usize, &Place)| {
+            let (mut earlier, mut direct) = (vec![false; index], Vec::new());
+            for (other, before) in self.places[..index].iter().enumerate().rev() {
+                let must = before.stage < place.stage
+                    || before.task == place.task
+                    || before.marks.iter().any(|mark| place.follows.contains(mark));
+                if must && !earlier[other] {
+                    direct.push(other);
+                    earlier
+                        .iter_mut()
+                        .zip(&implied[other])
+                        .for_each(|(own, theirs)| *own |= theirs);
+                }
+            }
+            direct.iter().for_each(|&other| earlier[other] = true);
+            implied.push(earlier);
+            direct
+        };
+        self.places.iter().enumerate().map(direct).collect()
     }
 
     pub fn total(&self) -> Effort {
@@ -171,6 +206,15 @@ impl Plan {
             .map(|(id, _)| id)
     }
 
+    /// In their order.
+    pub fn assembly_steps(&self, tables: &Tables) -> Vec<FeatureId> {
+        let mut steps: Vec<_> = self
+            .members(&self.product.name, tables.known.assembly, tables)
+            .collect();
+        steps.sort_by_key(|&step| self.feature(step).number("step").unwrap_or_default() as usize);
+        steps
+    }
+
     pub(super) fn report(
         &mut self,
         severity: Severity,
@@ -212,7 +256,13 @@ impl Plan {
             feature.name(),
             tables.classes.includes(tables.known.inspection, &feature),
         ) {
-            (_, true) if !tables.classes.includes(tables.known.part, &goal.feature) => "check",
+            (_, true)
+                if tables
+                    .classes
+                    .includes(tables.known.characteristic, &goal.feature) =>
+            {
+                "check"
+            }
             ("", _) => &rule.name,
             (name, _) => name,
         };

@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::plan::{Derivation, Plan, Routing, Search};
+use super::plan::{Derivation, Place, Plan, Routing, Search};
 use super::precedence::pose;
 use super::solution::{Candidate, Chain, Solution};
 use super::to_money;
 use crate::language::Context;
 use crate::model::{ClassId, Feature, FeatureId, Severity, Value};
-use crate::sequence::{self, Budget, Placed, QUICK_WORK, Unsolvable};
+use crate::sequence::{self, Budget, Placed, Problem, QUICK_WORK, Unsolvable};
 use crate::tables::{Phase, Tables};
 
 /// A manufacturing goal with the chains that could meet it.
@@ -110,8 +110,18 @@ impl Router<'_> {
         // Equal plans keep this order: the body, then the features as their file lists them.
         jobs.sort_by_key(|job| job.subject);
         self.drop_blocked(&mut jobs);
-        let solution = self.sequence(&mut jobs, budget);
+        let (problem, solution) = self.sequence(&mut jobs, budget);
         let mut routing = self.enter_steps(&jobs, &solution.steps);
+        let place = |placed: &Placed| {
+            let step = &problem.tasks[placed.task].chains[placed.chain][placed.step];
+            Place {
+                task: placed.task,
+                stage: step.stage,
+                marks: step.marks.clone(),
+                follows: step.follows.clone(),
+            }
+        };
+        routing.places = solution.steps.iter().map(place).collect();
         routing.search = Search {
             cost: to_money(solution.cost),
             bound: to_money(solution.bound),
@@ -180,7 +190,11 @@ impl Router<'_> {
     }
 
     /// Gives up wishes, and at last whole jobs, until the rest can be ordered.
-    fn sequence(&mut self, jobs: &mut Vec<Job>, budget: &Budget<'_>) -> sequence::Solution {
+    fn sequence(
+        &mut self,
+        jobs: &mut Vec<Job>,
+        budget: &Budget<'_>,
+    ) -> (Problem, sequence::Solution) {
         let budget = Budget {
             work: Some(QUICK_WORK),
             ..budget.clone()
@@ -193,7 +207,7 @@ impl Router<'_> {
                     for (job, datum) in posed.apart {
                         self.note_apart(&jobs[job], &jobs[datum]);
                     }
-                    return solution;
+                    return (posed.problem, solution);
                 }
                 Err(Unsolvable::CannotShareSetup(group)) => {
                     let members = posed.problem.together.remove(group);

@@ -5,7 +5,7 @@ use serde_json::{Map, Value as Json, json};
 
 use crate::input::Part;
 use crate::model::{Attribute, Axes, ClassId, Feature, FeatureId, Operand, Role, Value};
-use crate::reason::{PartPlan, Plan};
+use crate::reason::{Matches, PartPlan, Plan};
 use crate::tables::Tables;
 
 const FORMAT: u32 = 1;
@@ -115,12 +115,22 @@ pub fn table(table: ClassId, tables: &Tables) -> Json {
         .map_or(&[][..], Value::items)
         .iter()
         .filter_map(Value::link);
-    let columns = |row: &Feature| {
-        let mut object = attributes(row, tables, &Axes::FILE);
-        object.retain(|_, value| !value.is_null());
-        Json::from(object)
-    };
-    json!({ "rows": rows.map(|row| columns(row)).collect::<Json>(), "skipped": [] })
+    json!({ "rows": rows.map(|row| columns(row, tables)).collect::<Json>(), "skipped": [] })
+}
+
+fn columns(row: &Feature, tables: &Tables) -> Json {
+    let mut object = attributes(row, tables, &Axes::FILE);
+    object.retain(|_, value| !value.is_null());
+    object.into()
+}
+
+pub fn matches(matches: &Matches, plan: &Plan, tables: &Tables) -> Json {
+    let features = matches
+        .features
+        .iter()
+        .map(|&id| feature(plan.feature(id), plan, tables));
+    let rows = matches.rows.iter().map(|row| json!({ "table": tables.classes[row.class].name.as_str(), "row": columns(row, tables) }));
+    json!({ "features": features.collect::<Json>(), "rows": rows.collect::<Json>() })
 }
 
 fn attributes(feature: &Feature, tables: &Tables, axes: &Axes) -> Map<String, Json> {

@@ -1,11 +1,11 @@
 //! Features and rows, attribute by attribute.
 
-use super::page::Page;
+use super::page::{Page, counted};
 use crate::model::{
     Attribute, Axes, ClassId, Feature, Operand, Role, Type, Units, Value, direction_name,
 };
 use crate::quantity::Unit;
-use crate::reason::Plan;
+use crate::reason::{Matches, Plan};
 use crate::tables::Tables;
 
 /// How a part's values are written.
@@ -161,19 +161,54 @@ pub fn table(table: ClassId, tables: &Tables) -> String {
         .iter()
         .filter_map(Value::link)
     {
-        let columns = listed(row, tables, Notation::default(), |column| {
-            column.role != Role::Computed && column.name != "name"
-        })
-        .join(", ");
+        page.hanging("", "    ", &row_line(row, tables));
+    }
+    page.finish()
+}
+
+fn row_line(row: &Feature, tables: &Tables) -> String {
+    let is_shown = |column: &Attribute| column.role != Role::Computed && column.name != "name";
+    let columns = listed(row, tables, Notation::default(), is_shown).join(", ");
+    if row.name().is_empty() {
+        columns
+    } else {
+        format!("{}: {columns}", row.name())
+    }
+}
+
+/// The result of `query`.
+pub fn matches(matches: &Matches, plan: &Plan, tables: &Tables) -> String {
+    let mut page = Page::default();
+    for &id in &matches.features {
+        let said = attributes(
+            plan.feature(id),
+            tables,
+            Notation::of(plan, plan.part_of(id)),
+        );
         page.hanging(
             "",
             "    ",
-            &if row.name().is_empty() {
-                columns
-            } else {
-                format!("{}: {columns}", row.name())
-            },
+            &format!("{}: {}", plan.product.graph[id].path, said.join(", ")),
         );
     }
+    for row in &matches.rows {
+        page.hanging(
+            "",
+            "    ",
+            &format!(
+                "[{}] {}",
+                tables.classes[row.class].name,
+                row_line(row, tables)
+            ),
+        );
+    }
+    page.line(
+        0,
+        &format!(
+            "{} and {}",
+            counted(matches.features.len(), "feature"),
+            counted(matches.rows.len(), "row")
+        ),
+    );
     page.finish()
 }

@@ -100,7 +100,7 @@ impl Sheet<'_> {
         ]
     }
 
-    fn note(step: &Feature) -> String {
+    pub fn note(step: &Feature) -> String {
         let shown = |label: &str, name: &str, unit: &str| {
             let scale = Unit::parse(unit).map_or(1.0, |unit| unit.scale);
             step.number(name)

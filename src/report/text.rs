@@ -1,5 +1,7 @@
 //! The whole plan as text: findings, then each part, then the assembly.
 
+use std::collections::BTreeMap;
+
 use super::listing::{Notation, attributes};
 use super::page::Column::{Number, Text};
 use super::page::{Page, clauses, counted, names};
@@ -84,32 +86,7 @@ impl Writer<'_> {
             record.text("number"),
             record.text("revision"),
         ));
-        let size = record.get("envelope").vector().unwrap_or_default();
-        let size = if record.get("round").is_true() {
-            format!("Ø{} x {}", units.bare(size.x), units.bare(size.z))
-        } else {
-            part.axes
-                .size_in_file(size)
-                .to_array()
-                .map(|length| units.bare(length))
-                .join(" x ")
-        };
-        let volume = record.number("volume").unwrap_or_default() / units.length().scale.powi(3);
-        self.page.line(
-            0,
-            &clauses([
-                record.text("material").to_owned(),
-                record.text("hardness").to_owned(),
-                format!("{size} {}", units.symbol()),
-                format!(
-                    "{} {}³",
-                    trimmed(volume, if volume < 100.0 { 3 } else { 0 }),
-                    units.symbol()
-                ),
-                record.text("tolerance_class").to_owned(),
-                format!("quantity {}", record.number("quantity").unwrap_or_default()),
-            ]),
-        );
+        self.page.line(0, &summary(part, self.plan));
         if let Some(routing) = derived
             .routing
             .as_ref()
@@ -137,15 +114,41 @@ impl Writer<'_> {
             Text("Gauge", 22),
             Text("When", 9),
         ];
-        self.page.blank();
-        self.page.line(0, "Inspection (a check with a setup is made before unclamping, the others on the finished part)");
-        self.page.header(&columns);
-        self.page.line(0, &"-".repeat(super::page::WIDTH));
-        for id in self
+        let checks: Vec<_> = self
             .plan
             .members(&part.name, self.tables.known.inspection, self.tables)
-        {
-            let check = self.plan.feature(id);
+            .map(|id| self.plan.feature(id))
+            .collect();
+        self.page.blank();
+        self.page.line(0, "Inspection (a check with a setup is made before unclamping, a final one on the finished part)");
+        let quantity = self.plan.feature(part.record).number("quantity");
+        let samples = [true, false].map(|is_stated| {
+            checks
+                .iter()
+                .find(|check| check.get("is_critical").is_true() == is_stated)
+                .and_then(|check| check.number("sample_size"))
+        });
+        if quantity > Some(1.0) {
+            let said = samples
+                .into_iter()
+                .zip(["stated limits", "general tolerances"])
+                .map(|(size, what)| {
+                    size.map(|size| format!("{size} for {what}"))
+                        .unwrap_or_default()
+                });
+            self.page.line(
+                0,
+                &format!(
+                    "Pieces to check: {}",
+                    said.filter(|said| !said.is_empty())
+                        .collect::<Vec<_>>()
+                        .join(", ")
+                ),
+            );
+        }
+        self.page.header(&columns);
+        self.page.line(0, &"-".repeat(super::page::WIDTH));
+        for check in checks {
             let subject = check
                 .subjects
                 .first()
@@ -153,7 +156,10 @@ impl Writer<'_> {
             let setup = check
                 .number("setup_no")
                 .filter(|_| check.get("online").is_true());
-            let when = setup.map_or("final".to_owned(), |number| format!("setup {number}"));
+            let offline = check
+                .number("before_step")
+                .map_or("final".to_owned(), |step| format!("before {step}"));
+            let when = setup.map_or(offline, |number| format!("setup {number}"));
             let [requirement, limits, gauge] =
                 ["requirement", "limits", "tool_name"].map(|name| check.text(name).to_owned());
             self.page.row(
@@ -181,11 +187,11 @@ impl Writer<'_> {
         self.page
             .heading(&title("Assembly", name, number, revision));
         if self.shows("assembly") {
-            let mut steps: Vec<_> = plan
-                .members(name, self.tables.known.assembly, self.tables)
+            let steps: Vec<_> = plan
+                .assembly_steps(self.tables)
+                .into_iter()
                 .map(|id| plan.feature(id).as_ref())
                 .collect();
-            steps.sort_by_key(|step| step.number("step").unwrap_or_default() as usize);
             self.assembly_steps(&steps);
         }
         self.list(&others, Notation::of(plan, None));
@@ -235,8 +241,26 @@ impl Writer<'_> {
                     format!("{:.2}", number(step, "time")),
                 ],
             );
+            let within = Some(step.text("sub_assembly"))
+                .filter(|name| !name.is_empty())
+                .map(|name| format!("in {name}: "))
+                .unwrap_or_default();
+            let such_that = Some(step.text("such_that"))
+                .filter(|text| !text.is_empty())
+                .map(|text| format!("such that {text}"));
+            for line in [format!("{within}{}", step.text("note"))]
+                .into_iter()
+                .chain(such_that)
+            {
+                self.page
+                    .hanging(&format!("{:16}> ", ""), &" ".repeat(18), &line);
+            }
+        }
+        let together = side_by_side(steps);
+        if !together.is_empty() {
+            self.page.blank();
             self.page
-                .hanging(&format!("{:16}> ", ""), &" ".repeat(18), step.text("note"));
+                .line(0, &format!("Side by side: steps {together}."));
         }
         let [time, cost] =
             ["time", "cost"].map(|name| steps.iter().map(|step| number(step, name)).sum::<f64>());
@@ -289,7 +313,50 @@ impl Writer<'_> {
     }
 }
 
-fn title(kind: &str, name: &str, number: &str, revision: &str) -> String {
+/// A part's material, size and lot.
+pub fn summary(part: &Part, plan: &Plan) -> String {
+    let (record, units) = (plan.feature(part.record), part.units);
+    let size = record.get("envelope").vector().unwrap_or_default();
+    let size = if record.get("round").is_true() {
+        format!("Ø{} x {}", units.bare(size.x), units.bare(size.z))
+    } else {
+        part.axes
+            .size_in_file(size)
+            .to_array()
+            .map(|length| units.bare(length))
+            .join(" x ")
+    };
+    let volume = record.number("volume").unwrap_or_default() / units.length().scale.powi(3);
+    clauses([
+        record.text("material").to_owned(),
+        record.text("hardness").to_owned(),
+        format!("{size} {}", units.symbol()),
+        format!(
+            "{} {}³",
+            trimmed(volume, if volume < 100.0 { 3 } else { 0 }),
+            units.symbol()
+        ),
+        record.text("tolerance_class").to_owned(),
+        format!("quantity {}", record.number("quantity").unwrap_or_default()),
+    ])
+}
+
+/// The steps of each stage that has several.
+pub fn side_by_side(steps: &[&Feature]) -> String {
+    let mut stages = BTreeMap::<_, Vec<_>>::new();
+    for step in steps {
+        let [stage, number] =
+            ["stage", "step"].map(|name| step.number(name).unwrap_or_default() as usize);
+        stages.entry(stage).or_default().push(number.to_string());
+    }
+    let several = stages.values().filter(|numbers| numbers.len() > 1);
+    several
+        .map(|numbers| names(&numbers.iter().map(String::as_str).collect::<Vec<_>>()))
+        .collect::<Vec<_>>()
+        .join("; ")
+}
+
+pub fn title(kind: &str, name: &str, number: &str, revision: &str) -> String {
     let revision = if revision.is_empty() {
         String::new()
     } else {

@@ -59,8 +59,8 @@ pub struct Shape {
 
 /// The finished part.
 enum Boundary {
-    Built(Part),
-    Modelled(Modelled),
+    Built(Box<Part>),
+    Modelled(Box<Modelled>),
 }
 
 impl Shape {
@@ -72,7 +72,7 @@ impl Shape {
             let facts = ask::facts(&scene, &part, &sides);
             Ok(Self {
                 scene,
-                boundary: Boundary::Built(part),
+                boundary: Boundary::Built(Box::new(part)),
                 sides,
                 facts,
             })
@@ -100,7 +100,7 @@ impl Shape {
         let facts = ask::modelled::facts(&scene, &model, forms);
         Ok(Self {
             scene,
-            boundary: Boundary::Modelled(model),
+            boundary: Boundary::Modelled(Box::new(model)),
             sides,
             facts,
         })

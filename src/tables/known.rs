@@ -24,6 +24,8 @@ known_classes!(
     assembly,
     characteristic,
     component,
+    condition,
+    cover,
     crossing,
     design,
     engagement,
@@ -44,5 +46,6 @@ known_classes!(
     side,
     standard_parts,
     stock,
+    sub_assembly,
     thread,
 );

@@ -119,6 +119,17 @@ impl Tables {
         formula
     }
 
+    /// Whether every formula can use this name: a global, a named formula or a table.
+    pub fn is_vocabulary(&self, name: &ustr::Ustr) -> bool {
+        let is_table = self
+            .classes
+            .named(name)
+            .is_some_and(|class| self.rows.contains_key(&class));
+        is_table
+            || self.vocabulary.globals.contains_key(name)
+            || self.vocabulary.named.contains_key(name)
+    }
+
     /// For formulas that stand outside any plan.
     pub fn context(&self, units: Units) -> Context<'_> {
         let (globals, graph) = &self.nothing;

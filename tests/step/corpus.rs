@@ -133,3 +133,29 @@ fn the_headframe_model_has_the_holes_of_its_part_file() {
         &["M6"],
     );
 }
+
+#[test]
+fn both_exports_of_as1_go_together_from_the_plate_outwards() {
+    let Some(corpus) = folder() else { return };
+    for export in ["oc", "tc"] {
+        let plan = Plan::of(&derive(&format!("{corpus}/real/asm_as1_{export}_214.step")));
+        let steps = crate::assembly::steps(plan.assert_complete());
+        let part = |step: &Value| {
+            let component = plan.feature(&format!(
+                "{}/{}",
+                plan.0["name"].as_str().unwrap(),
+                step["component"].as_str().unwrap()
+            ));
+            component["attributes"]["part"].as_str().unwrap().to_owned()
+        };
+        let mut order: Vec<_> = steps.iter().map(|step| part(step)).collect();
+        assert_eq!(order.len(), 18);
+        order.dedup();
+        assert_eq!(order[..3], ["plate", "l-bracket", "bolt"]);
+        assert_eq!(order.last().unwrap(), "nut");
+        let turns = steps
+            .windows(2)
+            .filter(|pair| pair[0]["mating_direction"] != pair[1]["mating_direction"]);
+        assert_eq!(turns.count(), 3);
+    }
+}

@@ -185,7 +185,7 @@ impl<'a> Sheet<'a> {
             Key::Point(at) => self.point(
                 at + feature
                     .vector("size")
-                    .map_or(DVec3::ZERO, |size| self.axes.to_least_corner(size)),
+                    .map_or(DVec3::ZERO, |size| self.axes.least_corner(size)),
             ),
             Key::Direction(direction) => self.direction(*direction),
             Key::Size(size) => self.lengths(&self.axes.size_in_file(*size).to_array()),

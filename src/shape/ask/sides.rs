@@ -10,8 +10,11 @@ use crate::shape::model::feature::Feature;
 use crate::shape::model::scene::Scene;
 use crate::shape::{BodySide, Form};
 
+/// Gives the area of the finished surfaces that pass a test.
+type AreaOf<'a> = &'a dyn Fn(&dyn Fn(&Surface) -> bool) -> f64;
+
 /// In the order -x, +x, -y, +y, -z, +z. `area_of` gives the finished area of the surfaces that pass a test.
-pub fn sides(scene: &Scene, area_of: &dyn Fn(&dyn Fn(&Surface) -> bool) -> f64) -> Vec<BodySide> {
+pub fn sides(scene: &Scene, area_of: AreaOf<'_>) -> Vec<BodySide> {
     let axes: &[DVec3] = if matches!(scene[scene.body].form, Form::Box { .. }) {
         &DVec3::AXES
     } else {
@@ -23,11 +26,7 @@ pub fn sides(scene: &Scene, area_of: &dyn Fn(&dyn Fn(&Surface) -> bool) -> f64) 
         .collect()
 }
 
-fn side(
-    scene: &Scene,
-    area_of: &dyn Fn(&dyn Fn(&Surface) -> bool) -> f64,
-    normal: DVec3,
-) -> BodySide {
+fn side(scene: &Scene, area_of: AreaOf<'_>, normal: DVec3) -> BodySide {
     let level = scene[scene.body].solid.reach(normal);
     let mut islands = scene.bosses.clone();
     islands.retain(|&boss| scene[boss].solid.reach(normal) > level + SKIN);

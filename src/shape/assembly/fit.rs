@@ -24,6 +24,8 @@ pub struct Fit {
     pub start: f64,
     /// Of the overlap.
     pub length: f64,
+    /// How much of that is in the hole's counterbore.
+    pub recessed: f64,
     /// From the shaft's axis to the hole's, or to the slot's centre line.
     pub offset: f64,
 }
@@ -73,7 +75,29 @@ pub(super) fn fits_into(components: &[Placed], inner: usize, outer: usize) -> Ve
                 components[outer].shape.facts(hole).depth,
             );
             let (start, end) = exposed(shafts, shaft, radius, from.max(0.0), to.min(length));
-            if offset < radius && end - start > SEATED {
+            let counterbore = match holes[hole].form {
+                Form::Hole {
+                    counterbore: Some((_, depth)),
+                    ..
+                } => frame.depths_of(&holes[hole].frame, depth),
+                _ => (0.0, 0.0),
+            };
+            // In a groove or a wider bore, it does not touch this hole.
+            let is_relieved = || {
+                holes
+                    .neighbours(hole, 0.0)
+                    .into_iter()
+                    .map(|other| &holes[other])
+                    .any(|wider| {
+                        let (from, to) = frame.depths_of(&wider.frame, wider.length);
+                        (wider.is_inner_ring() || wider.form.is_hole())
+                            && wider.is_coaxial(&holes[hole])
+                            && wider.radius() > Some(radius)
+                            && from < start + SEATED
+                            && to > end - SEATED
+                    })
+            };
+            if offset < radius && end - start > SEATED && !is_relieved() {
                 fits.push(Fit {
                     shaft: (inner, shaft),
                     hole: (outer, hole),
@@ -83,6 +107,7 @@ pub(super) fn fits_into(components: &[Placed], inner: usize, outer: usize) -> Ve
                     axis: placement.transform_vector3(own.axis),
                     start: tidy(start),
                     length: tidy(end - start),
+                    recessed: tidy((end.min(counterbore.1) - start.max(counterbore.0)).max(0.0)),
                     offset: tidy(offset),
                 });
             }

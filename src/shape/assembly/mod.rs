@@ -48,6 +48,13 @@ impl Placed<'_> {
         ))
     }
 
+    /// Whether a ray in the world runs into it within a distance.
+    pub fn meets(&self, ray: Line, distance: f64) -> bool {
+        self.material(ray)
+            .iter()
+            .any(|stretch| stretch.overlaps(SEATED, distance))
+    }
+
     fn has_material(&self, point: DVec3) -> bool {
         self.material(Line::new(point, DVec3::Z))
             .iter()

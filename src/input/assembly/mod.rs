@@ -1,4 +1,15 @@
-//! Reading an assembly file into placed components. Sub-assemblies are flattened.
+//! Reading an assembly file into placed components, and working out how they go together.
+//!
+//! [`layout`] finds the joints, [`order`] the sub-assemblies and an order in which everything can
+//! go in, and [`components`] turns both into design features.
+
+mod bench;
+mod bought;
+mod components;
+mod conditions;
+mod layout;
+mod order;
+mod scene;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -7,10 +18,9 @@ use glam::{DAffine3, DMat3, DQuat, DVec3, EulerRot};
 use ustr::ustr;
 
 use super::draft::Draft;
-use super::{Assembly, Loader, Product, components, is_assembly};
-use crate::model::{Attribute, Feature, Units, Value};
-use crate::quantity::{Unit, parse_quantity};
-use crate::shape::{Form, Shape};
+use super::{Assembly, Loader, Product, is_assembly};
+use crate::model::{Attribute, Feature, Units};
+use crate::shape::Shape;
 use crate::source::{Content, Fields, Node};
 
 const MAX_NESTING: usize = 32;
@@ -168,7 +178,7 @@ impl Walk<'_, '_> {
                 fields.required("axis", &mut self.loader.errors)?;
                 let axis = self.vector(fields, "axis", "mating_direction", units)??;
                 let turn = DAffine3::from_quat(DQuat::from_rotation_arc(DVec3::Z, axis));
-                self.bought(designation, outer * at * turn)?
+                bought::read(designation, outer * at * turn, self.loader)?
             }
             (None, Some(reference)) => {
                 let placement = outer * at * DAffine3::from_mat3(self.rotation(fields)?);
@@ -304,6 +314,7 @@ impl Walk<'_, '_> {
             .and_then(|material| material.number("density"));
         let feature = Feature::new(self.loader.tables.known.made_component)
             .with("part", record.name())
+            .with("is_modelled", document.get("model").is_some())
             .with("mass", density.map(|density| density * shape.volume()));
         Some(Occurrence {
             feature,
@@ -323,82 +334,6 @@ impl Walk<'_, '_> {
         }
         self.drafts.push(draft);
         Some(self.drafts.len() - 1)
-    }
-
-    /// Reads a designation such as `ISO 4762 M6x25-8.8`: a row's name, `x`, a length and a grade.
-    fn bought(&mut self, node: &Node, placement: DAffine3) -> Option<Occurrence> {
-        let tables = self.loader.tables;
-        let designation = node.text(&mut self.loader.errors)?.trim();
-        let parts = designation
-            .rsplit_once(['x', 'X', '×'])
-            .and_then(|(size, rest)| {
-                let (length, strength) = rest
-                    .split_once('-')
-                    .map_or((rest, None), |(length, strength)| {
-                        (length, Some(strength.trim()))
-                    });
-                Some((
-                    size.trim(),
-                    parse_quantity(length, Unit::MM)
-                        .ok()
-                        .filter(|&length| length > 0.0)?,
-                    strength,
-                ))
-            });
-        let Some((size, length, strength)) = parts else {
-            return self.loader.fail(
-                node.location.error(
-                    "a standard part is written like `ISO 4762 M6x25-8.8` or `ISO 8734 8x40`",
-                ),
-            );
-        };
-        let standard = self.loader.reader(Units::Millimetres).designated(
-            tables.known.standard_parts,
-            size,
-            node,
-        );
-        let standard: Value = standard
-            .map_err(|error| self.loader.errors.extend(error))
-            .ok()?;
-        let row = standard.link()?;
-        let Some(class) = tables
-            .classes
-            .named(row.text("kind"))
-            .filter(|&class| tables.classes.descends(class, tables.known.component))
-        else {
-            return self.loader.fail(node.location.error(format!(
-                "its kind, `{}`, is not a class of component",
-                row.text("kind")
-            )));
-        };
-        let mut forms = vec![Form::Cylinder {
-            base: DVec3::ZERO,
-            diameter: row.number("diameter")?,
-            length,
-        }];
-        let head = row.number("head_diameter").zip(row.number("head_height"));
-        forms.extend(head.map(|(diameter, height)| Form::Boss {
-            at: DVec3::ZERO,
-            axis: DVec3::NEG_Z,
-            diameter,
-            height,
-        }));
-        let Ok(shape) = Shape::build(&forms) else {
-            return self
-                .loader
-                .fail(node.location.error("no solid can be built from its sizes"));
-        };
-        let feature = Feature::new(class)
-            .with("buy", designation)
-            .with("length", length)
-            .with("strength", strength)
-            .with("standard", standard.clone());
-        Some(Occurrence {
-            feature,
-            part: None,
-            shape: Arc::new(shape),
-            placement,
-        })
     }
 }
 

@@ -1,0 +1,230 @@
+//! Design features as QIF's cylinders, planes and other shapes, and the datums on them.
+
+use glam::DVec3;
+
+use super::{Builder, Element, Id, array};
+use crate::model::Feature;
+use crate::quantity::trimmed;
+
+const PRECEDENCE: [&str; 6] = [
+    "PRIMARY",
+    "SECONDARY",
+    "TERTIARY",
+    "QUATERNARY",
+    "QUINARY",
+    "SENARY",
+];
+
+/// A kind of feature, with what its definition and its nominal hold.
+type Shape = (&'static str, Vec<Element>, Vec<Element>);
+
+impl Builder<'_> {
+    fn point(&self, name: &str, own: DVec3) -> Element {
+        Element::leaf(
+            name,
+            self.part
+                .axes
+                .point_in_file(own)
+                .to_array()
+                .map(|length| self.length(length))
+                .join(" "),
+        )
+    }
+
+    fn direction(&self, name: &str, own: DVec3) -> Element {
+        Element::leaf(
+            name,
+            self.part
+                .axes
+                .direction_in_file(own)
+                .to_array()
+                .map(|share| trimmed(share, 9))
+                .join(" "),
+        )
+    }
+
+    /// The nominal and the item of a feature or, given a normal, of that side of the body.
+    pub(super) fn measured(&mut self, feature: &Feature, normal: Option<DVec3>) -> [Id; 2] {
+        let side = feature
+            .links("sides")
+            .find(|side| normal.is_some() && side.get("normal").vector() == normal);
+        let name = side.map_or(feature.name().to_owned(), |side| {
+            format!("{}.{}", feature.name(), side.name())
+        });
+        if let Some(known) = self.measured.get(&name) {
+            return *known;
+        }
+        let (kind, defined, placed) =
+            side.map_or_else(|| self.shape(feature), |side| self.plane(feature, side));
+        let [definition, nominal, item] = [self.id(), self.id(), self.id()];
+        let new = |aspect: &str, id: Id| {
+            Element::new(format!("{kind}Feature{aspect}")).attribute("id", id)
+        };
+        let checked = Element::new("DeterminationMode").with(Element::new("Checked"));
+        self.features
+            .definitions
+            .push(new("Definition", definition).with_all(defined));
+        self.features.nominals.push(
+            new("Nominal", nominal)
+                .text("Name", &name)
+                .text("FeatureDefinitionId", definition)
+                .with_all(placed),
+        );
+        self.features.items.push(
+            new("Item", item)
+                .text("FeatureNominalId", nominal)
+                .text("FeatureName", &name)
+                .with(checked),
+        );
+        self.measured.insert(name, [nominal, item]);
+        [nominal, item]
+    }
+
+    fn plane(&self, body: &Feature, side: &Feature) -> Shape {
+        let (normal, thickness) = (
+            side.get("normal").vector().unwrap_or_default(),
+            side.number("size").unwrap_or_default(),
+        );
+        let middle = self.part.axes.own_origin(body)
+            + body.get("size").vector().unwrap_or(DVec3::Z * thickness) / 2.0;
+        (
+            "Plane",
+            Vec::new(),
+            vec![
+                self.point("Location", middle + normal * thickness / 2.0),
+                self.direction("Normal", normal),
+            ],
+        )
+    }
+
+    fn shape(&self, feature: &Feature) -> Shape {
+        let Some(diameter) = feature.number("diameter") else {
+            return (
+                "OtherShape",
+                vec![Element::leaf("Description", feature.name())],
+                Vec::new(),
+            );
+        };
+        let is_inside = !feature.get("gauge_opening").is_none()
+            || !feature.get("bore_depth").is_none()
+            || feature.get("inside").is_true();
+        let depth = feature
+            .get("approach")
+            .link()
+            .and_then(|approach| approach.number("depth"));
+        let length = ["depth", "height", "length", "width"]
+            .into_iter()
+            .find_map(|name| feature.number(name))
+            .or(depth);
+        let defined = [
+            Element::leaf(
+                "InternalExternal",
+                if is_inside { "INTERNAL" } else { "EXTERNAL" },
+            ),
+            Element::leaf("Diameter", self.length(diameter)),
+        ];
+        let [at, axis] = [("at", DVec3::ZERO), ("axis", DVec3::Z)]
+            .map(|(name, usual)| feature.get(name).vector().unwrap_or(usual));
+        let axis = Element::new("Axis")
+            .with(self.point("AxisPoint", at))
+            .with(self.direction("Direction", axis));
+        (
+            "Cylinder",
+            defined
+                .into_iter()
+                .chain(length.map(|length| Element::leaf("Length", self.length(length))))
+                .collect(),
+            vec![axis],
+        )
+    }
+
+    pub(super) fn add_datums(&mut self) {
+        for feature in self.part.drawn.iter().map(|&id| self.plan.feature(id)) {
+            for letter in feature.texts("datums") {
+                let sides = feature
+                    .links("sides")
+                    .filter(|side| side.texts("datums").any(|own| own == letter));
+                let mut normals: Vec<_> = sides.map(|side| side.get("normal").vector()).collect();
+                normals.extend(normals.is_empty().then_some(None));
+                let nominals: Vec<_> = normals
+                    .into_iter()
+                    .map(|normal| self.measured(feature, normal)[0])
+                    .collect();
+                let id = self
+                    .datums
+                    .get(letter)
+                    .map(|(id, _)| *id)
+                    .unwrap_or_else(|| self.id());
+                let known = &mut self
+                    .datums
+                    .entry(letter.to_owned())
+                    .or_insert((id, Vec::new()))
+                    .1;
+                known.extend(
+                    nominals
+                        .into_iter()
+                        .filter(|nominal| !known.contains(nominal))
+                        .collect::<Vec<_>>(),
+                );
+            }
+        }
+    }
+
+    /// The frame of a check's datums, if it has any. `A-B` is a common datum.
+    pub(super) fn frame(&mut self, check: &Feature) -> Option<Id> {
+        let modifier = |datum: &str| super::characteristics::condition(check, &format!("{datum} "));
+        let key: Vec<_> = check
+            .texts("datums")
+            .map(|datum| format!("{datum} {}", modifier(datum)))
+            .collect();
+        if let Some((id, _)) = self.frames.get(&key) {
+            return Some(*id);
+        }
+        let simple = |letter: &str, modifier: &str| {
+            let datum =
+                Element::new("SimpleDatum").text("DatumDefinitionId", self.datums.get(letter)?.0);
+            Some(
+                datum
+                    .text("MaterialModifier", modifier)
+                    .text("ReferencedComponent", "ACTUAL"),
+            )
+        };
+        let datum = |(datum, precedence): (&str, &str)| {
+            let numbered = |(index, letter)| {
+                Some(
+                    Element::new("Datum")
+                        .with(simple(letter, modifier(datum))?)
+                        .text("SequenceNumber", index + 1),
+                )
+            };
+            let held = if datum.contains('-') {
+                array(
+                    "CompoundDatum",
+                    datum.split('-').enumerate().filter_map(numbered),
+                )
+            } else {
+                simple(datum, modifier(datum))
+            };
+            Some(
+                Element::new("Datum")
+                    .with(held?)
+                    .with(Element::new("Precedence").text("PrecedenceEnum", precedence)),
+            )
+        };
+        let datums = array(
+            "Datums",
+            check.texts("datums").zip(PRECEDENCE).filter_map(datum),
+        )?;
+        let id = self.id();
+        self.frames.insert(
+            key,
+            (
+                id,
+                Element::new("DatumReferenceFrame")
+                    .attribute("id", id)
+                    .with(datums),
+            ),
+        );
+        Some(id)
+    }
+}

@@ -1,0 +1,226 @@
+//! A part's inspection plan as a QIF 3 document.
+
+mod characteristics;
+mod features;
+
+use indexmap::IndexMap;
+use uuid::Uuid;
+
+use super::xml::Element;
+use crate::input::Part;
+use crate::model::{Feature, Units};
+use crate::quantity::trimmed;
+use crate::reason::Plan;
+use crate::tables::Tables;
+
+type Id = usize;
+
+/// The three lists in which QIF describes features, and likewise characteristics.
+#[derive(Default)]
+struct Aspects {
+    definitions: Vec<Element>,
+    nominals: Vec<Element>,
+    items: Vec<Element>,
+}
+
+struct Builder<'a> {
+    part: &'a Part,
+    plan: &'a Plan,
+    last_id: Id,
+    features: Aspects,
+    /// The nominal and the item of each face or feature, by its name.
+    measured: IndexMap<String, [Id; 2]>,
+    characteristics: Aspects,
+    /// Each datum's id, and its features' nominals.
+    datums: IndexMap<String, (Id, Vec<Id>)>,
+    frames: IndexMap<Vec<String>, (Id, Element)>,
+    devices: IndexMap<String, Id>,
+    threads: Vec<Element>,
+}
+
+/// An array, which QIF counts in `n` and does not allow to be empty.
+fn array(name: &str, items: impl IntoIterator<Item = Element>) -> Option<Element> {
+    let items: Vec<_> = items.into_iter().collect();
+    (!items.is_empty()).then(|| {
+        Element::new(name)
+            .attribute("n", items.len())
+            .with_all(items)
+    })
+}
+
+fn ids(name: &str, ids: impl IntoIterator<Item = Id>) -> Option<Element> {
+    array(name, ids.into_iter().map(|id| Element::leaf("Id", id)))
+}
+
+impl Aspects {
+    fn lists(self, kind: &str) -> impl Iterator<Item = Element> {
+        let lists = [
+            ("Definitions", self.definitions),
+            ("Nominals", self.nominals),
+            ("Items", self.items),
+        ];
+        lists
+            .into_iter()
+            .filter_map(move |(name, items)| array(&format!("{kind}{name}"), items))
+    }
+}
+
+pub fn document(part: &Part, plan: &Plan, tables: &Tables) -> String {
+    let mut builder = Builder {
+        part,
+        plan,
+        last_id: 0,
+        features: Aspects::default(),
+        measured: IndexMap::new(),
+        characteristics: Aspects::default(),
+        datums: IndexMap::new(),
+        frames: IndexMap::new(),
+        devices: IndexMap::new(),
+        threads: Vec::new(),
+    };
+    builder.add_datums();
+    let checks = plan.members(&part.name, tables.known.inspection, tables);
+    let mut checks: Vec<_> = checks
+        .map(|id| (plan.feature(id).as_ref(), builder.add_characteristic(id)))
+        .collect();
+    checks.sort_by_key(|(check, _)| {
+        (
+            !check.get("online").is_true(),
+            check.number("after_step").unwrap_or_default() as usize,
+        )
+    });
+    let steps = builder.measurement_plan(&checks);
+    builder.finish(steps)
+}
+
+impl Builder<'_> {
+    fn id(&mut self) -> Id {
+        self.last_id += 1;
+        self.last_id
+    }
+
+    fn length(&self, length: f64) -> String {
+        trimmed(length / self.part.units.length().scale, 7)
+    }
+
+    /// One step for each check, in the order of work.
+    fn measurement_plan(&mut self, checks: &[(&Feature, Id)]) -> Option<Element> {
+        let mut instructions = IndexMap::new();
+        let mut steps = Vec::new();
+        for (number, (check, item)) in checks.iter().enumerate() {
+            let words = format!(
+                "Check {} piece(s) {}.",
+                check.number("sample_size").unwrap_or(1.0),
+                check.text("timing")
+            );
+            let instruction = *instructions.entry(words).or_insert_with(|| self.id());
+            let action = Element::new("MeasureEvaluateSpecified")
+                .with_all(ids("WorkInstructionIds", [instruction]))
+                .with_all(ids("CharacteristicItemIds", [*item]));
+            steps.push(
+                Element::new("NumberedPlanElement")
+                    .text("SequenceNumber", number + 1)
+                    .with(action),
+            );
+        }
+        let instructions = instructions.into_iter().map(|(words, id)| {
+            Element::new("TextInstruction")
+                .attribute("id", id)
+                .text("TextInstruction", words)
+        });
+        let root = Element::new("OrderedPlanRoot").with(array("Steps", steps)?);
+        Some(
+            Element::new("Plan")
+                .with_all(array("WorkInstructions", instructions))
+                .with(root),
+        )
+    }
+
+    fn finish(mut self, steps: Option<Element>) -> String {
+        let [standard, product] = [self.id(), self.id()];
+        let record = self.plan.feature(self.part.record);
+        let given = |name: &str, key| {
+            Some(record.text(key))
+                .filter(|text| !text.is_empty())
+                .map(|text| Element::leaf(name, text))
+        };
+        let part = Element::new("Part")
+            .attribute("id", product)
+            .attribute("label", &self.part.name)
+            .with_all(given("ModelNumber", "number"))
+            .with_all(given("Version", "revision"));
+        let organisation = Element::new("Organization").text("StandardsOrganizationEnum", "ISO");
+        let unit = |kind: &str, si: &str, name: &str, factor: &str| {
+            Element::new(kind)
+                .text("SIUnitName", si)
+                .text("UnitName", name)
+                .with(Element::new("UnitConversion").text("Factor", factor))
+        };
+        let (name, factor) = if self.part.units == Units::Inches {
+            ("inch", "0.0254")
+        } else {
+            ("mm", "0.001")
+        };
+        let units = Element::new("PrimaryUnits")
+            .with(unit("AngularUnit", "radian", "degree", "0.017453292519943"))
+            .with(unit("LinearUnit", "meter", name, factor));
+        let datums = self.datums.into_iter().map(|(letter, (id, features))| {
+            let label = letter.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+            Element::new("DatumDefinition")
+                .attribute("id", id)
+                .text("DatumLabel", label)
+                .with_all(ids("FeatureNominalIds", features))
+        });
+        let devices = self.devices.into_iter().map(|(name, id)| {
+            Element::new("MeasurementDevice")
+                .attribute("id", id)
+                .text("Name", name)
+        });
+        let characteristics = Element::new("Characteristics")
+            .text("FormalStandardId", standard)
+            .with_all(self.characteristics.lists("Characteristic"));
+        let body = [
+            Some(
+                Element::new("Header")
+                    .with(Element::new("Application").text("Name", "Featurewright")),
+            ),
+            array(
+                "StandardsDefinitions",
+                [Element::new("Standard")
+                    .attribute("id", standard)
+                    .with(organisation)
+                    .text("Designator", "1101")],
+            ),
+            Some(Element::new("FileUnits").with(units)),
+            array("DatumDefinitions", datums),
+            array(
+                "DatumReferenceFrames",
+                self.frames.into_values().map(|(_, frame)| frame),
+            ),
+            array("MeasurementDevices", devices)
+                .map(|devices| Element::new("MeasurementResources").with(devices)),
+            array("ThreadSpecifications", self.threads),
+            Some(Element::new("Product").with_all(array("PartSet", [part]))),
+            Some(Element::new("Features").with_all(self.features.lists("Feature"))),
+            steps.is_some().then_some(characteristics),
+            steps,
+        ];
+        let body: Vec<_> = body.into_iter().flatten().collect();
+        // Named after its content, so that the same plan gives the same bytes.
+        let identity = Uuid::new_v5(
+            &Uuid::NAMESPACE_OID,
+            body.iter()
+                .map(Element::to_string)
+                .collect::<String>()
+                .as_bytes(),
+        );
+        let root = Element::new("QIFDocument")
+            .attribute("xmlns", "http://qifstandards.org/xsd/qif3")
+            .attribute("versionQIF", "3.0.0")
+            .attribute("idMax", self.last_id);
+        format!(
+            "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n{}",
+            root.text("QPId", identity).with_all(body)
+        )
+    }
+}

@@ -25,6 +25,9 @@
 
 mod api;
 mod cli;
+#[cfg(any(test, fuzzing))]
+#[doc(hidden)]
+pub mod fuzzing;
 mod input;
 mod language;
 mod model;

@@ -314,8 +314,8 @@ fn a_tool_list_is_read_as_meant_or_refused() {
             "did you mean `drill`?",
         ),
         (
-            b"Our tools\nname,type,diameter\n",
-            "the first row must name the columns",
+            b"Our tools\nsome drills\n",
+            "no header in it names the column `name`",
         ),
         (b"name,type,diameter\na,drill,6,7\n", "in no column"),
         (b"", "is empty"),

@@ -68,6 +68,11 @@ fn the_part_file_examples_work_as_written() {
 }
 
 #[test]
+fn the_shop_file_examples_work_as_written() {
+    assert!(follow("docs/shop-files.md") >= 1);
+}
+
+#[test]
 fn the_readme_shows_the_real_plan() {
     let readme = fs::read_to_string(format!("{ROOT}/README.md")).unwrap();
     let excerpt = readme

@@ -20,6 +20,7 @@ mod random_parts;
 mod reference;
 mod routing;
 mod samples;
+mod shop_files;
 mod step;
 mod turning;
 mod workholding;

@@ -6,7 +6,6 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
 use crate::input::Overrides;
-use crate::model::Units;
 use crate::tables::TableOptions;
 
 /// Derives manufacturing, assembly and inspection plans from design features.
@@ -91,6 +90,16 @@ pub enum Command {
         /// Such as `tools` or `machines`
         name: String,
     },
+    /// Print a JSON Schema, with which an editor completes and checks files
+    Schema {
+        #[arg(value_enum)]
+        files: FileKind,
+    },
+    /// Print completions for a shell
+    Completions {
+        #[arg(value_enum)]
+        shell: clap_complete::Shell,
+    },
     /// Solve a bare sequencing problem
     Sequence {
         /// Operations with their machines, tools, directions and precedence
@@ -108,6 +117,14 @@ pub enum Command {
 pub enum Format {
     Text,
     Json,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum FileKind {
+    /// Part and assembly files
+    Part,
+    /// Reasoning tables
+    Rules,
 }
 
 #[derive(Args)]
@@ -144,7 +161,7 @@ pub struct TableArguments {
     /// Replace the rows of one lookup table (repeatable; files for one name are joined)
     #[arg(long = "table", global = true, value_name = "NAME=FILE", value_parser = named_file)]
     lookups: Vec<(String, PathBuf)>,
-    /// The unit of bare lengths in `--table` files that do not state theirs [default: mm]
+    /// The unit of bare lengths in `--table` files that do not state theirs
     #[arg(long, global = true, value_enum, value_name = "UNIT")]
     table_units: Option<LengthUnit>,
 }
@@ -161,15 +178,13 @@ impl TableArguments {
             .folders
             .iter()
             .fold(TableOptions::default(), TableOptions::folder);
-        let mut options = self
+        let options = self
             .lookups
             .iter()
             .fold(options, |options, (name, file)| options.lookup(name, file));
-        options.units = self.table_units.map(|unit| match unit {
-            LengthUnit::Mm => Units::Millimetres,
-            LengthUnit::In => Units::Inches,
-        });
-        options
+        self.table_units.into_iter().fold(options, |options, unit| {
+            options.lookups_in_inches(matches!(unit, LengthUnit::In))
+        })
     }
 }
 

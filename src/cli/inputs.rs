@@ -2,8 +2,7 @@
 
 use std::path::PathBuf;
 
-use crate::source::{Diagnostic, Error};
-use crate::tables::has_extension;
+use crate::source::{Diagnostic, Error, has_extension};
 
 /// A folder stands for the part and assembly files directly in it, sorted by name.
 pub fn files(inputs: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {

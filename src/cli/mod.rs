@@ -10,7 +10,7 @@ use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -19,8 +19,8 @@ use crate::reason::{self, Plan, Request};
 use crate::report;
 use crate::sequence::{Budget, InstanceError, Sequenced, read_instance};
 use crate::source::{Diagnostic, Error, Source};
-use crate::tables::Tables;
-use arguments::{Arguments, Command, Format, Planning};
+use crate::tables::{Tables, part_schema, rules_schema};
+use arguments::{Arguments, Command, FileKind, Format, Planning};
 
 /// In order of severity; the value is the exit status.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -99,6 +99,22 @@ fn run(arguments: &Arguments) -> Result<Status, Error> {
             material,
             out,
         } => import::run(file, material.clone(), out.as_deref(), &tables()?)?,
+        Command::Schema {
+            files: FileKind::Part,
+        } => format!("{:#}\n", part_schema(&tables()?)),
+        Command::Schema {
+            files: FileKind::Rules,
+        } => format!("{:#}\n", rules_schema()),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(
+                *shell,
+                &mut Arguments::command(),
+                "featurewright",
+                &mut script,
+            );
+            String::from_utf8_lossy(&script).into_owned()
+        }
         Command::Init { folder } => init::write(folder)?,
         Command::Check => {
             let tables = tables()?;

@@ -44,6 +44,8 @@ impl Draft {
     ) -> Option<Self> {
         let before = loader.errors.len();
         let units = loader.units(document)?;
+        let extended = with_mapped_features(document, path, units, loader);
+        let document = extended.as_ref().unwrap_or(document);
         let (finished_axes, finished) = (
             finished.map(|part| part.axes),
             finished.map(|part| &part.record),
@@ -55,7 +57,14 @@ impl Draft {
                 .or(loader.overrides.material.as_deref()),
         );
         let name = loader.name(&node);
-        let reserved = ["units", "stock", "datums", "feature", "model"];
+        let reserved = [
+            "units",
+            "stock",
+            "datums",
+            "feature",
+            "features_from",
+            "model",
+        ];
         let class = loader.tables.known.part;
         let record = name.and_then(|_| {
             loader
@@ -147,6 +156,39 @@ impl Draft {
     }
 }
 
+/// The document with the features that mappings make of the files in `features_from`.
+fn with_mapped_features(
+    document: &Node,
+    path: &Path,
+    units: Units,
+    loader: &mut Loader<'_>,
+) -> Option<Node> {
+    let files = document.get("features_from")?.list(&mut loader.errors);
+    let mut document = document.clone();
+    for file in files {
+        let path = path
+            .with_file_name("")
+            .join(file.text(&mut loader.errors)?.replace('\\', "/"));
+        let (features, skipped) = loader
+            .tables
+            .mapped_features(&path, units)
+            .map_err(|error| loader.errors.extend(error.into_diagnostics()))
+            .ok()?;
+        document.append("feature", features);
+        document.append(
+            "unread",
+            skipped
+                .into_iter()
+                .map(|text| Node {
+                    location: file.location.clone(),
+                    content: Content::Text(text),
+                })
+                .collect(),
+        );
+    }
+    Some(document)
+}
+
 fn with_material(document: &Node, material: Option<&str>) -> Node {
     let mut document = document.clone();
     if let (Content::Table(entries), Some(material)) = (&mut document.content, material) {
@@ -196,7 +238,7 @@ fn written_features<'n>(
         let at = &node.get("name").unwrap_or(node).location;
         if features.len().saturating_add(pattern::count(&feature)) > MAX_FEATURES {
             loader.errors.push(at.error(format!(
-                "this part has more than the limit of {MAX_FEATURES} features"
+                "with its patterns, this part has more than the limit of {MAX_FEATURES} features"
             )));
             break;
         }

@@ -24,9 +24,9 @@ use rustc_hash::FxHashMap;
 
 use crate::model::{Axes, Feature, FeatureId, Graph, Joints, Units, Value};
 use crate::shape::Shape;
-use crate::source::{Diagnostic, Error, Node, Source};
+use crate::source::{Diagnostic, Error, Node, Source, has_extension};
 use crate::step;
-use crate::tables::{Phase, Reader, Tables, has_extension};
+use crate::tables::{Phase, Reader, Tables};
 use draft::Draft;
 
 /// What the caller says about a product, over what its files say.

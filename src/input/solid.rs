@@ -8,6 +8,8 @@ use crate::model::{Axes, Feature, Units, Value};
 use crate::shape::{Depth, FaceName, FaceRef, Form, Outline};
 use crate::source::{Diagnostic, Node};
 
+/// In a profile, and in a grid of depths.
+const MAX_NUMBERS: usize = 30_000;
 const SOLIDS: [&str; 15] = [
     "box",
     "cylinder",
@@ -99,6 +101,19 @@ pub(super) fn form(
 ) -> Option<Form> {
     let solid = loader.tables.recipe(feature.class).solid.as_ref()?;
     let kind = solid.text(&mut loader.errors)?;
+    for key in ["profile", "depths"] {
+        let numbers: usize = feature
+            .get(key)
+            .items()
+            .iter()
+            .map(|row| row.items().len().max(1))
+            .sum();
+        if numbers > MAX_NUMBERS {
+            let message = format!("`{key}` has more than the limit of {MAX_NUMBERS} numbers");
+            loader.errors.push(node.location.error(message));
+            return None;
+        }
+    }
     Drawn {
         feature,
         node,

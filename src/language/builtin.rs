@@ -2,9 +2,9 @@
 
 use glam::DVec3;
 
-use super::Fault;
+use super::{Fault, MAX_LENGTH};
 use crate::model::{Size, Units, Value};
-use crate::quantity::{Fit, grade_of};
+use crate::quantity::{Fit, Unit, grade_of, leading_number, parse_quantity};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Builtin {
@@ -27,6 +27,12 @@ pub enum Builtin {
     Last,
     Flatten,
     Join,
+    Number,
+    Figure,
+    Length,
+    Has,
+    Replace,
+    Split,
     Lower,
     Upper,
     Band,
@@ -65,6 +71,12 @@ const USAGES: &[(Builtin, &str)] = &[
     (Builtin::Last, "last(list)"),
     (Builtin::Flatten, "flatten(lists)"),
     (Builtin::Join, "join(texts, separator)"),
+    (Builtin::Number, "to_number(text)"),
+    (Builtin::Figure, "figure(text)"),
+    (Builtin::Length, "to_length(text, unit)"),
+    (Builtin::Has, "has(text, words)"),
+    (Builtin::Replace, "replace(text, old, new)"),
+    (Builtin::Split, "split(text, separator)"),
     (Builtin::Lower, "lower(size)"),
     (Builtin::Upper, "upper(size)"),
     (Builtin::Band, "band(size)"),
@@ -115,6 +127,7 @@ impl Builtin {
         let argument = |index: usize| arguments.get(index).unwrap_or(&Value::None);
         let number = |index| argument(index).number().ok_or_else(missing);
         let vector = |index| argument(index).vector().ok_or_else(missing);
+        let text = |index| argument(index).text().ok_or_else(missing);
         let first = argument(0);
         let limits = || first.limits().ok_or_else(missing);
         let size = if let Value::Size(size) = first {
@@ -156,6 +169,16 @@ impl Builtin {
             Self::All => first.items().iter().all(Value::is_true).into(),
             Self::First => first.items().first().cloned().into(),
             Self::Last => first.items().last().cloned().into(),
+            Self::Flatten | Self::Join
+                if first
+                    .items()
+                    .iter()
+                    .map(|item| item.length() + argument(1).length())
+                    .sum::<usize>()
+                    > MAX_LENGTH =>
+            {
+                return Err(Fault::too_long());
+            }
             Self::Flatten => first
                 .items()
                 .iter()
@@ -171,6 +194,57 @@ impl Builtin {
                     .collect();
                 texts.join(argument(1).text().unwrap_or_default()).into()
             }
+            Self::Number | Self::Figure | Self::Length if first.is_none() => Value::None,
+            Self::Number => first.text().map_or(Ok(first.clone()), |text| {
+                parse_quantity(text, Unit::NONE)
+                    .map(Value::from)
+                    .map_err(Fault::Undefined)
+            })?,
+            Self::Figure => first.text().map_or(first.number(), leading_number).into(),
+            Self::Length => match first.text() {
+                Some(text) => parse_quantity(
+                    text,
+                    Unit {
+                        scale: number(1)?,
+                        ..Unit::MM
+                    },
+                )
+                .map_err(Fault::Undefined)?
+                .into(),
+                None => (number(0)? * number(1)?).into(),
+            },
+            Self::Has => {
+                let text = first.text().unwrap_or_default().to_lowercase();
+                let words = argument(1)
+                    .items()
+                    .iter()
+                    .chain([argument(1)])
+                    .filter_map(Value::text);
+                words
+                    .into_iter()
+                    .any(|word| text.contains(&word.to_lowercase()))
+                    .into()
+            }
+            Self::Replace => match (first.text(), text(1)?) {
+                (Some(whole), old)
+                    if !old.is_empty() && whole.len() * text(2)?.len() < MAX_LENGTH =>
+                {
+                    whole.replace(old, text(2)?).into()
+                }
+                (Some(_), _) => {
+                    return Err(Fault::Undefined(
+                        "`replace` has nothing to look for, or too much to put in".to_owned(),
+                    ));
+                }
+                (None, _) => first.clone(),
+            },
+            Self::Split => first
+                .text()
+                .unwrap_or_default()
+                .split(text(1)?)
+                .map(str::trim)
+                .filter(|piece| !piece.is_empty())
+                .collect(),
             Self::Lower => first.limits().map(|limits| limits.0).into(),
             Self::Upper => first.limits().map(|limits| limits.1).into(),
             Self::Band => size.map(|size| size.upper - size.lower).into(),

@@ -5,10 +5,10 @@ use std::fmt;
 use rustc_hash::FxHashMap;
 use ustr::Ustr;
 
-use super::Memo;
 use super::builtin::Builtin;
 use super::syntax::Binary;
 use super::term::{Formula, Term};
+use super::{MAX_LENGTH, Memo};
 use crate::model::{Attributes, Axes, ClassId, Classes, Graph, Units, Value, nearly_equal};
 
 /// Loop rounds and calls in one evaluation. Nested loops over tables could otherwise run for ever.
@@ -33,6 +33,14 @@ pub enum Fault {
     Missing(String),
     /// It is wrong for these values, as a division by zero is.
     Undefined(String),
+}
+
+impl Fault {
+    pub(super) fn too_long() -> Self {
+        Self::Undefined(format!(
+            "it makes a list or text longer than the limit of {MAX_LENGTH}"
+        ))
+    }
 }
 
 impl fmt::Display for Fault {
@@ -227,6 +235,11 @@ impl<'a> Evaluation<'a> {
         };
         match value {
             Value::Number(number) => finite(number),
+            Value::Size(size) => [size.nominal, size.lower, size.upper]
+                .into_iter()
+                .try_for_each(|number| finite(number).map(drop))
+                .map(|()| Value::Size(size)),
+            value if value.length() > MAX_LENGTH => Err(Fault::too_long()),
             value => Ok(value),
         }
     }
@@ -270,11 +283,15 @@ impl<'a> Evaluation<'a> {
     }
 
     fn number(&mut self, term: &Term) -> Result<f64, Fault> {
-        let number = match self.place(term) {
-            Some(value) => value.number(),
-            None => self.value(term)?.number(),
+        let number = |value: &Value| {
+            value
+                .number()
+                .ok_or_else(|| value.text().map_or_else(|| missing(term), not_a_number))
         };
-        number.ok_or_else(|| missing(term))
+        match self.place(term) {
+            Some(value) => number(value),
+            None => number(&self.value(term)?),
+        }
     }
 
     fn binary(&mut self, operator: Binary, left: &Term, right: &Term) -> Result<Value, Fault> {
@@ -312,6 +329,9 @@ impl<'a> Evaluation<'a> {
                 match (self.value(left)?, self.value(right)?) {
                     (Value::None, _) => return Err(missing(left)),
                     (_, Value::None) => return Err(missing(right)),
+                    (Value::Text(text), _) | (_, Value::Text(text)) => {
+                        return Err(not_a_number(&text));
+                    }
                     (a, b) => arithmetic(operator, &a, &b)?,
                 }
             }
@@ -414,6 +434,13 @@ fn missing(term: &Term) -> Fault {
         Term::Local(name) | Term::Global(name) | Term::Field(_, name) => format!("`{name}`"),
         _ => "an operand".to_owned(),
     })
+}
+
+/// Only a field of a foreign record, whose type no check can know, gets this far.
+fn not_a_number(text: &str) -> Fault {
+    Fault::Undefined(format!(
+        "`{text}` is text; read it with `to_number` or `to_length`"
+    ))
 }
 
 fn finite(number: f64) -> Result<Value, Fault> {

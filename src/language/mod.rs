@@ -42,5 +42,8 @@ impl SyntaxError {
 /// Bounds recursion, in the parsers and in whatever walks their trees.
 const MAX_NESTING: usize = 100;
 
+/// Of a list or text. A few nested calls that double one would otherwise fill any memory.
+const MAX_LENGTH: usize = 1_000_000;
+
 #[cfg(test)]
 mod tests;

@@ -130,6 +130,12 @@ pub fn builtin_type(classes: &Classes, builtin: Builtin, arguments: &[Type]) -> 
         (B::First | B::Last, [list]) => item(list).cloned(),
         (B::Flatten, [lists]) => item(item(lists)?).cloned().map(Type::list),
         (B::Join, _) => takes(&[Type::Text.list(), Type::Text], Type::Text),
+        (B::Number | B::Figure, [_]) => Some(Type::NUMBER),
+        (B::Length, _) => takes(&[Type::Any, Type::LENGTH], Type::LENGTH),
+        (B::Has, [_, words]) => takes(&[Type::Text, words.clone()], Type::Flag)
+            .filter(|_| matches!(words.element(), Type::Text | Type::Any)),
+        (B::Replace, _) => takes(&[Type::Text, Type::Text, Type::Text], Type::Any),
+        (B::Split, _) => takes(&[Type::Text, Type::Text], Type::Text.list()),
         (B::Lower | B::Upper | B::Band, _) => takes(&[Type::LENGTH], Type::LENGTH),
         (B::Grade, _) => takes(&[Type::LENGTH], Type::NUMBER),
         (B::Stated | B::IsFit, _) => takes(&[Type::LENGTH], Type::Flag),

@@ -66,6 +66,9 @@ impl<'w, 'a> Walk<'w, 'a> {
             Form::Flag(flag) => (Term::Constant((*flag).into()), Type::Flag),
             // Zero is the same in every unit.
             Form::Number(0.0, Unit::NONE) => (Term::Constant(0.0.into()), Type::Any),
+            Form::Number(number, unit) if !(number * unit.scale).is_finite() => {
+                self.fail(self.at(tree.span.clone()).error("this number is too large"))
+            }
             Form::Number(number, unit) => quantity(*number, *unit),
             Form::Text(text) => (Term::Constant(text.as_str().into()), Type::Text),
             Form::Template(parts) => self.template(parts),

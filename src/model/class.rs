@@ -79,6 +79,7 @@ pub enum Written {
 #[derive(Clone, Debug)]
 pub struct Attribute {
     pub name: Ustr,
+    pub about: Option<String>,
     pub role: Role,
     pub ty: Type,
     pub written: Written,
@@ -108,6 +109,7 @@ impl Attribute {
     pub fn new(name: Ustr, role: Role) -> Self {
         Self {
             name,
+            about: None,
             role,
             ty: Type::Any,
             written: Written::Freely,

@@ -80,6 +80,11 @@ impl Value {
         }
     }
 
+    /// The items of a list, or the bytes of a text.
+    pub fn length(&self) -> usize {
+        self.text().map_or(self.items().len(), str::len)
+    }
+
     pub fn vector(&self) -> Option<DVec3> {
         let [x, y, z] = self.items() else { return None };
         Some(DVec3::new(x.number()?, y.number()?, z.number()?))

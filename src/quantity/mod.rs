@@ -23,7 +23,7 @@ pub use general::GeneralTolerance;
 pub use grade::grade_of;
 pub use hardness::Hardness;
 pub use length::{Length, Toleranced, parse_length};
-pub use number::trimmed;
+pub use number::{leading_number, trimmed};
 pub use thread::Thread;
 pub use unit::{Unit, parse_quantity};
 

@@ -13,6 +13,13 @@ pub(super) fn signed(text: &str) -> Scanned<'_> {
     }
 }
 
+/// The number that a text starts with, whatever follows it.
+pub fn leading_number(text: &str) -> Option<f64> {
+    signed(&text.replace(',', "."))
+        .ok()
+        .map(|(number, _)| number)
+}
+
 /// Reads `6.5`, `6,5`, `.5`, `1e-3`, `1/4`, `1 1/2` or `1-1/2`.
 pub(super) fn unsigned(text: &str) -> Scanned<'_> {
     let text = text.trim_start();

@@ -20,7 +20,11 @@ const UNITS: &[(&[&str], f64, Dimension)] = &[
     (&["m"], 1000.0, Dimension::LENGTH),
     // The micro sign and the Greek letter look alike, and keyboards give either.
     (&["um", "\u{b5}m", "\u{3bc}m"], 0.001, Dimension::LENGTH),
-    (&["in", "inch"], Unit::INCH.scale, Dimension::LENGTH),
+    (
+        &["in", "inch", "inches"],
+        Unit::INCH.scale,
+        Dimension::LENGTH,
+    ),
     (&["ft"], 304.8, Dimension::LENGTH),
     (&["mm2"], 1.0, Dimension::AREA),
     (&["mm3"], 1.0, Dimension::VOLUME),
@@ -32,7 +36,7 @@ const UNITS: &[(&[&str], f64, Dimension)] = &[
     (&["kN"], 1000.0, Dimension::FORCE),
     (&["kg"], 1.0, Dimension::MASS),
     (&["g"], 0.001, Dimension::MASS),
-    (&["deg", "°"], 1.0, Dimension::ANGLE),
+    (&["deg", "degrees", "°"], 1.0, Dimension::ANGLE),
     (&["degC", "°C"], 1.0, Dimension::TEMPERATURE),
     (&["W"], WATT, Dimension::POWER),
     (&["kW"], 1000.0 * WATT, Dimension::POWER),

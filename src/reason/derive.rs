@@ -124,6 +124,24 @@ pub fn derive(product: Product, tables: &Tables, request: &Request<'_>) -> Resul
         })
         .collect();
     plan.findings.extend(warnings);
+    for (&table, omissions) in &tables.omissions {
+        let (entries, columns, name) = (
+            omissions.skipped.len(),
+            omissions.ignored_columns.len(),
+            tables.classes[table].name,
+        );
+        if entries + columns > 0 {
+            let message = format!(
+                "the files of `{name}` hold more than was read (entries: {entries}, columns: {columns}); `table {name}` lists it"
+            );
+            plan.findings.push(Finding {
+                severity: Severity::Note,
+                code: "not-read".to_owned(),
+                features: Vec::new(),
+                message,
+            });
+        }
+    }
     plan.tidy_findings();
     Ok(plan)
 }

@@ -6,7 +6,7 @@ use serde_json::{Map, Value as Json, json};
 use crate::input::Part;
 use crate::model::{Attribute, Axes, ClassId, Feature, FeatureId, Operand, Role, Value};
 use crate::reason::{Matches, PartPlan, Plan};
-use crate::tables::Tables;
+use crate::tables::{Omissions, Tables};
 
 const FORMAT: u32 = 1;
 
@@ -115,7 +115,11 @@ pub fn table(table: ClassId, tables: &Tables) -> Json {
         .map_or(&[][..], Value::items)
         .iter()
         .filter_map(Value::link);
-    json!({ "rows": rows.map(|row| columns(row, tables)).collect::<Json>(), "skipped": [] })
+    let Omissions {
+        skipped,
+        ignored_columns,
+    } = &tables.omissions[&table];
+    json!({ "rows": rows.map(|row| columns(row, tables)).collect::<Json>(), "skipped": skipped, "ignored_columns": ignored_columns })
 }
 
 fn columns(row: &Feature, tables: &Tables) -> Json {

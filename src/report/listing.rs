@@ -4,7 +4,7 @@ use super::page::{Page, counted};
 use crate::model::{
     Attribute, Axes, ClassId, Feature, Operand, Role, Type, Units, Value, direction_name,
 };
-use crate::quantity::Unit;
+use crate::quantity::{Unit, trimmed};
 use crate::reason::{Matches, Plan};
 use crate::tables::Tables;
 
@@ -163,12 +163,43 @@ pub fn table(table: ClassId, tables: &Tables) -> String {
     {
         page.hanging("", "    ", &row_line(row, tables));
     }
+    let omissions = &tables.omissions[&table];
+    for skipped in &omissions.skipped {
+        page.hanging(
+            "",
+            "    ",
+            &format!("skipped {}: {}", skipped.name, skipped.reason),
+        );
+    }
+    if !omissions.ignored_columns.is_empty() {
+        page.hanging(
+            "",
+            "    ",
+            &format!("ignored columns: {}", omissions.ignored_columns.join(", ")),
+        );
+    }
     page.finish()
 }
 
 fn row_line(row: &Feature, tables: &Tables) -> String {
-    let is_shown = |column: &Attribute| column.role != Role::Computed && column.name != "name";
-    let columns = listed(row, tables, Notation::default(), is_shown).join(", ");
+    let declared = tables.classes[row.class].attributes.values();
+    let cell = |column: &Attribute| match row.get(column.name) {
+        // To the last place, so that a reader can see that nothing was rounded.
+        Value::Number(number) => Some(
+            format!(
+                "{} {}",
+                trimmed(number / column.unit.scale, 9),
+                column.unit_name
+            )
+            .trim_end()
+            .to_owned(),
+        ),
+        value => shown(column, value, tables, Notation::default()),
+    };
+    let columns = declared
+        .filter(|column| column.role != Role::Computed && column.name != "name")
+        .filter_map(|column| Some(format!("{} = {}", column.name, cell(column)?)));
+    let columns = columns.collect::<Vec<_>>().join(", ");
     if row.name().is_empty() {
         columns
     } else {

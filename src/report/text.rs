@@ -65,7 +65,12 @@ impl Writer<'_> {
             self.page.hanging(
                 &format!("{:<8} ", finding.severity),
                 &" ".repeat(9),
-                &format!("{features}: {} [{}]", finding.message, finding.code),
+                &format!(
+                    "{features}{}{} [{}]",
+                    if features.is_empty() { "" } else { ": " },
+                    finding.message,
+                    finding.code
+                ),
             );
         }
     }

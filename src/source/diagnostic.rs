@@ -45,6 +45,10 @@ impl Diagnostic {
 /// "did you mean" for a misspelt name, or the choices if none is near and they are few.
 fn suggestion<S: AsRef<str>>(typed: &str, known: impl IntoIterator<Item = S>) -> Option<String> {
     const MAX_LISTED: usize = 24;
+    const LONGEST_NAME: usize = 200;
+    if typed.len() > LONGEST_NAME {
+        return None;
+    }
     let known: Vec<S> = known.into_iter().collect();
     let typed = typed.to_lowercase();
     let nearest = known

@@ -8,6 +8,7 @@ use toml::de::{DeTable, DeValue};
 use super::{Diagnostic, Location, Source};
 
 const FORMAT: f64 = 1.0;
+const MAX_FAULTS: usize = 200;
 
 #[derive(Clone, Debug)]
 pub struct Node {
@@ -38,7 +39,7 @@ impl Node {
         if !faults.is_empty() {
             // What follows a syntax error on its line is noise.
             let mut last_line = 0;
-            for fault in faults {
+            for fault in faults.into_iter().take(MAX_FAULTS) {
                 let location = source.at(fault.span().unwrap_or(0..0));
                 if std::mem::replace(&mut last_line, location.line()) != last_line {
                     errors.push(location.error(fault.message()));
@@ -110,6 +111,29 @@ impl Node {
             .iter()
             .find(|entry| entry.key == key)
             .map(|entry| &entry.value)
+    }
+
+    /// Adds to one of this table's lists, which need not be there yet.
+    pub fn append(&mut self, key: &str, mut items: Vec<Node>) {
+        let (Content::Table(entries), Some(first)) = (&mut self.content, items.first()) else {
+            return;
+        };
+        match entries
+            .iter_mut()
+            .find(|entry| entry.key == key)
+            .map(|entry| &mut entry.value.content)
+        {
+            Some(Content::List(own)) => own.append(&mut items),
+            Some(_) => {}
+            None => entries.push(Entry {
+                key: key.to_owned(),
+                location: first.location.clone(),
+                value: Node {
+                    location: first.location.clone(),
+                    content: Content::List(items),
+                },
+            }),
+        }
     }
 
     /// Reads this table by key, after reporting every key that is not among `known`.

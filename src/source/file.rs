@@ -29,20 +29,11 @@ impl Source {
     }
 
     pub fn read(path: &Path) -> Result<Arc<Self>, Diagnostic> {
-        let name = path.display().to_string();
-        let unreadable =
-            |cause: &dyn fmt::Display| Diagnostic::new(format!("cannot read `{name}`: {cause}"));
-        let limit = MAX_FILE_MIB << 20;
-        let mut bytes = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
-            .map_err(|error| unreadable(&error))?;
-        if bytes.len() as u64 > limit {
-            return Err(unreadable(&format!(
-                "it is larger than the limit of {MAX_FILE_MIB} MiB"
-            )));
-        }
-        let text = decode(&bytes).ok_or_else(|| {
+        Self::decoded(path.display().to_string(), &read_bytes(path)?)
+    }
+
+    pub fn decoded(name: String, bytes: &[u8]) -> Result<Arc<Self>, Diagnostic> {
+        let text = decode(bytes).ok_or_else(|| {
             let readable = bytes.utf8_chunks().next().map_or("", |chunk| chunk.valid());
             let line = readable
                 .split('\0')
@@ -51,9 +42,7 @@ impl Source {
                 .matches('\n')
                 .count()
                 + 1;
-            unreadable(&format!(
-                "from line {line} it is not text in UTF-8, UTF-16 or Windows-1252"
-            ))
+            Diagnostic::new(format!("cannot read `{name}`: from line {line} it is not text in UTF-8, UTF-16 or Windows-1252"))
             .help("save it as UTF-8")
         })?;
         Ok(Self::new(name, text))
@@ -69,6 +58,27 @@ impl Source {
     }
 }
 
+pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
+    let unreadable = |cause: &dyn fmt::Display| {
+        Diagnostic::new(format!("cannot read `{}`: {cause}", path.display()))
+    };
+    let (limit, mut bytes) = (MAX_FILE_MIB << 20, Vec::new());
+    File::open(path)
+        .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
+        .map_err(|error| unreadable(&error))?;
+    if bytes.len() as u64 > limit {
+        return Err(unreadable(&format!(
+            "it is larger than the limit of {MAX_FILE_MIB} MiB"
+        )));
+    }
+    Ok(bytes)
+}
+
+pub fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension()
+        .is_some_and(|found| found.eq_ignore_ascii_case(extension))
+}
+
 fn decode(bytes: &[u8]) -> Option<String> {
     let text = match Encoding::for_bom(bytes) {
         Some((encoding, mark)) => encoding
@@ -78,6 +88,12 @@ fn decode(bytes: &[u8]) -> Option<String> {
             .map(str::to_owned)
             .ok()
             .or_else(|| western(bytes))?,
+    };
+    // A file that was saved twice may have two marks.
+    let text = if text.starts_with('\u{feff}') {
+        text.trim_start_matches('\u{feff}').to_owned()
+    } else {
+        text
     };
     if text.contains('\0') {
         return None;

@@ -6,7 +6,8 @@
 mod diagnostic;
 mod document;
 mod file;
+pub mod records;
 
 pub use diagnostic::{Diagnostic, Error};
 pub use document::{Content, Entry, Fields, Node};
-pub use file::{Location, Source};
+pub use file::{Location, Source, has_extension};

@@ -6,7 +6,7 @@ use crate::model::{Attribute, Classes, Role, Type, Written};
 use crate::quantity::{Unit, parse_quantity};
 use crate::source::{Content, Diagnostic, Entry, Node};
 
-const OPTIONS: [&str; 15] = [
+pub const OPTIONS: [&str; 15] = [
     "type", "about", "default", "is", "blank", "final", "optional", "hidden", "min", "above",
     "max", "one_of", "usual", "word", "measured",
 ];
@@ -177,6 +177,10 @@ fn set_options(attribute: &mut Attribute, node: &Node, errors: &mut Vec<Diagnost
     if let Some(word) = fields.text("word", errors) {
         attribute.word = Some(word.to_owned());
     }
+    attribute.about = fields
+        .text("about", errors)
+        .map(str::to_owned)
+        .or(attribute.about.take());
     if let Some(node) = fields.get("measured") {
         attribute.measured = match node.content {
             Content::Flag(false) => None,

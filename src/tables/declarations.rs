@@ -7,20 +7,25 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::TableOptions;
-use super::files::{Layer, has_extension};
-use crate::source::{Content, Diagnostic, Entry, Location, Node, Source};
+use super::files::Layer;
+use crate::source::{Content, Diagnostic, Entry, Location, Node, Source, has_extension};
 
-const SECTIONS: [&str; 8] = [
-    "class", "table", "formula", "view", "sample", "rule", "goal", "disable",
+pub const SECTIONS: [&str; 9] = [
+    "class", "table", "formula", "view", "sample", "rule", "goal", "mapping", "disable",
 ];
+/// Such a file in a folder of tables is meant as rows, whatever its name.
+const SPREADSHEETS: [&str; 6] = ["csv", "tsv", "xlsx", "xlsm", "xls", "ods"];
+/// Such a file is, if it is named after a table.
+const LIBRARIES: [&str; 4] = ["json", "tools", "fctl", "tbl"];
 
 /// Where a lookup table's rows are.
 #[derive(Clone)]
 pub enum RowSource {
     Inline(Node),
-    File(Arc<Source>),
+    Builtin(Arc<Source>),
+    File(PathBuf),
     /// A file named on the command line, whose units may be given there too.
-    Given(Arc<Source>),
+    Given(PathBuf),
 }
 
 pub type ByName = IndexMap<String, Entry>;
@@ -35,18 +40,20 @@ pub struct Declarations {
     pub samples: ByName,
     pub rules: ByName,
     pub goals: ByName,
+    pub mappings: ByName,
+    /// The layer that each mapping comes from, counted from the built-in one.
+    pub layers: FxHashMap<String, usize>,
 }
 
 impl Declarations {
     pub fn gather(options: &TableOptions, errors: &mut Vec<Diagnostic>) -> Self {
         let mut all = Self::default();
-        for layer in [Layer::Builtin]
-            .into_iter()
-            .chain(options.folders.iter().map(|folder| Layer::Folder(folder)))
-        {
+        let folders = options.folders.iter().map(|folder| Layer::Folder(folder));
+        for (height, layer) in [Layer::Builtin].into_iter().chain(folders).enumerate() {
             let mut reader = LayerReader {
                 all: &mut all,
                 layer,
+                height,
                 declared: FxHashMap::default(),
                 used: Vec::new(),
                 disabled: Vec::new(),
@@ -64,14 +71,10 @@ impl Declarations {
                         .suggest(table, all.tables.keys()),
                 );
             }
-            match Source::read(path) {
-                Ok(source) => all
-                    .rows
-                    .entry(table.clone())
-                    .or_default()
-                    .push(RowSource::Given(source)),
-                Err(error) => errors.push(error),
-            }
+            all.rows
+                .entry(table.clone())
+                .or_default()
+                .push(RowSource::Given(path.clone()));
         }
         all
     }
@@ -80,6 +83,7 @@ impl Declarations {
 struct LayerReader<'a> {
     all: &'a mut Declarations,
     layer: Layer<'a>,
+    height: usize,
     /// By section and name: within one layer, a second declaration is a mistake.
     declared: FxHashMap<(&'static str, String), Location>,
     /// Files that a table has named as its rows.
@@ -96,12 +100,19 @@ impl LayerReader<'_> {
         });
         let mut loose = Vec::new();
         for path in paths {
-            let Some(source) = self.source(&path) else {
-                continue;
+            let is_any = |extensions: &[&str]| {
+                extensions
+                    .iter()
+                    .any(|extension| has_extension(&path, extension))
             };
-            if has_extension(&path, "csv") {
-                loose.push((path, source));
-            } else if let Some(document) = Node::parse(&source, self.errors) {
+            if is_any(&SPREADSHEETS)
+                || (is_any(&LIBRARIES) && self.all.tables.contains_key(&stem(&path)))
+            {
+                loose.push(path);
+            } else if is_any(&["toml"])
+                && let Some(source) = self.source(&path)
+                && let Some(document) = Node::parse(&source, self.errors)
+            {
                 // Parts may lie among the tables, as the sample that `init` writes does.
                 let is_part = ["feature", "component"]
                     .iter()
@@ -113,14 +124,14 @@ impl LayerReader<'_> {
                         .iter()
                         .any(|key| document.get(key).is_some())
                 {
-                    loose.push((path, source));
+                    loose.push(path);
                 } else if !is_part {
                     self.document(document, &path);
                 }
             }
         }
-        for (path, source) in loose {
-            self.loose_rows(&path, source);
+        for path in loose {
+            self.loose_rows(path);
         }
         for node in std::mem::take(&mut self.disabled) {
             self.disable(&node);
@@ -142,7 +153,7 @@ impl LayerReader<'_> {
         for Entry { key, value, .. } in sections {
             match SECTIONS.into_iter().find(|&section| section == key) {
                 Some("disable") => self.disabled.extend_from_slice(value.list(self.errors)),
-                Some(section @ ("rule" | "goal")) => {
+                Some(section @ ("rule" | "goal" | "mapping")) => {
                     let Content::List(items) = value.content else {
                         self.errors.push(
                             value
@@ -208,6 +219,10 @@ impl LayerReader<'_> {
             "view" => &mut self.all.views,
             "sample" => &mut self.all.samples,
             "rule" => &mut self.all.rules,
+            "mapping" => {
+                self.all.layers.insert(name.clone(), self.height);
+                &mut self.all.mappings
+            }
             _ => &mut self.all.goals,
         };
         by_name.insert(name, entry);
@@ -225,10 +240,18 @@ impl LayerReader<'_> {
             && let Some(name) = node.text(self.errors)
         {
             let path = declared_in.with_file_name("").join(name);
-            match self.layer.read(&path) {
-                Ok(source) => sources.push(RowSource::File(source)),
-                Err(error) => self.errors.push(node.location.error(error.message)),
-            }
+            let source = match self.layer {
+                Layer::Builtin => self.layer.read(&path).map(RowSource::Builtin),
+                Layer::Folder(_) => path
+                    .metadata()
+                    .map(|_| RowSource::File(path.clone()))
+                    .map_err(|error| {
+                        Diagnostic::new(format!("cannot read `{}`: {error}", path.display()))
+                    }),
+            };
+            sources.extend(
+                source.map_err(|error| self.errors.push(node.location.error(error.message))),
+            );
             self.used.push(path);
         }
         self.all.rows.insert(entry.key.clone(), sources);
@@ -240,19 +263,38 @@ impl LayerReader<'_> {
     }
 
     /// A file of rows that no table names replaces the rows of the table that it is named after.
-    fn loose_rows(&mut self, path: &Path, source: Arc<Source>) {
-        let name = stem(path);
-        if self.used.iter().any(|used| used == path) {
-            return;
-        }
-        if self.all.tables.contains_key(&name) {
-            self.all.rows.insert(name, vec![RowSource::File(source)]);
-        } else {
-            let error = source.at(0..0).error(format!(
-                "no table reads this file, and there is no table `{name}`"
-            ));
-            self.errors
-                .push(error.suggest(&name, self.all.tables.keys()));
+    fn loose_rows(&mut self, path: PathBuf) {
+        let name = stem(&path);
+        let table = self
+            .all
+            .tables
+            .keys()
+            .find(|table| table.eq_ignore_ascii_case(&name));
+        match table {
+            _ if self.used.contains(&path) => {}
+            Some(table) => {
+                if let Some(first) = self.declared.insert(
+                    ("rows", table.clone()),
+                    Source::new(path.display().to_string(), "").at(0..0),
+                ) {
+                    self.errors.push(Diagnostic::new(format!(
+                        "`{}` and `{}` both hold the rows of `{table}`",
+                        first.source.name,
+                        path.display()
+                    )));
+                }
+                self.all
+                    .rows
+                    .insert(table.clone(), vec![RowSource::File(path)]);
+            }
+            None => {
+                let error = Diagnostic::new(format!(
+                    "no table reads `{}`, and there is no table `{name}`",
+                    path.display()
+                ));
+                self.errors
+                    .push(error.suggest(&name, self.all.tables.keys()));
+            }
         }
     }
 
@@ -260,17 +302,25 @@ impl LayerReader<'_> {
         let Some(name) = node.text(self.errors) else {
             return;
         };
-        let Declarations { rules, goals, .. } = self.all;
+        let Declarations {
+            rules,
+            goals,
+            mappings,
+            ..
+        } = self.all;
         if rules
             .shift_remove(name)
             .or_else(|| goals.shift_remove(name))
+            .or_else(|| mappings.shift_remove(name))
             .is_none()
         {
             let error = node
                 .location
                 .error(format!("there is no rule or goal `{name}` to disable"));
-            self.errors
-                .push(error.suggest(name, rules.keys().chain(goals.keys())));
+            self.errors.push(error.suggest(
+                name,
+                rules.keys().chain(goals.keys()).chain(mappings.keys()),
+            ));
         }
     }
 }

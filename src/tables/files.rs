@@ -37,7 +37,7 @@ pub enum Layer<'a> {
 }
 
 impl Layer<'_> {
-    /// Its TOML and CSV files, sorted.
+    /// Its files, sorted.
     pub fn paths(self) -> Result<Vec<PathBuf>, Diagnostic> {
         let mut paths = Vec::new();
         match self {
@@ -48,19 +48,6 @@ impl Layer<'_> {
             ),
             Self::Folder(folder) => walk(folder, 0, &mut paths)?,
         }
-        let is_workbook = |path: &&PathBuf| {
-            ["xlsx", "xls", "ods"]
-                .iter()
-                .any(|extension| has_extension(path, extension))
-        };
-        if let Some(workbook) = paths.iter().find(is_workbook) {
-            return Err(Diagnostic::new(format!(
-                "cannot read `{}`: this version reads no workbooks",
-                workbook.display()
-            ))
-            .help("save it as CSV"));
-        }
-        paths.retain(|path| has_extension(path, "toml") || has_extension(path, "csv"));
         paths.sort();
         Ok(paths)
     }
@@ -83,11 +70,6 @@ impl Layer<'_> {
     }
 }
 
-pub fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension()
-        .is_some_and(|found| found.eq_ignore_ascii_case(extension))
-}
-
 fn walk(folder: &Path, depth: usize, paths: &mut Vec<PathBuf>) -> Result<(), Diagnostic> {
     let unreadable = |cause: &dyn std::fmt::Display| {
         Diagnostic::new(format!(
@@ -102,7 +84,7 @@ fn walk(folder: &Path, depth: usize, paths: &mut Vec<PathBuf>) -> Result<(), Dia
     }
     for entry in folder.read_dir().map_err(|error| unreadable(&error))? {
         let entry = entry.map_err(|error| unreadable(&error))?;
-        if entry.file_name().to_string_lossy().starts_with('.') {
+        if entry.file_name().to_string_lossy().starts_with(['.', '~']) {
             continue;
         }
         if entry.path().is_dir() {

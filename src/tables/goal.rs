@@ -20,6 +20,17 @@ pub struct View {
     pub needs: Vec<String>,
 }
 
+pub const KEYS: [&str; 8] = [
+    "name",
+    "about",
+    "view",
+    "each",
+    "when",
+    "derive",
+    "all",
+    "by_approach",
+];
+
 /// For `each` feature of a class, `derive` a feature of another.
 #[derive(Debug)]
 pub struct Goal {
@@ -97,19 +108,7 @@ pub fn compile(
     let Checker {
         classes, errors, ..
     } = checker;
-    let fields = entry.value.fields(
-        &[
-            "name",
-            "about",
-            "view",
-            "each",
-            "when",
-            "derive",
-            "all",
-            "by_approach",
-        ],
-        errors,
-    );
+    let fields = entry.value.fields(&KEYS, errors);
     let view = fields
         .required("view", errors)
         .and_then(|node| view_at(node, views, errors));

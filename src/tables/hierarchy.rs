@@ -9,11 +9,11 @@ use super::declarations::Declarations;
 use crate::model::{Attribute, ClassId, Classes, Role};
 use crate::source::{Diagnostic, Entry, Fields};
 
-const CLASS_KEYS: [&str; 15] = [
+pub const CLASS_KEYS: [&str; 15] = [
     "about", "parent", "domain", "listed", "when", "from", "solid", "static", "dynamic",
     "computed", "facts", "fixed", "default", "pick", "require",
 ];
-const TABLE_KEYS: [&str; 6] = ["about", "file", "rows", "columns", "computed", "require"];
+pub const TABLE_KEYS: [&str; 6] = ["about", "file", "rows", "columns", "computed", "require"];
 
 /// The sections that declare attributes.
 pub const SECTIONS: [(&str, Role); 5] = [

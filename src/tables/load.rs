@@ -7,7 +7,7 @@ use ustr::{UstrMap, ustr};
 
 use super::declarations::{ByName, Declarations};
 use super::hierarchy::{self, Hierarchy};
-use super::{ClassRecipe, Known, RuleId, TableOptions, Tables, goal, rows, rule};
+use super::{ClassRecipe, Known, RuleId, TableOptions, Tables, goal, mapping, rows, rule};
 use crate::language::{Checker, NamedFormula, Scope, Vocabulary};
 use crate::model::{ClassId, Type};
 use crate::source::{Diagnostic, Entry, Error, Fields};
@@ -55,6 +55,13 @@ pub fn load(options: &TableOptions) -> Result<Tables, Error> {
         .values()
         .filter_map(|entry| goal::compile(entry, &declarations.views, &known, &mut checker))
         .collect();
+    let mappings = declarations
+        .mappings
+        .iter()
+        .filter_map(|(name, entry)| {
+            mapping::Mapping::compile(entry, declarations.layers[name], &mut checker)
+        })
+        .collect();
     errors.append(&mut checker.errors);
 
     let mut producers: FxHashMap<_, Vec<_>> = FxHashMap::default();
@@ -79,6 +86,8 @@ pub fn load(options: &TableOptions) -> Result<Tables, Error> {
         views,
         samples,
         rows: FxHashMap::default(),
+        omissions: Default::default(),
+        mappings,
         recipes,
         producers,
         vocabulary,
@@ -89,8 +98,9 @@ pub fn load(options: &TableOptions) -> Result<Tables, Error> {
             .rows
             .get(tables.classes[table].name.as_str())
             .map_or(&[][..], Vec::as_slice);
-        let rows = rows::read(table, sources, options.units, &tables, &mut errors);
+        let (rows, omissions) = rows::read(table, sources, options.units, &tables, &mut errors);
         tables.rows.insert(table, rows);
+        tables.omissions.insert(table, omissions);
     }
     Error::check(errors).map(|()| tables)
 }

@@ -7,43 +7,46 @@
 mod attribute;
 mod completion;
 mod declarations;
-mod delimited;
 mod files;
 mod goal;
 mod hierarchy;
 mod known;
 mod load;
+mod mapping;
 mod reading;
 mod recipe;
 mod rows;
 mod rule;
+mod schema;
 mod sections;
 mod transform;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 pub use completion::{Objection, Phase};
-pub use files::{builtin_files, has_extension};
+pub use files::builtin_files;
 pub use goal::{Goal, ROUTING_VIEW, View};
 pub use known::Known;
 pub use reading::Reader;
 pub use recipe::{Action, ClassRecipe, Item, Keys, Pick};
-pub use rows::units_at;
+pub use rows::{Omissions, units_at};
 pub use rule::{Rule, RuleId};
+pub use schema::{part_schema, rules_schema};
 
 use crate::language::{Checker, Context, Formula, Scope, Vocabulary};
 use crate::model::{Attributes, ClassId, Classes, Feature, Graph, Type, Units, Value};
-use crate::source::{Diagnostic, Error, Node};
+use crate::source::records::Document;
+use crate::source::{Content, Diagnostic, Entry, Error, Node};
 
 /// What to lay over the built-in tables.
 #[derive(Clone, Debug, Default)]
 pub struct TableOptions {
     folders: Vec<PathBuf>,
     lookups: Vec<(String, PathBuf)>,
-    pub(crate) units: Option<Units>,
+    units: Option<Units>,
 }
 
 impl TableOptions {
@@ -54,13 +57,28 @@ impl TableOptions {
         self
     }
 
-    /// Replaces the rows of one lookup table. Several files for one table are joined.
+    /// Replaces the rows of one lookup table with those of a spreadsheet or a tool library. Several
+    /// files for one table are joined.
     #[must_use]
     pub fn lookup(mut self, table: impl Into<String>, file: impl Into<PathBuf>) -> Self {
         self.lookups.push((table.into(), file.into()));
         self
     }
+
+    /// Says whether bare lengths are inches or mm, in those of such files that do not say.
+    #[must_use]
+    pub fn lookups_in_inches(mut self, is_inches: bool) -> Self {
+        self.units = Some(if is_inches {
+            Units::Inches
+        } else {
+            Units::Millimetres
+        });
+        self
+    }
 }
+
+#[cfg(any(test, fuzzing))]
+pub use rows::Rows;
 
 /// Checked reasoning tables: classes, rules and lookup tables.
 pub struct Tables {
@@ -72,6 +90,9 @@ pub struct Tables {
     /// Small parts that the rules' examples start from.
     pub samples: IndexMap<String, Node>,
     pub rows: FxHashMap<ClassId, Value>,
+    /// What the files of a table hold besides its rows.
+    pub omissions: IndexMap<ClassId, Omissions>,
+    mappings: Vec<mapping::Mapping>,
     recipes: Vec<ClassRecipe>,
     /// Rules by a class that they produce and the class that they start from.
     producers: FxHashMap<(ClassId, ClassId), Vec<RuleId>>,
@@ -103,6 +124,59 @@ impl Tables {
             .collect();
         rules.sort();
         rules
+    }
+
+    /// The `[[feature]]` tables that mappings make of a file, and a sentence for each record skipped.
+    pub fn mapped_features(
+        &self,
+        path: &Path,
+        units: Units,
+    ) -> Result<(Vec<Node>, Vec<String>), Error> {
+        let (documents, mut errors) = (Document::open(path, &[])?, Vec::new());
+        let outcome = mapping::apply(
+            self,
+            |class| self.recipe(class).solid.is_some(),
+            &documents,
+            Some(units),
+            units,
+            &mut errors,
+        );
+        if outcome.unknown.len() == documents.len() {
+            errors.push(Diagnostic::new(format!(
+                "no mapping into a class of feature knows `{}`",
+                path.display()
+            )));
+        }
+        let table = |mapping::Mapped {
+                         class,
+                         mut record,
+                         units: own,
+                         ..
+                     }| {
+            errors.extend((own != units).then(|| {
+                record
+                    .location
+                    .error("this record is in other units than the part")
+            }));
+            let value = Node {
+                location: record.location.clone(),
+                content: Content::Text(self.classes[class].name.to_string()),
+            };
+            if let Content::Table(entries) = &mut record.content {
+                entries.push(Entry {
+                    key: "class".to_owned(),
+                    location: value.location.clone(),
+                    value,
+                });
+            }
+            record
+        };
+        let features = outcome.records.into_iter().map(table).collect();
+        let skipped = outcome
+            .skipped
+            .into_iter()
+            .map(|skipped| format!("{} ({})", skipped.name, skipped.reason));
+        Error::check(errors).map(|()| (features, skipped.collect()))
     }
 
     /// Checks a formula that is not part of any rule.

@@ -12,7 +12,7 @@ use crate::language::{Checker, Expression, Formula, Scope, Transformation};
 use crate::model::{ClassId, Operator, Type};
 use crate::source::{Entry, Location, Node};
 
-const KEYS: [&str; 15] = [
+pub const KEYS: [&str; 15] = [
     "name",
     "about",
     "transform",

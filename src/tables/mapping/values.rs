@@ -1,0 +1,91 @@
+//! Records as values that formulas can read, and values as records again.
+
+use rustc_hash::FxHashMap;
+
+use crate::model::{Attribute, ClassId, Feature, Type, Value};
+use crate::source::records::key_of;
+use crate::source::{Content, Location, Node};
+
+/// The attribute that leads from a record back to its place.
+const PLACE: &str = "$place";
+
+/// The places of all records so far, and of the texts in each.
+#[derive(Default)]
+pub struct Places(Vec<(Location, FxHashMap<String, Location>)>);
+
+impl Places {
+    /// A record is a feature of no particular class, so any will do.
+    pub fn value(&mut self, node: &Node, class: ClassId) -> Value {
+        match &node.content {
+            Content::Text(text) => Some(text.trim()).filter(|text| !text.is_empty()).into(),
+            Content::Number(number) => number.is_finite().then_some(*number).into(),
+            Content::Flag(flag) => (*flag).into(),
+            Content::List(items) => items.iter().map(|item| self.value(item, class)).collect(),
+            Content::Table(entries) => {
+                let mut record = Feature::new(class).with(PLACE, self.0.len());
+                let texts = entries.iter().filter_map(|entry| {
+                    Some((
+                        entry.value.text(&mut Vec::new())?.trim().to_owned(),
+                        entry.value.location.clone(),
+                    ))
+                });
+                self.0.push((node.location.clone(), texts.collect()));
+                for entry in entries {
+                    record.set(&key_of(&entry.key), self.value(&entry.value, class));
+                }
+                record.into()
+            }
+        }
+    }
+
+    pub fn index(record: &Value) -> Option<usize> {
+        Some(record.link()?.number(PLACE)? as usize)
+    }
+
+    /// Where a record stands or, if it has that text, where that does.
+    pub fn of(&self, record: &Value, text: Option<&str>) -> Option<&Location> {
+        let (whole, cells) = &self.0[Self::index(record)?];
+        Some(text.and_then(|text| cells.get(text)).unwrap_or(whole))
+    }
+}
+
+/// A value as it would be typed for an attribute. `ty` says whether a number has a unit.
+pub fn written(
+    value: &Value,
+    ty: &Type,
+    attribute: &Attribute,
+    location: &Location,
+) -> Option<Node> {
+    let content = match value {
+        Value::None | Value::Link(_) => return None,
+        Value::Flag(flag) => Content::Flag(*flag),
+        Value::Text(text) => Content::Text(text.to_string()),
+        Value::List(items) => Content::List(
+            items
+                .iter()
+                .filter_map(|item| written(item, ty.element(), attribute, location))
+                .collect(),
+        ),
+        Value::Size(size) => Content::Text(format!(
+            "{} mm {:+} / {:+}",
+            size.nominal,
+            size.upper - size.nominal,
+            size.lower - size.nominal
+        )),
+        Value::Number(number) if matches!(attribute.ty, Type::Text) => {
+            Content::Text(number.to_string())
+        }
+        Value::Number(number) if matches!(ty, &Type::NUMBER | Type::Any) => {
+            Content::Number(*number)
+        }
+        Value::Number(number) => Content::Text(format!(
+            "{} {}",
+            number / attribute.unit.scale,
+            attribute.unit_name
+        )),
+    };
+    Some(Node {
+        location: location.clone(),
+        content,
+    })
+}

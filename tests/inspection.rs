@@ -126,3 +126,86 @@ fn samples_grow_with_the_lot() {
         );
     }
 }
+
+fn shaft(features: &str) -> Plan {
+    let body = "{ name = 'body', class = 'cylinder', diameter = 20, length = 60 }";
+    Shop::new().plan(
+        &format!("name = 'part'\nmaterial = '1045'\nfeature = [{body}, {features}]"),
+        &[],
+    )
+}
+
+#[test]
+fn holes_in_a_round_part_are_located_by_their_axes_and_by_angle() {
+    let plan = shaft(
+        "{ name = 'a', class = 'hole', at = [10, 0, 30], axis = '-x', diameter = 5, depth = 'through' },\
+         { name = 'b', class = 'hole', at = [0, 7, 60], axis = '-z', diameter = 3, depth = 'through' }",
+    );
+    assert_eq!(
+        checks(&plan, "part/a", "requirement")[1..],
+        ["from -z 30 ±0.2"]
+    );
+    assert_eq!(
+        checks(&plan, "part/b", "requirement")[1..],
+        ["from the axis 7 ±0.2", "round the axis from a 90° ±1°"]
+    );
+}
+
+#[test]
+fn a_threaded_diameter_is_left_to_the_thread_gauge() {
+    let threaded = |length| {
+        shaft(&format!(
+            "{{ name = 't', class = 'external_thread', at = [0, 0, 60], axis = '-z', thread = 'M20', length = {length} }}"
+        ))
+    };
+    assert_eq!(
+        checks(&threaded(60), "part/body", "measuring_type"),
+        ["length"]
+    );
+    assert_eq!(
+        checks(&threaded(25), "part/body", "requirement")[0],
+        "diameter Ø20 ±0.2, beside the thread"
+    );
+}
+
+#[test]
+fn a_location_is_dropped_only_in_the_direction_that_something_else_controls() {
+    let located = |keys: &str| {
+        let part = hole(&format!("diameter = 8, depth = 'through', {keys}"))
+            + "datums = { A = 'body.-z', B = 'body.-y' }";
+        let plan = Shop::new().plan(&part, &[]);
+        let requirements = checks(&plan, "part/h", "requirement")
+            .into_iter()
+            .filter_map(Value::as_str);
+        requirements
+            .filter(|text| text.starts_with("from"))
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let position = |datums| {
+        located(&format!(
+            "tolerances = [{{ kind = 'position', value = 0.2, datums = {datums} }}]"
+        ))
+    };
+    assert_eq!(position("['A']"), "from -x 30 ±0.2, from -y 20 ±0.2");
+    assert_eq!(position("['A', 'B']"), "from -x 30 ±0.2");
+    assert_eq!(
+        located("dimensions = [{ kind = 'length', value = '30 ±0.05', to = 'body.-x' }]"),
+        "from -y 20 ±0.2"
+    );
+}
+
+#[test]
+fn no_micrometer_goes_down_into_a_pocket() {
+    let part = block(
+        "6061-T6",
+        &[
+            "name = 'p', class = 'pocket', at = [50, 30, 30], axis = '-z', length = 40, width = 40, depth = 25, corner_radius = 6",
+            "name = 'b', class = 'boss', at = [50, 30, 5], axis = '+z', diameter = 8, height = 5",
+        ],
+    );
+    assert_eq!(
+        checks(&Shop::new().plan(&part, &[]), "part/b", "tool_name")[0],
+        "CMM"
+    );
+}

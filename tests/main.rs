@@ -14,6 +14,7 @@ mod documents;
 mod holes;
 mod inspection;
 mod invariants;
+mod joints;
 mod milling;
 mod query;
 mod random_parts;

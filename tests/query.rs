@@ -33,7 +33,7 @@ fn found(condition: &str) -> Vec<String> {
 #[test]
 fn a_step_leads_to_its_tool_and_its_material() {
     assert_eq!(
-        found("tool.type == 'tap' and tool.pitch > 1 mm and material.name == '1045'"),
+        found("tool.type == 'tap' and tool.pitch > 1 mm and material == '1045'"),
         ["base/side_thread/tap"]
     );
     assert_eq!(

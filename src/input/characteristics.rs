@@ -5,6 +5,7 @@ use std::sync::Arc;
 use glam::DVec3;
 
 use crate::model::{Attribute, Axes, Feature, FeatureId, Graph, Role, Type, Units, Value, Written};
+use crate::shape::geometry::space::Line;
 use crate::shape::geometry::{SEATED, tidy};
 use crate::tables::{Phase, Tables};
 
@@ -20,12 +21,38 @@ pub fn add(
     let part = Arc::clone(&graph[record].feature);
     let body = Arc::clone(&graph[part.subjects[0]].feature);
     let general = part.text("tolerance_class").parse().ok();
+    let features = drawn.iter().map(|&id| Arc::clone(&graph[id].feature));
+    let threads: Vec<_> = features
+        .filter(|feature| is_outside_thread(feature))
+        .collect();
+    let mut clocked_from = None;
     for &id in drawn {
         let vertex = graph[id].clone();
         let attributes = &tables.classes[vertex.feature.class].attributes;
         let is_located = attributes
             .values()
             .any(|attribute| attribute.written == Written::Point && attribute.measured.is_some());
+        let bearing = is_located
+            .then(|| bearing(&vertex.feature, &body, axes))
+            .flatten();
+        let clocked = bearing.and_then(|(angle, radius)| {
+            let (first, origin) =
+                clocked_from.get_or_insert_with(|| (Arc::clone(&vertex.feature), angle));
+            let turn = tidy((angle - *origin).to_degrees().rem_euclid(360.0));
+            let characteristic = Feature::new(tables.known.characteristic)
+                .with("name", format!("round the axis from {}", first.name()))
+                .with("kind", "bearing");
+            (first.id != Some(id)).then(|| {
+                characteristic
+                    .with("angle", turn.min(360.0 - turn))
+                    .with("leg", radius)
+            })
+        });
+        let threaded = threads.iter().filter(|thread| {
+            axis_of(&vertex.feature, axes)
+                .is_some_and(|axis| is_thread_on(thread, &vertex.feature, axis))
+        });
+        let threaded: f64 = threaded.filter_map(|thread| thread.number("length")).sum();
         let located = general
             .filter(|_| is_located)
             .into_iter()
@@ -40,8 +67,14 @@ pub fn add(
                     },
                 )
             });
-        for characteristic in of(&vertex.feature, tables, axes).into_iter().chain(located) {
-            let mut characteristic = characteristic.with("feature", Arc::clone(&vertex.feature));
+        for characteristic in of(&vertex.feature, tables, axes)
+            .into_iter()
+            .chain(located)
+            .chain(clocked)
+        {
+            let mut characteristic = characteristic
+                .with("feature", Arc::clone(&vertex.feature))
+                .with("threaded", threaded);
             characteristic.subjects = vec![id];
             // A value that cannot be worked out stays unknown, and the rule that needs it says so.
             tables
@@ -143,14 +176,57 @@ fn locations(feature: &Feature, body: &Feature, axes: &Axes) -> Vec<(String, DVe
         ))
     };
     let along_file = DVec3::AXES.map(|axis| axes.own_size(axis));
+    // A cross hole is placed by how far its own axis passes from the body's.
+    let across = feature
+        .get("axis")
+        .vector()
+        .and_then(|axis| DVec3::Z.cross(axis).try_normalize());
+    let (way, distance) = across.map_or((DVec3::X, at.truncate().length()), |way| {
+        (way, at.dot(way).abs())
+    });
     let radial = body
         .number("diameter")
-        .map(|_| ("from the axis".to_owned(), DVec3::X, at.truncate().length()));
+        .map(|_| ("from the axis".to_owned(), way, distance));
     let found = along_file.into_iter().filter_map(from_side).chain(radial);
     found
         .filter(|(.., distance)| *distance > SEATED)
         .map(|(name, axis, distance)| (name, axis, tidy(distance)))
         .collect()
+}
+
+/// Round a cylindrical body: the angle in radians at which a feature stands, and its radius.
+fn bearing(feature: &Feature, body: &Feature, axes: &Axes) -> Option<(f64, f64)> {
+    body.number("diameter")?;
+    let at = (feature.get("at").vector()? - axes.own_origin(body)).truncate();
+    let sideways = -feature.get("axis").vector()?.truncate();
+    (at.length() > SEATED).then(|| {
+        (
+            sideways.try_normalize().unwrap_or(at).to_angle(),
+            at.length(),
+        )
+    })
+}
+
+fn axis_of(feature: &Feature, axes: &Axes) -> Option<Line> {
+    feature.number("diameter")?;
+    Some(match feature.get("axis").vector() {
+        Some(axis) => Line::new(feature.get("at").vector()?, axis),
+        None => Line::new(axes.own_origin(feature), DVec3::Z),
+    })
+}
+
+fn is_outside_thread(feature: &Feature) -> bool {
+    !feature.get("thread").is_none() && !feature.get("length").is_none()
+}
+
+/// Whether a feature is a thread that is cut on a shaft with this axis.
+pub fn is_thread_on(thread: &Feature, shaft: &Feature, axis: Line) -> bool {
+    is_outside_thread(thread)
+        && thread.get("diameter").matches(shaft.get("diameter"))
+        && thread
+            .get("at")
+            .vector()
+            .is_some_and(|at| axis.outward(at).length() < SEATED)
 }
 
 /// A vector is measured along each axis.

@@ -44,6 +44,12 @@ pub fn binary_type(
             "join",
             common.and_then(|ty| unify(classes, &ty, &Type::Flag)),
         ),
+        // A row or feature equals its own name.
+        Binary::Equal | Binary::NotEqual
+            if matches!((left, right), (Type::Link(_), Type::Text)) =>
+        {
+            ("compare", Some(Type::Flag))
+        }
         Binary::Equal | Binary::NotEqual => ("compare", common.map(|_| Type::Flag)),
         Binary::Less | Binary::AtMost | Binary::Greater | Binary::AtLeast => {
             ("compare", common.filter(is_number).map(|_| Type::Flag))

@@ -103,6 +103,7 @@ impl Value {
             (Self::List(a), Self::List(b)) => {
                 a.len() == b.len() && a.iter().zip(b.iter()).all(|(a, b)| a.matches(b))
             }
+            (Self::Link(named), Self::Text(name)) => named.name() == &**name,
             _ => match (self.number(), other.number()) {
                 (Some(a), Some(b)) => nearly_equal(a, b),
                 _ => self == other,

@@ -180,7 +180,8 @@ fn a_formula_and_a_search_have_most_work() {
         &capped(&shop, &[&DERIVE[..], &["--tables", "work"]].concat()).stdout,
         &["limit of 5000000 steps"],
     );
-    shop.write("search/r.toml", "[[rule]]\nname = 'r'\ntransform = 'hole /- less => secondary'\nneeds.less.depth = 'hole.depth - 0.0001 mm'\nset.time = '0.00001 min'");
+    shop.write("search/r.toml", "view.endless = {}\nclass.endless.domain = 'endless'\ngoal = [{ name = 'endless', view = 'endless', each = 'hole', derive = 'endless' }]\n\
+        rule = [{ name = 'r', transform = 'hole /- wider => endless', needs.wider.diameter = 'hole.diameter + 1 mm' }]");
     assert_says(
         &capped(&shop, &[&DERIVE[..], &["--tables", "search"]].concat()).stdout,
         &["limit of 1000 states"],

@@ -73,11 +73,18 @@ impl<'a> Bench<'a> {
             for &member in &unit.members {
                 let holder = rules.holders[member]
                     .filter(|&holder| unit_of[holder].is_some_and(|own| own != index));
-                let carriers = layout.neighbours(member).filter(|&other| {
-                    holder.map_or(rules.holders[other] != Some(member), |holder| {
-                        holder == other
-                    })
-                });
+                // A screw holds parts together, and holds none up.
+                let can_carry = |&other: &usize| {
+                    layout.kinds[other] != Kind::Screw || layout.kinds[member] != Kind::Made
+                };
+                let carriers = layout
+                    .neighbours(member)
+                    .filter(can_carry)
+                    .filter(|&other| {
+                        holder.map_or(rules.holders[other] != Some(member), |holder| {
+                            holder == other
+                        })
+                    });
                 carriers
                     .filter_map(|carrier| unit_of[carrier])
                     .filter(|&carrier| carrier != index)
@@ -303,18 +310,26 @@ impl<'a> Bench<'a> {
         self.units[unit].members.iter().any(|&member| {
             layout.fits_of(member).any(|fit| {
                 let (shaft, hole) = (fit.shaft.0, fit.hole.0);
+                let is_under_head = || {
+                    layout.kinds[shaft] == Kind::Screw
+                        && layout.fits_of(shaft).any(|next| {
+                            next.start > fit.start && !layout.kinds[next.hole.0].is_ring()
+                        })
+                };
                 match (
                     self.beside(unit, shaft, present),
                     self.beside(unit, hole, present),
                 ) {
                     (Some(_), _) => {
-                        layout.kinds[shaft] == Kind::Screw && !layout.kinds[hole].is_ring()
+                        layout.kinds[shaft] == Kind::Screw
+                            && (!layout.kinds[hole].is_ring() || is_under_head())
                     }
                     (_, Some(_)) if layout.kinds[shaft] == Kind::Pin => {
                         self.rules.holders[shaft] != Some(hole)
                     }
                     (_, Some(ring)) => {
                         ring != self.base
+                            && !is_under_head()
                             && self.is_ring_on(hole, shaft)
                             && [fit.axis, -fit.axis].into_iter().any(|way| {
                                 layout.blockers(hole, way).iter().all(|&other| {

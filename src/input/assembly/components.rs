@@ -248,6 +248,13 @@ impl Describer<'_> {
             .filter(|unit| unit.members.contains(component));
         let mut feature = feature
             .with("quantity", f64::from(self.quantity))
+            .with(
+                "carrier_mass",
+                partners
+                    .iter()
+                    .filter_map(|&partner| scene.occurrences.get(partner)?.feature.number("mass"))
+                    .reduce(f64::max),
+            )
             .with("is_base", entrance.is_base)
             .with("is_trapped", entrance.is_trapped)
             .with(

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use super::Occurrence;
 use super::layout::{Kind, Layout, ends, other};
 use crate::input::Product;
+use crate::input::characteristics::is_thread_on;
 use crate::input::facts::face_name;
 use crate::model::{Axes, Feature, FeatureId, Units, Value};
-use crate::shape::geometry::SEATED;
 use crate::shape::geometry::space::Line;
+use crate::shape::geometry::{SEATED, tidy};
 use crate::shape::{Contact, FaceName, Fit, overlaps};
 use crate::tables::{Phase, Tables};
 
@@ -106,30 +107,44 @@ impl Scene<'_> {
             .unwrap_or_default()
     }
 
-    /// A screw's own thread, or the one that is cut on a made shaft.
-    fn shaft_thread(&self, fit: &Fit) -> Value {
-        let (Some(shaft), placed) = (self.feature(fit.shaft), self.layout.placed[fit.shaft.0])
-        else {
-            return self.value(fit.shaft, "", "thread");
+    /// A screw's own thread, or the one that a made shaft has within a fit. Then how much of the
+    /// fit, past any counterbore, the shaft has no thread on.
+    fn shaft_thread(&self, fit: &Fit) -> (Value, Option<f64>) {
+        let Some(shaft) = self.feature(fit.shaft) else {
+            let mut bought = self.occurrences[fit.shaft.0].feature.clone();
+            settle(&mut bought, Phase::Placed, self.tables);
+            let plain = bought.number("plain_length");
+            let unthreaded =
+                plain.map(|plain| (plain - fit.start - fit.recessed).clamp(0.0, fit.length));
+            return (self.value(fit.shaft, "", "thread"), unthreaded);
         };
-        let axis = Line::new(fit.at, fit.axis).moved(placed.placement.inverse());
-        let is_on_it = |thread: &&Arc<Feature>| {
-            let is_coaxial = thread
-                .get("at")
-                .vector()
-                .is_some_and(|at| axis.outward(at).length() < SEATED);
-            is_coaxial
-                && !thread.get("thread").is_none()
-                && thread.get("diameter").matches(shaft.get("diameter"))
+        let to_part = self.layout.placed[fit.shaft.0].placement.inverse();
+        let (start, way) = (
+            to_part.transform_point3(fit.at),
+            to_part.transform_vector3(fit.axis),
+        );
+        let covered = |thread: &Feature| {
+            let from = (thread.get("at").vector()? - start).dot(way);
+            let to = from + thread.number("length")? * thread.get("axis").vector()?.dot(way);
+            Some(from.max(to).min(fit.length) - from.min(to).max(0.0))
+                .filter(|&length| length > SEATED)
         };
-        let mut features = self
+        let features = self
             .drawn(fit.shaft.0)
             .iter()
-            .map(|&id| &self.product.graph[id].feature);
-        features
-            .find(is_on_it)
-            .map(|thread| thread.get("thread").clone())
-            .into()
+            .map(|&id| &*self.product.graph[id].feature);
+        let within: Vec<_> = features
+            .filter(|thread| is_thread_on(thread, shaft, Line::new(start, way)))
+            .filter_map(|thread| Some((thread, covered(thread)?)))
+            .collect();
+        let longest = within.iter().max_by(|a, b| a.1.total_cmp(&b.1));
+        let threaded: f64 = within.iter().map(|(_, length)| length).sum();
+        (
+            longest
+                .map(|(thread, _)| thread.get("thread").clone())
+                .into(),
+            longest.map(|_| tidy(fit.length - fit.recessed - threaded).max(0.0)),
+        )
     }
 
     /// A fit as seen from the components that move.
@@ -168,6 +183,13 @@ impl Scene<'_> {
                     .iter()
                     .any(|joined| *joined != fit.hole.0 && pair(fit).contains(joined))
             });
+        let (shaft_thread, unthreaded) = self.shaft_thread(fit);
+        let material = self.occurrences[fit.hole.0].part.map(|part| {
+            self.product.graph[self.product.parts[part].record]
+                .feature
+                .get("material")
+                .clone()
+        });
         let mut engagement = Feature::new(self.tables.known.engagement)
             .with(
                 "component",
@@ -181,7 +203,13 @@ impl Scene<'_> {
             .with("hole", self.feature(fit.hole).cloned())
             .with("shaft", self.feature(fit.shaft).cloned())
             .with("shaft_diameter", self.value(fit.shaft, "diameter", "shank"))
-            .with("shaft_thread", self.shaft_thread(fit))
+            .with("shaft_thread", shaft_thread)
+            .with("unthreaded", unthreaded)
+            .with("material", material)
+            .with(
+                "countersink_diameter",
+                self.value(fit.hole, "countersink_diameter", ""),
+            )
             .with(
                 "hole_diameter",
                 diameter.unwrap_or_else(|| self.value(fit.hole, "width", "")),

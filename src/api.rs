@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use crate::reason::Request;
 use crate::sequence::Budget;
+use crate::source::Files;
 use crate::{Error, Finding, TableOptions, input, reason, report, tables};
 
 /// Checked reasoning tables: classes, rules and lookup tables. Clones share them.
@@ -36,6 +37,7 @@ impl Tables {
 /// What to derive, and for which material and lot.
 #[derive(Clone, Debug, Default)]
 pub struct Options {
+    material: Option<String>,
     overrides: input::Overrides,
     views: Vec<String>,
     time_limit: Option<Duration>,
@@ -45,7 +47,7 @@ impl Options {
     /// Uses this material for every part, whatever its file says.
     #[must_use]
     pub fn material(mut self, name: impl Into<String>) -> Self {
-        self.overrides.material = Some(name.into());
+        self.material = Some(name.into());
         self
     }
 
@@ -88,7 +90,8 @@ impl Product {
     ///
     /// If a file cannot be read, or describes something that makes no sense.
     pub fn load(path: impl AsRef<Path>, tables: &Tables, options: &Options) -> Result<Self, Error> {
-        let design = input::Product::load(path.as_ref(), &tables.0, &options.overrides)?;
+        let origin = input::Origin::new(Files::default(), path.as_ref(), options.material.clone());
+        let design = input::Product::load(&origin, &tables.0, &options.overrides)?;
         Ok(Self {
             design,
             tables: tables.clone(),
@@ -111,6 +114,7 @@ impl Product {
                 time: time_limit,
                 ..Budget::default()
             },
+            ..Request::default()
         };
         Ok(Plan {
             derived: reason::derive(self.design, &self.tables.0, &request)?,

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
-use crate::input::{Overrides, Product};
+use crate::input::Product;
 use crate::language::{Scope, Transformation};
 use crate::model::{Attributes, Type, Units};
 use crate::quantity::{GeneralTolerance, Hardness, Thread, Unit, parse_length, parse_quantity};
@@ -79,12 +79,7 @@ pub fn part(bytes: &[u8]) {
     };
     let mut errors = Vec::new();
     let read = Node::parse(&source, &mut errors).map(|document| {
-        Product::from_document(
-            &document,
-            Path::new("no such folder/part.toml"),
-            &TABLES,
-            &Overrides::default(),
-        )
+        Product::from_document(&document, Path::new("no such folder/part.toml"), &TABLES)
     });
     errors.extend(
         read.and_then(Result::err)

@@ -24,6 +24,7 @@
 //! [`TableOptions`]. [`Plan::to_json`] has every feature with its attributes and provenance.
 
 mod api;
+mod change;
 mod cli;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
@@ -35,6 +36,7 @@ mod quantity;
 mod reason;
 mod recognition;
 mod report;
+mod repository;
 mod sequence;
 mod shape;
 mod source;

@@ -73,6 +73,11 @@ fn the_shop_file_examples_work_as_written() {
 }
 
 #[test]
+fn the_way_to_production_works_as_written() {
+    assert!(follow("docs/release.md") >= 15);
+}
+
+#[test]
 fn the_readme_shows_the_real_plan() {
     let readme = fs::read_to_string(format!("{ROOT}/README.md")).unwrap();
     let excerpt = readme

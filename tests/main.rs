@@ -19,6 +19,7 @@ mod milling;
 mod query;
 mod random_parts;
 mod reference;
+mod repository;
 mod routing;
 mod samples;
 mod shop_files;

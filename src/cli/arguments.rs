@@ -5,7 +5,8 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use crate::input::Overrides;
+use super::stored::Stored;
+use crate::change::Guidance;
 use crate::tables::TableOptions;
 
 /// Derives manufacturing, assembly and inspection plans from design features.
@@ -13,7 +14,7 @@ use crate::tables::TableOptions;
 #[command(
     name = "featurewright",
     version,
-    after_help = "Exit status: 0 done; 1 done, with error findings; 2 bad input or usage."
+    after_help = "Exit status: 0 done; 1 done, with error findings, or refused; 2 bad input or usage."
 )]
 pub struct Arguments {
     #[command(subcommand)]
@@ -21,6 +22,9 @@ pub struct Arguments {
     /// How to print results
     #[arg(long, global = true, value_enum, default_value_t = Format::Text)]
     pub format: Format,
+    /// Keep products in this file, which is created on first use
+    #[arg(long, global = true, value_name = "FILE")]
+    pub repo: Option<PathBuf>,
     #[command(flatten)]
     pub tables: TableArguments,
 }
@@ -29,7 +33,7 @@ pub struct Arguments {
 pub enum Command {
     /// Plan parts or assemblies
     Derive {
-        /// Part or assembly files, or folders of them
+        /// Part or assembly files, folders of them, or stored parts
         #[arg(required = true, value_name = "INPUT")]
         inputs: Vec<PathBuf>,
         /// Also write the report, the sheets, QIF and the graphs into this folder
@@ -37,10 +41,12 @@ pub enum Command {
         out: Option<PathBuf>,
         #[command(flatten)]
         planning: Planning,
+        #[command(flatten)]
+        lineage: Lineage,
     },
     /// Show the rules and values behind a feature, and why each rival lost
     Explain {
-        /// A part or assembly file
+        /// A part or assembly file, or a stored part
         input: PathBuf,
         /// A feature's id, such as `base/bore_1`, or the end of one
         feature: String,
@@ -49,7 +55,7 @@ pub enum Command {
     },
     /// Try the five operators on a product's features
     Eval {
-        /// A part or assembly file
+        /// A part or assembly file, or a stored part
         input: PathBuf,
         /// Such as `bore_1 /- stock => secondary`; the operators are +*  /-  ~  =  =>
         expression: String,
@@ -58,13 +64,24 @@ pub enum Command {
     },
     /// Find the features and table rows that meet a condition
     Query {
-        /// A part or assembly file
+        /// A part or assembly file, or a stored part
         input: PathBuf,
         /// Such as `operator == 'drill' and tool.material == 'hss'`
         #[arg(allow_hyphen_values = true)]
         condition: String,
         #[command(flatten)]
         planning: Planning,
+    },
+    /// Show what a change of design does to the plans
+    Diff {
+        /// A part or assembly file, or a stored revision such as `base@A`
+        old: PathBuf,
+        /// The same, after the change
+        new: PathBuf,
+        #[command(flatten)]
+        planning: Planning,
+        #[command(flatten)]
+        matches: Matches,
     },
     /// Print a STEP model as an editable part or assembly file
     Import {
@@ -76,7 +93,14 @@ pub enum Command {
         /// Write the file into this folder, instead of printing it
         #[arg(long, value_name = "DIR")]
         out: Option<PathBuf>,
+        /// Keep the names and edits of this file, an import of an earlier model
+        #[arg(long, value_name = "FILE")]
+        from: Option<PathBuf>,
+        #[command(flatten)]
+        matches: Matches,
     },
+    #[command(flatten)]
+    Stored(Stored),
     /// Write an editable copy of the built-in tables, with a sample part
     Init {
         /// A folder that holds none of those files yet
@@ -134,22 +158,42 @@ pub struct Planning {
     pub views: Vec<String>,
     /// Use this material, whatever the files say
     #[arg(long, value_name = "NAME")]
-    material: Option<String>,
+    pub material: Option<String>,
     /// The size of the lot [default: 1]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    quantity: Option<u32>,
+    pub quantity: Option<u32>,
     /// Search this long for a better order of each part's steps
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
 }
 
-impl Planning {
-    pub fn overrides(&self) -> Overrides {
-        Overrides {
-            material: self.material.clone(),
-            quantity: self.quantity,
+#[derive(Args, Default)]
+pub struct Matches {
+    /// Say which new feature an old one has become, or with nothing after `=` that it is gone
+    #[arg(long = "match", value_name = "OLD=NEW", value_parser = pair)]
+    accepted: Vec<(String, String)>,
+}
+
+impl Matches {
+    pub fn guidance(&self) -> Guidance {
+        Guidance {
+            accepted: self.accepted.clone(),
+            names_only: false,
         }
     }
+}
+
+/// How a design relates to what the repository has.
+#[derive(Args, Default)]
+pub struct Lineage {
+    /// Take a STEP model for a new export of this stored part
+    #[arg(long = "as", value_name = "PART", requires = "repo")]
+    pub alias: Option<String>,
+    /// Have a new revision descend from this one [default: the latest]
+    #[arg(long, value_name = "REVISION", requires = "repo")]
+    pub parent: Option<String>,
+    #[command(flatten)]
+    pub matches: Matches,
 }
 
 #[derive(Args)]
@@ -204,4 +248,11 @@ fn named_file(text: &str) -> Result<(String, PathBuf), &'static str> {
         .split_once('=')
         .ok_or("expected a table and a file, such as `tools=crib.csv`")?;
     Ok((name.to_owned(), file.into()))
+}
+
+pub fn pair(text: &str) -> Result<(String, String), &'static str> {
+    let (name, value) = text
+        .split_once('=')
+        .ok_or("expected a name, `=` and a value")?;
+    Ok((name.trim().to_owned(), value.trim().to_owned()))
 }

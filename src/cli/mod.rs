@@ -4,23 +4,27 @@ mod arguments;
 mod import;
 mod init;
 mod inputs;
+mod planner;
+mod stored;
 mod watch;
 
 use std::io::{ErrorKind, Write};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::ExitCode;
+use std::sync::Arc;
 
 use clap::{CommandFactory, Parser};
-use rayon::prelude::*;
-use serde_json::json;
+use serde_json::{Value as Json, json};
 
-use crate::input::Product;
-use crate::reason::{self, Plan, Request};
+use crate::change::Difference;
+use crate::reason;
 use crate::report;
+use crate::repository::{Failure, Repository};
 use crate::sequence::{Budget, InstanceError, Sequenced, read_instance};
-use crate::source::{Diagnostic, Error, Source};
-use crate::tables::{Tables, part_schema, rules_schema};
-use arguments::{Arguments, Command, FileKind, Format, Planning};
+use crate::source::{Diagnostic, Error, Files, Source};
+use crate::tables::{TableOptions, Tables, part_schema, rules_schema};
+use arguments::{Arguments, Command, FileKind, Format};
+use planner::{Planned, Planner};
 
 /// In order of severity; the value is the exit status.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -30,81 +34,166 @@ enum Status {
     BadInput = 2,
 }
 
-/// Runs the `featurewright` command with the process's arguments.
-pub fn main() -> ExitCode {
-    ExitCode::from(run(&Arguments::parse()).unwrap_or_else(|error| complain(&error)) as u8)
+impl Status {
+    fn of(has_errors: bool) -> Self {
+        if has_errors {
+            Self::Incomplete
+        } else {
+            Self::Done
+        }
+    }
 }
 
-fn run(arguments: &Arguments) -> Result<Status, Error> {
-    let format = arguments.format;
-    let tables = || Tables::load(&arguments.tables.options());
-    let choose = |text: &dyn Fn() -> String, json: &dyn Fn() -> serde_json::Value| match format {
-        Format::Text => text(),
-        Format::Json => format!("{}\n", json()),
+/// A command's result, in both formats.
+struct Answer {
+    text: String,
+    /// `None` for what is a file in its own right.
+    json: Option<Json>,
+    status: Status,
+}
+
+impl Answer {
+    fn new(text: String, json: Json) -> Self {
+        Self {
+            text,
+            json: Some(json),
+            status: Status::Done,
+        }
+    }
+
+    fn file(text: String) -> Self {
+        Self {
+            text,
+            json: None,
+            status: Status::Done,
+        }
+    }
+}
+
+/// Runs the `featurewright` command with the process's arguments.
+pub fn main() -> ExitCode {
+    ExitCode::from(run(&Arguments::parse()).unwrap_or_else(complain) as u8)
+}
+
+fn run(arguments: &Arguments) -> Result<Status, Failure> {
+    let repository = arguments.repo.as_deref();
+    let files = if repository.is_some() {
+        Files::recording()
+    } else {
+        Files::default()
     };
-    let output = match &arguments.command {
+    let tables = || {
+        Tables::load(&TableOptions {
+            files: files.clone(),
+            ..arguments.tables.options()
+        })
+        .map(Arc::new)
+    };
+    let planner = |planning| {
+        tables().map(|tables| Planner {
+            tables,
+            repository,
+            planning,
+        })
+    };
+    let answer = match &arguments.command {
         Command::Derive {
             inputs,
             out,
             planning,
+            lineage,
         } => {
-            return derive_all(
-                &inputs::files(inputs)?,
-                planning,
-                format,
+            let files = inputs::files(inputs)?;
+            return Ok(planner(planning)?.derive_all(
+                &files,
+                lineage,
+                arguments.format,
                 out.as_deref(),
-                &tables()?,
-            );
+            ));
         }
         Command::Query {
             input,
             condition,
             planning,
         } => {
-            let tables = tables()?;
-            let plan = derive(input, planning, &tables)?;
+            let Planned { plan, tables, .. } = planner(planning)?.plan(input)?;
             let matches = reason::query(&plan, &tables, condition)?;
-            choose(&|| report::matches(&matches, &plan, &tables), &|| {
-                report::json::matches(&matches, &plan, &tables)
-            })
+            Answer::new(
+                report::matches(&matches, &plan, &tables),
+                report::json::matches(&matches, &plan, &tables),
+            )
         }
         Command::Explain {
             input,
             feature,
             planning,
-        } => {
-            let tables = tables()?;
-            let plan = derive(input, planning, &tables)?;
-            let id = plan.find(feature)?;
-            let text = report::explain(&plan, &tables, id);
-            choose(
-                &|| text.clone(),
-                &|| json!({ "id": plan.product.graph[id].path, "explanation": text }),
-            )
-        }
+        } => planner(planning)?.explain(input, feature)?,
         Command::Eval {
             input,
             expression,
             planning,
         } => {
-            let tables = tables()?;
-            let plan = derive(input, planning, &tables)?;
+            let Planned { plan, tables, .. } = planner(planning)?.plan(input)?;
             let result = reason::evaluate(&plan, &tables, expression)?;
-            choose(&|| report::operand(&result, &plan, &tables), &|| {
-                report::json::operand(&result, &plan, &tables)
-            })
+            Answer::new(
+                report::operand(&result, &plan, &tables),
+                report::json::operand(&result, &plan, &tables),
+            )
+        }
+        Command::Diff {
+            old,
+            new,
+            planning,
+            matches,
+        } => {
+            let planner = planner(planning)?;
+            let (old, new) = (planner.side(old)?, planner.side(new)?);
+            let difference = Difference::of(
+                (&old.plan, &old.tables),
+                (&new.plan, &new.tables),
+                &matches.guidance(),
+            )?;
+            Answer {
+                status: Status::of(new.plan.has_errors()),
+                ..Answer::new(difference.to_text(), json!(difference))
+            }
         }
         Command::Import {
             file,
             material,
             out,
-        } => import::run(file, material.clone(), out.as_deref(), &tables()?)?,
+            from,
+            matches,
+        } => {
+            let earlier = from.as_deref().map(|from| (from, matches.guidance()));
+            Answer::file(import::run(
+                file,
+                material.clone(),
+                out.as_deref(),
+                earlier,
+                &*tables()?,
+            )?)
+        }
+        Command::Stored(command) => {
+            let path = repository.ok_or_else(|| {
+                Diagnostic::new("this command works on a repository").help("add `--repo FILE`")
+            })?;
+            let (answer, remarks) =
+                Repository::with(path, tables()?, command.access(), |repository| {
+                    Ok((
+                        command.run(repository)?,
+                        std::mem::take(&mut repository.remarks),
+                    ))
+                })?;
+            remarks.iter().for_each(|remark| tell(remark));
+            answer
+        }
         Command::Schema {
             files: FileKind::Part,
-        } => format!("{:#}\n", part_schema(&tables()?)),
+        } => Answer::file(format!("{:#}\n", part_schema(&*tables()?))),
         Command::Schema {
             files: FileKind::Rules,
-        } => format!("{:#}\n", rules_schema()),
+        } => Answer::file(format!("{:#}\n", rules_schema())),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(
@@ -113,39 +202,11 @@ fn run(arguments: &Arguments) -> Result<Status, Error> {
                 "featurewright",
                 &mut script,
             );
-            String::from_utf8_lossy(&script).into_owned()
+            Answer::file(String::from_utf8_lossy(&script).into_owned())
         }
-        Command::Init { folder } => init::write(folder)?,
-        Command::Check => {
-            let tables = tables()?;
-            let (examples, rules, lookups) = (
-                reason::run_examples(&tables)?,
-                tables.rules.len(),
-                tables.rows.len(),
-            );
-            choose(
-                &|| {
-                    format!(
-                        "{rules} rules and {lookups} lookup tables are sound, and all {examples} examples hold\n"
-                    )
-                },
-                &|| json!({ "rules": rules, "tables": lookups, "examples": examples }),
-            )
-        }
-        Command::Table { name } => {
-            let tables = tables()?;
-            let table = tables
-                .classes
-                .named(name)
-                .filter(|table| tables.rows.contains_key(table));
-            let table = table.ok_or_else(|| {
-                Diagnostic::new(format!("there is no table `{name}`"))
-                    .suggest(name, tables.lookup_names())
-            })?;
-            choose(&|| report::table(table, &tables), &|| {
-                report::json::table(table, &tables)
-            })
-        }
+        Command::Init { folder } => Answer::file(init::write(folder)?),
+        Command::Check => check(&*tables()?)?,
+        Command::Table { name } => table(name, &*tables()?)?,
         Command::Sequence {
             file,
             time_limit,
@@ -159,33 +220,46 @@ fn run(arguments: &Arguments) -> Result<Status, Error> {
                     ..Budget::default()
                 },
             )?;
-            choose(&|| report::sequence(&answer), &|| json!(answer))
+            Answer::new(report::sequence(&answer), json!(answer))
         }
     };
-    print(&output).map(|()| Status::Done)
+    print(
+        &answer
+            .json
+            .filter(|_| arguments.format == Format::Json)
+            .map_or(answer.text, |json| format!("{json}\n")),
+    )?;
+    Ok(answer.status)
 }
 
-fn derive(input: &Path, planning: &Planning, tables: &Tables) -> Result<Plan, Error> {
-    let product = Product::load(input, tables, &planning.overrides())?;
-    let search = |budget: Budget<'_>| {
-        reason::derive(
-            product,
-            tables,
-            &Request {
-                views: planning.views.clone(),
-                budget,
-            },
-        )
-    };
-    let budget = Budget {
-        time: planning.time_limit,
-        ..Budget::default()
-    };
-    if budget.time.is_some() {
-        watch::watched(budget, reason::to_money, search)
-    } else {
-        search(budget)
-    }
+fn check(tables: &Tables) -> Result<Answer, Error> {
+    tables.release()?;
+    let (examples, rules, lookups) = (
+        reason::run_examples(tables)?,
+        tables.rules.len(),
+        tables.rows.len(),
+    );
+    let text = format!(
+        "{rules} rules and {lookups} lookup tables are sound, and all {examples} examples hold\n"
+    );
+    Ok(Answer::new(
+        text,
+        json!({ "rules": rules, "tables": lookups, "examples": examples }),
+    ))
+}
+
+fn table(name: &str, tables: &Tables) -> Result<Answer, Diagnostic> {
+    let table = tables
+        .classes
+        .named(name)
+        .filter(|table| tables.rows.contains_key(table));
+    let table = table.ok_or_else(|| {
+        Diagnostic::new(format!("there is no table `{name}`")).suggest(name, tables.lookup_names())
+    })?;
+    Ok(Answer::new(
+        report::table(table, tables),
+        report::json::table(table, tables),
+    ))
 }
 
 fn sequence(file: &Path, budget: Budget<'_>) -> Result<Sequenced, Error> {
@@ -207,53 +281,6 @@ fn sequence(file: &Path, budget: Budget<'_>) -> Result<Sequenced, Error> {
     ))
 }
 
-/// Plans the files side by side and prints them in order. A bad one does not stop the rest.
-fn derive_all(
-    files: &[PathBuf],
-    planning: &Planning,
-    format: Format,
-    out: Option<&Path>,
-    tables: &Tables,
-) -> Result<Status, Error> {
-    let plan_one = |file: &PathBuf| {
-        let plan = derive(file, planning, tables)?;
-        let output = match format {
-            Format::Text => report::plan(&plan, tables),
-            Format::Json => format!("{}\n", report::json::plan(&plan, tables)),
-        };
-        let status = if plan.has_errors() {
-            Status::Incomplete
-        } else {
-            Status::Done
-        };
-        Ok((output, status, out.map(|folder| (plan, folder))))
-    };
-    let results: Vec<Result<_, Error>> = match files {
-        [only] => vec![plan_one(only)],
-        _ => files.par_iter().map(plan_one).collect(),
-    };
-    let (mut worst, mut separator, mut names) = (Status::Done, "", report::FileNames::default());
-    for result in results {
-        let delivered = result.and_then(|(output, status, documents)| {
-            print(&format!("{separator}{output}"))?;
-            if let Some((plan, folder)) = documents {
-                let written = report::write_documents(&plan, tables, folder, &mut names)?;
-                writeln!(
-                    std::io::stderr(),
-                    "wrote {} and {} more files",
-                    written[0].display(),
-                    written.len() - 1
-                )
-                .ok();
-            }
-            Ok(status)
-        });
-        worst = worst.max(delivered.unwrap_or_else(|error| complain(&error)));
-        separator = if format == Format::Text { "\n" } else { "" };
-    }
-    Ok(worst)
-}
-
 /// A reader that has seen enough and closed the pipe is no error.
 fn print(text: &str) -> Result<(), Error> {
     let mut stdout = std::io::stdout().lock();
@@ -268,8 +295,17 @@ fn print(text: &str) -> Result<(), Error> {
     }
 }
 
-fn complain(error: &Error) -> Status {
-    // With standard error closed, the exit status is all that is left to tell.
-    writeln!(std::io::stderr(), "{error}").ok();
-    Status::BadInput
+/// With standard error closed, the exit status is all that is left to tell.
+fn tell(message: &str) {
+    writeln!(std::io::stderr(), "{message}").ok();
+}
+
+fn complain(failure: Failure) -> Status {
+    let (message, status) = match failure {
+        Failure::Refused(reason) => (format!("refused: {reason}"), Status::Incomplete),
+        Failure::Input(error) => (error.to_string(), Status::BadInput),
+        Failure::Storage(cause) => (Diagnostic::new(cause).to_string(), Status::BadInput),
+    };
+    tell(&message);
+    status
 }

@@ -1,7 +1,5 @@
 //! What a part is made from: a block of a given size, or a near-net blank in a part file of its own.
 
-use std::path::Path;
-
 use glam::DVec3;
 use ustr::ustr;
 
@@ -14,7 +12,7 @@ use crate::source::{Content, Node};
 /// Features further apart than this, in mm, are not the same feature.
 const SAME_PLACE: f64 = 0.01;
 
-pub(super) fn attach(draft: &mut Draft, path: &Path, loader: &mut Loader<'_>) -> Option<()> {
+pub(super) fn attach(draft: &mut Draft, loader: &mut Loader<'_>) -> Option<()> {
     let node = draft.node.clone();
     let is_own_blank = !draft.record.get("made_by").is_none();
     let blank =
@@ -25,7 +23,7 @@ pub(super) fn attach(draft: &mut Draft, path: &Path, loader: &mut Loader<'_>) ->
                 ));
             }
             Some(stock) if matches!(stock.content, Content::Text(_)) => {
-                let (document, blank_path) = loader.linked(stock, path)?;
+                let (origin, document) = loader.linked(stock)?;
                 if document
                     .get("stock")
                     .is_some_and(|own| matches!(own.content, Content::Text(_)))
@@ -36,7 +34,9 @@ pub(super) fn attach(draft: &mut Draft, path: &Path, loader: &mut Loader<'_>) ->
                         ),
                     );
                 }
-                let blank = Draft::without_blank(&document, &blank_path, Some(draft), loader)?;
+                let blank = loader.visit(origin, |loader| {
+                    Draft::without_blank(&document, Some(draft), loader)
+                })?;
                 let outside = draft.shape.volume_outside(&blank.shape);
                 if outside > 0.0 {
                     let message = format!(
@@ -53,7 +53,7 @@ pub(super) fn attach(draft: &mut Draft, path: &Path, loader: &mut Loader<'_>) ->
                 blank
             }
             Some(stock) => return given_size(draft, stock, loader),
-            None if is_own_blank => Draft::without_blank(&node, path, None, loader)?,
+            None if is_own_blank => Draft::without_blank(&node, None, loader)?,
             None => return Some(()),
         };
     near_net(draft, &blank);

@@ -1,6 +1,5 @@
 //! Reading one part file.
 
-use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -29,22 +28,21 @@ pub struct Draft {
 }
 
 impl Draft {
-    pub(super) fn read(document: &Node, path: &Path, loader: &mut Loader<'_>) -> Option<Self> {
-        let mut draft = Self::without_blank(document, path, None, loader)?;
-        blank::attach(&mut draft, path, loader)?;
+    pub(super) fn read(document: &Node, loader: &mut Loader<'_>) -> Option<Self> {
+        let mut draft = Self::without_blank(document, None, loader)?;
+        blank::attach(&mut draft, loader)?;
         Some(draft)
     }
 
     /// A blank takes its material and general tolerance from `finished`, the part made from it.
     pub(super) fn without_blank(
         document: &Node,
-        path: &Path,
         finished: Option<&Draft>,
         loader: &mut Loader<'_>,
     ) -> Option<Self> {
         let before = loader.errors.len();
         let units = loader.units(document)?;
-        let extended = with_mapped_features(document, path, units, loader);
+        let extended = with_mapped_features(document, units, loader);
         let document = extended.as_ref().unwrap_or(document);
         let (finished_axes, finished) = (
             finished.map(|part| part.axes),
@@ -54,7 +52,7 @@ impl Draft {
             document,
             finished
                 .map(|part| part.text("material"))
-                .or(loader.overrides.material.as_deref()),
+                .or(loader.origin.material.as_deref()),
         );
         let name = loader.name(&node);
         let reserved = [
@@ -105,7 +103,7 @@ impl Draft {
             nodes.iter().find_map(|node| node.get("faces")),
         ) {
             (Some(link), _) => {
-                let (solid, faces) = model::solid(link, path, &features, &nodes, &axes, loader)?;
+                let (solid, faces) = model::solid(link, &features, &nodes, &axes, loader)?;
                 Shape::of_model(solid, &forms, faces)
             }
             (None, Some(faces)) => {
@@ -157,21 +155,14 @@ impl Draft {
 }
 
 /// The document with the features that mappings make of the files in `features_from`.
-fn with_mapped_features(
-    document: &Node,
-    path: &Path,
-    units: Units,
-    loader: &mut Loader<'_>,
-) -> Option<Node> {
+fn with_mapped_features(document: &Node, units: Units, loader: &mut Loader<'_>) -> Option<Node> {
     let files = document.get("features_from")?.list(&mut loader.errors);
     let mut document = document.clone();
     for file in files {
-        let path = path
-            .with_file_name("")
-            .join(file.text(&mut loader.errors)?.replace('\\', "/"));
+        let origin = loader.origin.beside(file.text(&mut loader.errors)?);
         let (features, skipped) = loader
             .tables
-            .mapped_features(&path, units)
+            .mapped_features(&origin.files, &origin.path, units)
             .map_err(|error| loader.errors.extend(error.into_diagnostics()))
             .ok()?;
         document.append("feature", features);

@@ -14,27 +14,33 @@ mod draft;
 mod facts;
 mod import;
 mod model;
+mod origin;
 mod pattern;
 mod solid;
 
-use std::path::{Path, PathBuf};
+use std::collections::BTreeMap;
+use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub use origin::{Item, Origin, Usage, Used};
+
 use crate::model::{Axes, Feature, FeatureId, Graph, Joints, Units, Value};
 use crate::shape::Shape;
-use crate::source::{Diagnostic, Error, Node, Source, has_extension};
-use crate::step;
+use crate::source::{Diagnostic, Error, Files, Node, has_extension};
 use crate::tables::{Phase, Reader, Tables};
 use draft::Draft;
 
 /// What the caller says about a product, over what its files say.
 #[derive(Clone, Debug, Default)]
 pub struct Overrides {
-    pub material: Option<String>,
     /// The lot size; one if not given.
     pub quantity: Option<u32>,
+    /// By name, other descriptions of the parts and sub-assemblies that it names.
+    pub replacements: BTreeMap<String, Origin>,
+    /// By component, the name of an alternative, or none to leave an optional one out.
+    pub choices: BTreeMap<String, Option<String>>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -44,6 +50,8 @@ pub struct Product {
     pub joints: Joints,
     pub parts: Vec<Part>,
     pub assembly: Option<Assembly>,
+    /// Each after those that it uses, so the product's own is the last.
+    pub items: Vec<Item>,
 }
 
 #[derive(Clone, Debug)]
@@ -72,7 +80,11 @@ pub struct Assembly {
     pub unread: Vec<String>,
     /// In an order in which they can go in.
     pub components: Vec<Component>,
+    pub mates: Vec<Mate>,
 }
+
+/// Both sides of a joint: a component with its feature or, if it is bought, with itself again.
+pub type Mate = [(FeatureId, FeatureId); 2];
 
 #[derive(Clone, Debug)]
 pub struct Component {
@@ -98,31 +110,49 @@ pub struct Solid {
 }
 
 impl Product {
-    pub fn load(path: &Path, tables: &Tables, overrides: &Overrides) -> Result<Self, Error> {
-        let mut loader = Loader::new(tables, overrides);
-        match Node::parse(&loader.source(path)?, &mut loader.errors) {
-            Some(document) => Self::read(&document, path, loader),
-            None => Err(Error::of(loader.errors)),
-        }
+    pub fn load(origin: &Origin, tables: &Tables, overrides: &Overrides) -> Result<Self, Error> {
+        let root = origin.root(tables)?;
+        let missing = || {
+            Diagnostic::new(format!(
+                "`{}` no longer holds that part",
+                origin.path.display()
+            ))
+        };
+        Self::read(
+            origin.within(&root).ok_or_else(missing)?,
+            Loader::new(origin.clone(), tables, overrides),
+        )
     }
 
     /// Files that the document names are looked for beside `path`.
-    pub fn from_document(
-        document: &Node,
-        path: &Path,
-        tables: &Tables,
-        overrides: &Overrides,
-    ) -> Result<Self, Error> {
-        Self::read(document, path, Loader::new(tables, overrides))
+    pub fn from_document(document: &Node, path: &Path, tables: &Tables) -> Result<Self, Error> {
+        Self::read(
+            document,
+            Loader::new(
+                Origin::new(Files::default(), path, None),
+                tables,
+                &Overrides::default(),
+            ),
+        )
     }
 
-    fn read(document: &Node, path: &Path, mut loader: Loader<'_>) -> Result<Self, Error> {
+    pub fn part(&self, name: &str) -> Option<&Part> {
+        self.parts.iter().find(|part| *part.name == *name)
+    }
+
+    pub fn item(&self, name: &str) -> Option<&Item> {
+        self.items.iter().find(|item| item.name == name)
+    }
+
+    fn read(document: &Node, mut loader: Loader<'_>) -> Result<Self, Error> {
         let product = if is_assembly(document) {
-            assembly::read(document, path, &mut loader)
+            assembly::read(document, &mut loader)
         } else {
-            Draft::read(document, path, &mut loader).map(|draft| {
+            Draft::read(document, &mut loader).map(|draft| {
+                let items = vec![Item::new(document, loader.origin.clone(), Vec::new())];
                 let mut product = Self {
                     name: draft.record.name().into(),
+                    items,
                     ..Self::default()
                 };
                 product.add_part(draft, 1, &mut loader);
@@ -208,35 +238,6 @@ pub fn is_step(path: &Path) -> bool {
         .any(|extension| has_extension(path, extension))
 }
 
-/// The STEP file at `path` as a part or assembly file, which finds its model at `link`.
-pub fn import(
-    path: &Path,
-    link: &str,
-    tables: &Tables,
-    overrides: &Overrides,
-) -> Result<String, Error> {
-    Ok(imported(&step::read(path)?, path, link, tables, overrides))
-}
-
-fn imported(
-    model: &step::Model,
-    path: &Path,
-    link: &str,
-    tables: &Tables,
-    overrides: &Overrides,
-) -> String {
-    let name = path.file_stem().unwrap_or_default().to_string_lossy();
-    import::text(
-        model,
-        &import::Heading {
-            name: &name,
-            link,
-            material: overrides.material.as_deref(),
-        },
-        tables,
-    )
-}
-
 fn is_assembly(document: &Node) -> bool {
     document.get("component").is_some()
 }
@@ -246,18 +247,26 @@ struct Loader<'a> {
     tables: &'a Tables,
     overrides: &'a Overrides,
     errors: Vec<Diagnostic>,
-    /// The STEP files read so far.
-    models: FxHashMap<PathBuf, Arc<step::Model>>,
+    /// Of the document being read.
+    origin: Origin,
 }
 
 impl<'a> Loader<'a> {
-    fn new(tables: &'a Tables, overrides: &'a Overrides) -> Self {
+    fn new(origin: Origin, tables: &'a Tables, overrides: &'a Overrides) -> Self {
         Self {
             tables,
             overrides,
             errors: Vec::new(),
-            models: FxHashMap::default(),
+            origin,
         }
+    }
+
+    /// Reads a document of another origin.
+    fn visit<T>(&mut self, origin: Origin, read: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.origin, origin);
+        let result = read(self);
+        self.origin = outer;
+        result
     }
 
     fn reader(&mut self, units: Units) -> Reader<'_> {
@@ -294,44 +303,24 @@ impl<'a> Loader<'a> {
         Some(name)
     }
 
-    /// The document in the file that `reference` names, and that file's path.
-    fn linked(&mut self, reference: &Node, beside: &Path) -> Option<(Node, PathBuf)> {
-        let path = beside
-            .with_file_name("")
-            .join(reference.text(&mut self.errors)?.replace('\\', "/"));
-        match self.source(&path) {
-            Ok(source) => Some((Node::parse(&source, &mut self.errors)?, path)),
-            Err(error) => self.fail(Diagnostic {
-                help: error.help,
-                ..reference.location.error(error.message)
-            }),
-        }
+    /// The file that `reference` names, and its document.
+    fn linked(&mut self, reference: &Node) -> Option<(Origin, Arc<Node>)> {
+        let origin = self.origin.beside(reference.text(&mut self.errors)?);
+        self.root(&origin, reference).map(|root| (origin, root))
     }
 
-    /// A part or assembly file's text. A STEP model's is what importing it gives.
-    fn source(&mut self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
-        if !is_step(path) {
-            return Source::read(path);
-        }
-        let model = step::read(path)?;
-        if self.overrides.material.is_none() {
-            let error = Diagnostic::new(format!(
-                "`{}` needs a material, which a STEP model does not give",
-                path.display()
-            ));
-            return Err(error.help(
-                "name one, as in `--material 6061-T6`, or `import` the model and write it there",
-            ));
-        }
-        let link = path.file_name().unwrap_or_default().to_string_lossy();
-        let text = imported(&model, path, &link, self.tables, self.overrides);
-        self.models.insert(
-            path.with_file_name("").join(link.replace('\\', "/")),
-            Arc::new(model),
-        );
-        Ok(Source::new(
-            format!("{}, as imported", path.display()),
-            text,
-        ))
+    /// A mistake that has no place of its own is shown at `reference`.
+    fn root(&mut self, origin: &Origin, reference: &Node) -> Option<Arc<Node>> {
+        let placed = |error: Diagnostic| Diagnostic {
+            location: error.location.or_else(|| Some(reference.location.clone())),
+            ..error
+        };
+        origin
+            .root(self.tables)
+            .map_err(|error| {
+                self.errors
+                    .extend(error.into_diagnostics().into_iter().map(placed))
+            })
+            .ok()
     }
 }

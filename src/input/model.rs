@@ -1,6 +1,5 @@
 //! The link from a part file to its STEP model.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -11,7 +10,7 @@ use crate::shape::brep::Surface;
 use crate::shape::geometry::least;
 use crate::shape::{Brep, STRAY};
 use crate::source::{Diagnostic, Node};
-use crate::step::{self, Model};
+use crate::step::Model;
 
 /// The most faces that a message lists.
 const LISTED: usize = 8;
@@ -19,13 +18,12 @@ const LISTED: usize = 8;
 /// The linked solid in the part's own coordinates, and the faces of each feature.
 pub(super) fn solid(
     link: &Node,
-    beside: &Path,
     features: &[Feature],
     nodes: &[&Node],
     axes: &Axes,
     loader: &mut Loader<'_>,
 ) -> Option<(Brep, Vec<Vec<usize>>)> {
-    let model = load(link, beside, loader)?;
+    let model = load(link, loader)?;
     let ids = |feature: &Feature| -> Vec<u64> {
         feature
             .get("faces")
@@ -143,27 +141,17 @@ fn contradicted_bore(
     (miss > STRAY).then(|| error.help("to change a size, change the model and import it again"))
 }
 
-fn load(link: &Node, beside: &Path, loader: &mut Loader<'_>) -> Option<Arc<Model>> {
-    let written = PathBuf::from(link.text(&mut loader.errors)?.replace('\\', "/"));
-    let path = beside.with_file_name("").join(&written);
-    // A part file and its model that were moved together still find each other.
-    let moved = written
-        .file_name()
-        .map(|name| beside.with_file_name(name))
-        .filter(|moved| !path.exists() && moved.exists());
-    let path = moved.unwrap_or(path);
-    if let Some(model) = loader.models.get(&path) {
-        return Some(Arc::clone(model));
-    }
-    let model = match step::read(&path) {
-        Ok(model) => Arc::new(model),
-        Err(error) => {
-            return loader.fail(Diagnostic {
+fn load(link: &Node, loader: &mut Loader<'_>) -> Option<Arc<Model>> {
+    let model = loader
+        .origin
+        .linked_model(link.text(&mut loader.errors)?)
+        .model();
+    model
+        .map_err(|error| {
+            loader.errors.push(Diagnostic {
                 help: error.help,
                 ..link.location.error(error.message)
-            });
-        }
-    };
-    loader.models.insert(path, Arc::clone(&model));
-    Some(model)
+            })
+        })
+        .ok()
 }

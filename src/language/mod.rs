@@ -7,6 +7,7 @@
 mod builtin;
 mod check;
 mod evaluate;
+mod footprint;
 mod memo;
 mod signature;
 mod syntax;
@@ -19,6 +20,7 @@ use std::ops::Range;
 
 pub use check::{Checker, NamedFormula, Scope, Vocabulary};
 pub use evaluate::{Context, Fault, Miss};
+pub use footprint::Footprint;
 pub use memo::Memo;
 pub use term::Formula;
 pub use transformation::{Expression, Transformation};

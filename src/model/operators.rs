@@ -56,6 +56,10 @@ impl Joints {
         self.0.insert((a.min(b), a.max(b)));
     }
 
+    pub fn pairs(&self) -> impl Iterator<Item = [FeatureId; 2]> {
+        self.0.iter().map(|&pair| pair.into())
+    }
+
     fn connect(&self, a: FeatureId, b: FeatureId) -> bool {
         a == b || self.0.contains(&(a.min(b), a.max(b)))
     }

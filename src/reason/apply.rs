@@ -12,7 +12,8 @@ use super::solver::Solver;
 use super::to_cost;
 use crate::language::{Expression, Fault, Formula, Miss};
 use crate::model::{Attributes, Feature, Operand, Value};
-use crate::tables::{Action, Item, Keys, Phase, Pick, Rule, RuleId};
+use crate::source::Diagnostic;
+use crate::tables::{Action, Item, Keys, PINNED, Phase, Pick, Rule, RuleId};
 
 /// Combinations of picks tried for one rule and goal.
 const MAX_COMBINATIONS: usize = 100_000;
@@ -30,6 +31,8 @@ pub struct Application<'a> {
     solver: &'a Solver<'a>,
     rule: &'a Rule,
     values: Attributes,
+    /// What a user has pinned, in place of the rule's own formulas and picks.
+    chosen: Option<&'a Feature>,
     /// With the value of the rule's `prefer`.
     outcomes: Vec<(f64, Candidate)>,
     /// The stop that came nearest to an outcome. Finding it is slow, so it is sought only if there is none.
@@ -44,17 +47,21 @@ impl<'a> Application<'a> {
         solver: &'a Solver<'a>,
         id: RuleId,
         known: &Attributes,
+        chosen: Option<&'a Feature>,
     ) -> Result<Vec<(f64, Candidate)>, Rejection> {
         let rule = solver.tables.rule(id);
         let mut run = Self {
             solver,
             rule,
             values: known.clone(),
+            chosen,
             outcomes: Vec::new(),
             nearest: None,
             diagnosing: false,
             combinations: 0,
         };
+        run.values
+            .extend(chosen.map(|chosen| (ustr("chosen"), chosen.clone().into())));
         run.continue_at(0);
         if run.combinations > MAX_COMBINATIONS {
             let reason =
@@ -85,7 +92,11 @@ impl<'a> Application<'a> {
 
     fn continue_at(&mut self, start: usize) {
         let rule = self.rule;
-        for (index, item) in rule.items.iter().enumerate().skip(start) {
+        let checks =
+            rule.pin_checks
+                .iter()
+                .take(if self.chosen.is_some() { usize::MAX } else { 0 });
+        for (index, item) in rule.items.iter().chain(checks).enumerate().skip(start) {
             let result = match &item.action {
                 Action::Pick(pick) => self.pick(index, item.name, pick).map(|()| false),
                 _ => self.perform(index, item),
@@ -115,12 +126,19 @@ impl<'a> Application<'a> {
         ));
     }
 
+    fn pinned(&self, name: Ustr) -> Option<&'a Value> {
+        self.chosen?.attributes.get(&name)
+    }
+
     /// Whether the run goes on.
     fn perform(&mut self, index: usize, item: &Item) -> Result<bool, Fault> {
         let context = self.solver.context;
         let value = match &item.action {
             Action::Default(formula) | Action::Set(formula) => {
-                let value = formula.evaluate(context, &self.values)?;
+                let value = match self.pinned(item.name) {
+                    Some(value) => value.clone(),
+                    None => formula.evaluate(context, &self.values)?,
+                };
                 let declared = context.classes[self.rule.output].attributes.get(&item.name);
                 match declared.and_then(|attribute| attribute.violation(&value)) {
                     Some(violation) => Err(violation),
@@ -166,6 +184,9 @@ impl<'a> Application<'a> {
 
     fn pick(&mut self, index: usize, name: Ustr, pick: &Pick) -> Result<(), Fault> {
         let context = self.solver.context;
+        if let Some(wanted) = self.pinned(name).and_then(Value::text) {
+            return self.pick_pinned(index, name, pick, wanted);
+        }
         let rows = pick
             .from
             .candidates(pick.condition.as_ref(), name, context, &self.values)?;
@@ -225,6 +246,58 @@ impl<'a> Application<'a> {
                     reason
                 },
             );
+        }
+        Ok(())
+    }
+
+    fn pick_pinned(
+        &mut self,
+        index: usize,
+        name: Ustr,
+        pick: &Pick,
+        wanted: &str,
+    ) -> Result<(), Fault> {
+        let context = self.solver.context;
+        let rows = pick.from.evaluate(context, &self.values)?;
+        let names = rows
+            .items()
+            .iter()
+            .map(|row| row.link().map_or("", |row| row.name()));
+        let Some(position) = names
+            .clone()
+            .position(|own| own.eq_ignore_ascii_case(wanted.trim()))
+        else {
+            let help = Diagnostic::new("")
+                .suggest(wanted, names)
+                .help
+                .map(|help| format!("; {help}"));
+            self.stop(index, Miss::default(), PINNED, false, |_| {
+                format!("`{wanted}` is no {name} for it{}", help.unwrap_or_default())
+            });
+            return Ok(());
+        };
+        self.values.insert(name, rows.items()[position].clone());
+        match pick
+            .condition
+            .as_ref()
+            .filter(|condition| condition.holds(context, &self.values) != Ok(true))
+        {
+            None => self.continue_at(index + 1),
+            Some(condition) => {
+                let miss = condition.miss(context, &self.values);
+                self.stop(index, miss, PINNED, false, |values| {
+                    let need = pick
+                        .missing
+                        .as_ref()
+                        .filter(|_| miss.held > 0)
+                        .map(|missing| format!(" ({})", missing.message(context, values)));
+                    format!(
+                        "`{wanted}` does not meet `{}`{}",
+                        condition.text,
+                        need.unwrap_or_default()
+                    )
+                });
+            }
         }
         Ok(())
     }

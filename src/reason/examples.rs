@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::derive::{Request, derive};
 use super::plan::Plan;
-use crate::input::{Overrides, Product};
+use crate::input::Product;
 use crate::language::{Context, Scope};
 use crate::model::{Feature, Type};
 use crate::source::{Content, Diagnostic, Entry, Error, Node};
@@ -44,12 +44,8 @@ fn run(example: &Node, id: RuleId, tables: &Tables) -> Result<(), Error> {
         .get("expect")
         .map(|node| tables.check_formula(node, &scope, &Type::Flag, &mut errors));
     Error::check(errors)?;
-    let product = Product::from_document(
-        &document,
-        Path::new(&example.location.source.name),
-        tables,
-        &Overrides::default(),
-    )?;
+    let product =
+        Product::from_document(&document, Path::new(&example.location.source.name), tables)?;
     let plan = derive(product, tables, &Request::default())?;
 
     let derived = derived_by(id, &plan, tables);

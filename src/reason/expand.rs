@@ -6,12 +6,13 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::apply::Application;
+use super::pins::Fixed;
 use super::search::{Grammar, Production};
 use super::solution::{Candidate, Edge, Expansion, Rejection};
 use super::solver::Solver;
 use crate::language::{Fault, Formula};
 use crate::model::{Attributes, ClassId, Feature, Operand, Operator, Value, nearly_equal};
-use crate::tables::{Action, Keys, RuleId};
+use crate::tables::{Action, Keys, PINNED, RuleId};
 
 /// States of one goal. It ends rules that need ever new states.
 pub const MAX_STATES: usize = 1_000;
@@ -25,6 +26,8 @@ const ORDERING: [&str; 6] = ["stage", "rank", "marks", "follows", "waits_for", "
 pub struct Pins {
     process: Option<String>,
     tool: Option<String>,
+    /// Indices into the solver's pins, each with the uses of its rule that are still to pass.
+    steps: Vec<(usize, usize)>,
 }
 
 impl Pins {
@@ -39,7 +42,33 @@ impl Pins {
         Self {
             process: pinned("process"),
             tool: pinned("tool"),
+            steps: Vec::new(),
         }
+    }
+
+    pub fn with_steps(self, pins: &[Fixed]) -> Self {
+        Self {
+            steps: pins.iter().map(|pin| pin.later).enumerate().collect(),
+            ..self
+        }
+    }
+
+    /// The values that are pinned for this use of a rule, and the pins that are left after it.
+    fn take<'p>(&self, rule: RuleId, pins: &'p [Fixed]) -> (Option<&'p Feature>, Self) {
+        let values = self
+            .steps
+            .iter()
+            .find(|&&(pin, later)| pins[pin].rule == rule && later == 0);
+        let left = self.steps.iter().filter_map(|&(pin, later)| {
+            Some((pin, later.checked_sub(usize::from(pins[pin].rule == rule))?))
+        });
+        (
+            values.map(|&(pin, _)| &pins[pin].values),
+            Self {
+                steps: left.collect(),
+                ..self.clone()
+            },
+        )
     }
 
     fn are_met(&self) -> bool {
@@ -57,6 +86,7 @@ impl Pins {
                 .tool
                 .clone()
                 .filter(|tool| Some(tool.as_str()) != text("tool_name")),
+            steps: self.steps.clone(),
         }
     }
 
@@ -66,7 +96,14 @@ impl Pins {
             .flatten()
             .map(|name| format!("`{name}`"))
             .collect();
-        format!("no way to make it uses the pinned {}", pinned.join(" and "))
+        format!(
+            "no way to make it uses the pinned {}",
+            if pinned.is_empty() {
+                "step".to_owned()
+            } else {
+                pinned.join(" and ")
+            }
+        )
     }
 }
 
@@ -227,7 +264,8 @@ impl<'a> Expander<'a> {
         expansion: &mut Expansion,
     ) {
         let rule = self.solver.tables.rule(id);
-        let mut outcomes = match Application::run(self.solver, id, known) {
+        let (chosen, pins) = &pins.take(id, self.solver.pins);
+        let mut outcomes = match Application::run(self.solver, id, known, *chosen) {
             Ok(outcomes) => outcomes,
             Err(rejection) => return expansion.rejections.push(rejection),
         };
@@ -287,7 +325,7 @@ impl<'a> Expander<'a> {
                 0,
                 Rejection {
                     rule: id,
-                    code: "pinned".to_owned(),
+                    code: PINNED.to_owned(),
                     reason: open.objection(),
                     is_fault: false,
                 },

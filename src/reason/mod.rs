@@ -12,20 +12,25 @@ mod eval;
 mod examples;
 mod expand;
 mod fitting;
+mod pins;
 mod plan;
 mod precedence;
 mod query;
 mod routing;
+mod scope;
 mod search;
 mod solution;
 mod solver;
+mod workings;
 
 pub use derive::{Request, derive};
 pub use eval::evaluate;
 pub use examples::run_examples;
+pub use pins::Pin;
 pub use plan::{Derivation, PartPlan, Plan, Routing};
 pub use query::{Matches, query};
 pub use solution::{Candidate, Expansion, Solution};
+pub use workings::{Recall, Workings};
 
 use crate::sequence::Cost;
 

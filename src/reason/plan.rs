@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::solution::{Candidate, Edge, Solution};
 use crate::input::Product;
@@ -73,6 +73,8 @@ pub struct Routing {
     pub steps: Vec<FeatureId>,
     /// For each step, what the sequencer was told about its place.
     pub places: Vec<Place>,
+    /// For each step, the minutes of setting up and changing tools before it.
+    pub overheads: Vec<f64>,
     pub setups: Vec<FeatureId>,
     pub material: Effort,
     pub setting_up: Effort,
@@ -171,6 +173,10 @@ pub struct Plan {
     /// Goals that no chain of rules could meet.
     pub failures: Vec<(FeatureId, ClassId, Arc<Solution>)>,
     pub findings: Vec<Finding>,
+    /// The views that were derived: those asked for, and those that they need.
+    pub needed: Vec<String>,
+    /// The goals whose solutions were on file.
+    pub kept: FxHashSet<(FeatureId, ClassId)>,
 }
 
 impl Plan {
@@ -204,6 +210,140 @@ impl Plan {
             .iter()
             .filter(move |(_, vertex)| is_member(vertex))
             .map(|(id, _)| id)
+    }
+
+    /// The time and cost of making and assembling one product.
+    pub fn effort(&self, tables: &Tables) -> Effort {
+        let mut total = self.assembly_effort(tables);
+        for (index, part) in self.parts.iter().enumerate() {
+            let solids = self
+                .product
+                .assembly
+                .iter()
+                .flat_map(|assembly| &assembly.components)
+                .filter_map(|component| component.solid.as_ref());
+            let count = solids
+                .filter(|solid| solid.part == Some(index))
+                .count()
+                .max(1) as f64;
+            let each = part
+                .routing
+                .as_ref()
+                .map(Routing::total)
+                .unwrap_or_default();
+            total.add(count * each.time, count * each.cost);
+        }
+        total
+    }
+
+    fn assembly_effort(&self, tables: &Tables) -> Effort {
+        let mut total = Effort::default();
+        for step in self
+            .assembly_steps(tables)
+            .into_iter()
+            .map(|step| self.feature(step))
+        {
+            total.add(
+                step.number("time").unwrap_or_default(),
+                step.number("cost").unwrap_or_default(),
+            );
+        }
+        total
+    }
+
+    /// The findings about one part, or about the assembly. Those about a joint are the assembly's.
+    pub fn findings_of<'p>(&'p self, owner: &'p str) -> impl Iterator<Item = &'p Finding> + Clone {
+        self.findings.iter().filter(move |finding| {
+            let is_about = |owner: &str| {
+                finding
+                    .features
+                    .iter()
+                    .any(|id| id.split('/').next() == Some(owner))
+            };
+            finding.features.is_empty()
+                || (is_about(owner)
+                    && (*self.product.name == *owner || !is_about(&self.product.name)))
+        })
+    }
+
+    /// What is wrong with the joints, each with the names of the components that have a hand in it.
+    pub fn joint_errors(&self, tables: &Tables) -> Vec<(Vec<String>, String)> {
+        let error = |derivation: &Derivation| {
+            let (component, finding) = (self.feature(derivation.goal), derivation.feature(tables));
+            let joint = derivation
+                .outcome()
+                .values
+                .values()
+                .filter_map(Value::link)
+                .find(|value| value.class == tables.known.engagement);
+            let others: Vec<_> = match joint {
+                Some(joint) => vec![
+                    joint.text("component"),
+                    joint.text("place").split('/').next().unwrap_or_default(),
+                ],
+                None if !component.get("overlaps").items().is_empty() => {
+                    component.texts("overlaps").collect()
+                }
+                None => component.texts("mating_components").collect(),
+            };
+            let names = others
+                .into_iter()
+                .chain([component.name()])
+                .map(str::to_owned)
+                .collect();
+            let is_error = finding.text("severity") == "error"
+                && tables.classes.includes(tables.known.component, component);
+            is_error.then(|| {
+                (
+                    names,
+                    format!(
+                        "{}: {} [{}]",
+                        component.name(),
+                        finding.text("message"),
+                        finding.text("code")
+                    ),
+                )
+            })
+        };
+        self.advice.iter().filter_map(error).collect()
+    }
+
+    /// How many of its listed, derived features were on file, and how many were not.
+    pub fn reuse(&self, tables: &Tables) -> (usize, usize) {
+        let listed = self
+            .derivations
+            .iter()
+            .filter(|(id, _)| tables.classes[self.feature(**id).class].listed);
+        let kept = listed
+            .clone()
+            .filter(|(_, derivation)| self.kept.contains(&(derivation.goal, derivation.wanted)))
+            .count();
+        (kept, listed.count() - kept)
+    }
+
+    /// A feature's id without the name of its part or assembly.
+    pub fn local_path(&self, id: FeatureId) -> &str {
+        self.product.graph[id]
+            .path
+            .split_once('/')
+            .map_or("", |(_, rest)| rest)
+    }
+
+    pub fn at_local_path(&self, owner: &str, path: &str) -> Option<FeatureId> {
+        self.product
+            .graph
+            .at_path(format!("{owner}/{path}").trim_end_matches('/'))
+    }
+
+    /// A part's checks, by their numbers.
+    pub fn checks(&self, part: &str, tables: &Tables) -> Vec<FeatureId> {
+        let mut checks: Vec<_> = self
+            .members(part, tables.known.inspection, tables)
+            .collect();
+        checks.sort_by_key(|&check| {
+            self.feature(check).number("number").unwrap_or_default() as usize
+        });
+        checks
     }
 
     /// In their order.

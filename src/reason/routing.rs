@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::derive::Request;
 use super::plan::{Derivation, Place, Plan, Routing, Search};
 use super::precedence::pose;
 use super::solution::{Candidate, Chain, Solution};
@@ -80,7 +81,7 @@ pub struct Router<'a> {
 
 impl Router<'_> {
     /// Enters the steps and setups in the plan, and returns their ids.
-    pub fn route(mut self, mut jobs: Vec<Job>, budget: &Budget<'_>) -> Vec<FeatureId> {
+    pub fn route(mut self, mut jobs: Vec<Job>, request: &Request<'_>) -> Vec<FeatureId> {
         let part = &self.plan.product.parts[self.part];
         for job in &mut jobs {
             let goal = self.plan.feature(job.goal);
@@ -110,7 +111,7 @@ impl Router<'_> {
         // Equal plans keep this order: the body, then the features as their file lists them.
         jobs.sort_by_key(|job| job.subject);
         self.drop_blocked(&mut jobs);
-        let (problem, solution) = self.sequence(&mut jobs, budget);
+        let (problem, solution) = self.sequence(&mut jobs, request);
         let mut routing = self.enter_steps(&jobs, &solution.steps);
         let place = |placed: &Placed| {
             let step = &problem.tasks[placed.task].chains[placed.chain][placed.step];
@@ -193,16 +194,20 @@ impl Router<'_> {
     fn sequence(
         &mut self,
         jobs: &mut Vec<Job>,
-        budget: &Budget<'_>,
+        request: &Request<'_>,
     ) -> (Problem, sequence::Solution) {
         let budget = Budget {
             work: Some(QUICK_WORK),
-            ..budget.clone()
+            ..request.budget.clone()
         };
         let mut posed = pose(jobs, true);
         let mut has_wishes = true;
         loop {
-            match sequence::solve(&posed.problem, &budget) {
+            let anew = || sequence::solve(&posed.problem, &budget);
+            match request
+                .recall
+                .map_or_else(anew, |recall| recall.sequence(&posed.problem, &budget))
+            {
                 Ok(solution) => {
                     for (job, datum) in posed.apart {
                         self.note_apart(&jobs[job], &jobs[datum]);
@@ -334,6 +339,7 @@ impl Router<'_> {
             routing
                 .tool_changes
                 .add(changing, changing * outcome.number("rate"));
+            routing.overheads.push(setting_up + changing);
             before = Some(outcome);
         }
         routing.setups = setups

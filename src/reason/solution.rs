@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
+use serde::{Deserialize, Serialize};
 use ustr::ustr;
 
 use crate::model::{Attributes, Feature, Value};
@@ -63,7 +64,7 @@ pub struct Expansion {
     pub rejections: Vec<Rejection>,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Chain {
     /// An index into the feature's approaches.
     pub approach: usize,

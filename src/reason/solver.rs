@@ -6,6 +6,7 @@ use ustr::{Ustr, ustr};
 
 use super::cache::Cache;
 use super::expand::{Expander, Pins};
+use super::pins::Fixed;
 use super::search::cheapest;
 use super::solution::{Chain, Solution};
 use super::to_money;
@@ -39,6 +40,8 @@ pub struct Solver<'a> {
     pub tables: &'a Tables,
     pub context: Context<'a>,
     pub algebra: Algebra<'a>,
+    /// Those of the goal being solved.
+    pub pins: &'a [Fixed],
     knowledge: &'a Knowledge,
     is_supposing: bool,
 }
@@ -57,9 +60,14 @@ impl<'a> Solver<'a> {
                 classes: &tables.classes,
                 joints,
             },
+            pins: &[],
             knowledge,
             is_supposing: false,
         }
+    }
+
+    pub fn with_pins(self, pins: &'a [Fixed]) -> Self {
+        Self { pins, ..self }
     }
 
     pub fn rules_for(&self, wanted: ClassId, feature: &Feature) -> Arc<[RuleId]> {
@@ -81,7 +89,7 @@ impl<'a> Solver<'a> {
         let key = dependence
             .attributes
             .as_ref()
-            .filter(|_| !goal.all)
+            .filter(|_| !goal.all && self.pins.is_empty())
             .map(|names| {
                 (
                     (goal.derive, feature.class, feature.also.clone()),
@@ -166,7 +174,7 @@ impl<'a> Solver<'a> {
         expander.exhaustive = exhaustive && goal.by_approach;
         let mut solution = Solution::default();
         for (approach, root) in roots {
-            let root = expander.goal(approach, root, pins.clone());
+            let root = expander.goal(approach, root, pins.clone().with_steps(self.pins));
             let (found, ran_out) = cheapest(&mut expander, root, count);
             solution.ran_out |= ran_out || expander.is_full();
             for found in found {
@@ -201,6 +209,7 @@ impl<'a> Solver<'a> {
         }
         let solution = Self {
             is_supposing: true,
+            pins: &[],
             ..*self
         }
         .solve(goal, &Arc::new(feature));

@@ -46,6 +46,32 @@ pub fn plan(plan: &Plan, tables: &Tables) -> Json {
     })
 }
 
+/// Takes all that is not about one part out of a plan.
+pub fn keep_part(plan: &mut Json, name: &str) {
+    let is_own = |id: &Json| {
+        id.as_str()
+            .is_some_and(|id| id.split('/').next() == Some(name))
+    };
+    let keep = |list: &mut Json, test: &dyn Fn(&Json) -> bool| {
+        list.as_array_mut()
+            .into_iter()
+            .for_each(|items| items.retain(test))
+    };
+    plan["name"] = name.into();
+    keep(&mut plan["parts"], &|part| part["name"] == name);
+    keep(&mut plan["features"], &|feature| is_own(&feature["id"]));
+    keep(&mut plan["findings"], &|finding| {
+        finding["features"]
+            .as_array()
+            .is_none_or(|ids| ids.is_empty() || ids.iter().any(is_own))
+    });
+    for feature in plan["features"].as_array_mut().into_iter().flatten() {
+        ["infer_from", "infer_to"]
+            .into_iter()
+            .for_each(|key| keep(&mut feature[key], &is_own));
+    }
+}
+
 fn part(part: &Part, derived: &PartPlan, plan: &Plan, tables: &Tables) -> Json {
     let record = plan.feature(part.record);
     let mut object = attributes(record, tables, &Axes::FILE);
@@ -137,7 +163,7 @@ pub fn matches(matches: &Matches, plan: &Plan, tables: &Tables) -> Json {
     json!({ "features": features.collect::<Json>(), "rows": rows.collect::<Json>() })
 }
 
-fn attributes(feature: &Feature, tables: &Tables, axes: &Axes) -> Map<String, Json> {
+pub fn attributes(feature: &Feature, tables: &Tables, axes: &Axes) -> Map<String, Json> {
     let mut object = Map::new();
     let mut limits = Map::new();
     let declared = [feature.class]
@@ -190,7 +216,7 @@ fn value(held: &Value, attribute: &Attribute, tables: &Tables, axes: &Axes) -> J
 }
 
 /// Twelve significant digits drop the dust of unit conversions; whole numbers have no point.
-fn number(number: f64) -> Json {
+pub fn number(number: f64) -> Json {
     let clean: f64 = format!("{number:.11e}").parse().unwrap_or(number);
     if clean.fract() == 0.0 && clean.abs() < 1e15 {
         (clean as i64).into()

@@ -7,7 +7,7 @@ use super::page::Column::{Number, Text};
 use super::page::{Page, clauses, counted, names};
 use super::routing::Sheet;
 use crate::input::{Assembly, Part};
-use crate::model::{Feature, FeatureId, direction_name};
+use crate::model::{Feature, FeatureId, Finding, Severity, direction_name};
 use crate::quantity::trimmed;
 use crate::reason::{PartPlan, Plan};
 use crate::tables::{ROUTING_VIEW, Tables};
@@ -21,7 +21,7 @@ pub fn plan(plan: &Plan, tables: &Tables) -> String {
         tables,
         page: Page::default(),
     };
-    writer.findings();
+    writer.findings(&plan.product.name, plan.findings.iter());
     for (part, derived) in plan.product.parts.iter().zip(&plan.parts) {
         writer.part(part, derived);
     }
@@ -32,6 +32,19 @@ pub fn plan(plan: &Plan, tables: &Tables) -> String {
             .page
             .line(0, "This is a single part, so there is nothing to assemble.");
     }
+    writer.page.finish()
+}
+
+/// What a plan says of one of its parts.
+pub fn part_plan(plan: &Plan, tables: &Tables, part: usize) -> String {
+    let mut writer = Writer {
+        plan,
+        tables,
+        page: Page::default(),
+    };
+    let name = &plan.product.parts[part].name;
+    writer.findings(name, plan.findings_of(name));
+    writer.part(&plan.product.parts[part], &plan.parts[part]);
     writer.page.finish()
 }
 
@@ -46,15 +59,17 @@ impl Writer<'_> {
         self.plan.views.iter().any(|asked| asked == view)
     }
 
-    fn findings(&mut self) {
-        let verdict = if self.plan.has_errors() {
+    fn findings<'f>(&mut self, name: &str, findings: impl Iterator<Item = &'f Finding> + Clone) {
+        let verdict = if findings
+            .clone()
+            .any(|finding| finding.severity == Severity::Error)
+        {
             "INCOMPLETE: see the errors"
         } else {
             "no errors"
         };
-        self.page
-            .heading(&format!("Plan for {} ({verdict})", self.plan.product.name));
-        for finding in &self.plan.findings {
+        self.page.heading(&format!("Plan for {name} ({verdict})"));
+        for finding in findings {
             let features = names(
                 &finding
                     .features
@@ -121,7 +136,8 @@ impl Writer<'_> {
         ];
         let checks: Vec<_> = self
             .plan
-            .members(&part.name, self.tables.known.inspection, self.tables)
+            .checks(&part.name, self.tables)
+            .into_iter()
             .map(|id| self.plan.feature(id))
             .collect();
         self.page.blank();

@@ -3,12 +3,14 @@
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
+
 /// Money in a small unit of the caller's choice. Integers keep equal plans exactly equal.
 /// A single cost above 2³⁸ counts as 2³⁸.
 pub type Cost = u64;
 
 /// Tasks to do and the machines to do them on.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, Serialize)]
 pub struct Problem {
     /// Indexed by [`Way::machine`].
     pub machines: Vec<Machine>,
@@ -19,7 +21,7 @@ pub struct Problem {
 }
 
 /// What changes cost on one machine. Moving to it, at the start too, costs all three.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Machine {
     /// Bringing the part here.
     pub arrival: Cost,
@@ -30,14 +32,14 @@ pub struct Machine {
 }
 
 /// Something to make, by exactly one of its chains.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct Task {
     /// The steps of a chain are done in order; other tasks' steps may come between.
     pub chains: Vec<Vec<Step>>,
 }
 
 /// One operation, done in exactly one of its ways.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct Step {
     /// The alternatives.
     pub ways: Vec<Way>,
@@ -54,7 +56,7 @@ pub struct Step {
 }
 
 /// Where and with what a step can be done.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct Way {
     /// An index into [`Problem::machines`].
     pub machine: u32,
@@ -93,7 +95,7 @@ pub struct Progress {
 }
 
 /// One step of a plan, as indices into the problem.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Placed {
     /// An index into [`Problem::tasks`].
     pub task: usize,
@@ -108,7 +110,7 @@ pub struct Placed {
 }
 
 /// A valid, complete plan.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Solution {
     /// In the order of work.
     pub steps: Vec<Placed>,

@@ -6,8 +6,10 @@
 mod diagnostic;
 mod document;
 mod file;
+mod files;
 pub mod records;
 
 pub use diagnostic::{Diagnostic, Error};
 pub use document::{Content, Entry, Fields, Node};
 pub use file::{Location, Source, has_extension};
+pub use files::{Copies, Files, name_of};

@@ -30,7 +30,7 @@ use rayon::prelude::*;
 pub use annotations::{Annotations, Datum, Dimension, Finish, Measure, Thread, Tolerance};
 
 use crate::shape::Brep;
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, Files};
 use entity::Records;
 use occurrences::Body;
 use refusal::Refusal;
@@ -73,11 +73,14 @@ pub struct Occurrence {
 }
 
 /// Reads the STEP file at `path`. No file makes it panic or take longer than two minutes.
-pub fn read(path: &Path) -> Result<Model, Diagnostic> {
-    let owned = path.to_owned();
+pub fn read(files: &Files, path: &Path) -> Result<Model, Diagnostic> {
+    let (files, owned) = (files.clone(), path.to_owned());
     guard::run(TIME_LIMIT, move || {
         let stem = owned.file_stem().unwrap_or_default().to_string_lossy();
-        interpret(&file::parse(file::load(&owned)?)?, &stem)
+        let bytes = files
+            .read_with(&owned, || file::load(&owned))
+            .ok_or_else(|| Refusal::new("it is not among the stored files"))??;
+        interpret(&file::parse(bytes)?, &stem)
     })
     .map_err(|refusal| refusal.of_file(path))
 }

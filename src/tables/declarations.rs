@@ -10,8 +10,19 @@ use super::TableOptions;
 use super::files::Layer;
 use crate::source::{Content, Diagnostic, Entry, Location, Node, Source, has_extension};
 
-pub const SECTIONS: [&str; 9] = [
-    "class", "table", "formula", "view", "sample", "rule", "goal", "mapping", "disable",
+pub const SECTIONS: [&str; 12] = [
+    "class",
+    "table",
+    "formula",
+    "view",
+    "sample",
+    "rule",
+    "goal",
+    "mapping",
+    "operation",
+    "dependency",
+    "misfit",
+    "disable",
 ];
 /// Such a file in a folder of tables is meant as rows, whatever its name.
 const SPREADSHEETS: [&str; 6] = ["csv", "tsv", "xlsx", "xlsm", "xls", "ods"];
@@ -41,15 +52,22 @@ pub struct Declarations {
     pub rules: ByName,
     pub goals: ByName,
     pub mappings: ByName,
-    /// The layer that each mapping comes from, counted from the built-in one.
-    pub layers: FxHashMap<String, usize>,
+    pub operations: ByName,
+    pub dependencies: ByName,
+    pub misfits: ByName,
+    /// By section and name, the layer that first declared it, counted from the built-in one.
+    pub layers: FxHashMap<(&'static str, String), usize>,
 }
 
 impl Declarations {
     pub fn gather(options: &TableOptions, errors: &mut Vec<Diagnostic>) -> Self {
         let mut all = Self::default();
-        let folders = options.folders.iter().map(|folder| Layer::Folder(folder));
-        for (height, layer) in [Layer::Builtin].into_iter().chain(folders).enumerate() {
+        let folders = options.folders.iter().map(|folder| Some(folder.as_path()));
+        for (height, folder) in [None].into_iter().chain(folders).enumerate() {
+            let layer = Layer {
+                files: &options.files,
+                folder,
+            };
             let mut reader = LayerReader {
                 all: &mut all,
                 layer,
@@ -153,7 +171,7 @@ impl LayerReader<'_> {
         for Entry { key, value, .. } in sections {
             match SECTIONS.into_iter().find(|&section| section == key) {
                 Some("disable") => self.disabled.extend_from_slice(value.list(self.errors)),
-                Some(section @ ("rule" | "goal" | "mapping")) => {
+                Some(section @ ("rule" | "goal" | "mapping" | "dependency" | "misfit")) => {
                     let Content::List(items) = value.content else {
                         self.errors.push(
                             value
@@ -219,12 +237,16 @@ impl LayerReader<'_> {
             "view" => &mut self.all.views,
             "sample" => &mut self.all.samples,
             "rule" => &mut self.all.rules,
-            "mapping" => {
-                self.all.layers.insert(name.clone(), self.height);
-                &mut self.all.mappings
-            }
+            "mapping" => &mut self.all.mappings,
+            "operation" => &mut self.all.operations,
+            "dependency" => &mut self.all.dependencies,
+            "misfit" => &mut self.all.misfits,
             _ => &mut self.all.goals,
         };
+        self.all
+            .layers
+            .entry((section, name.clone()))
+            .or_insert(self.height);
         by_name.insert(name, entry);
     }
 
@@ -240,14 +262,14 @@ impl LayerReader<'_> {
             && let Some(name) = node.text(self.errors)
         {
             let path = declared_in.with_file_name("").join(name);
-            let source = match self.layer {
-                Layer::Builtin => self.layer.read(&path).map(RowSource::Builtin),
-                Layer::Folder(_) => path
-                    .metadata()
-                    .map(|_| RowSource::File(path.clone()))
-                    .map_err(|error| {
-                        Diagnostic::new(format!("cannot read `{}`: {error}", path.display()))
-                    }),
+            let source = match self.layer.folder {
+                None => self.layer.read(&path).map(RowSource::Builtin),
+                Some(_) if self.layer.files.is_folder(&path) => Ok(RowSource::File(path.clone())),
+                Some(_) => self
+                    .layer
+                    .files
+                    .read(&path)
+                    .map(|_| RowSource::File(path.clone())),
             };
             sources.extend(
                 source.map_err(|error| self.errors.push(node.location.error(error.message))),
@@ -306,21 +328,20 @@ impl LayerReader<'_> {
             rules,
             goals,
             mappings,
+            dependencies,
+            misfits,
             ..
         } = self.all;
-        if rules
-            .shift_remove(name)
-            .or_else(|| goals.shift_remove(name))
-            .or_else(|| mappings.shift_remove(name))
-            .is_none()
+        let mut sections = [rules, goals, mappings, dependencies, misfits];
+        if !sections
+            .iter_mut()
+            .any(|section| section.shift_remove(name).is_some())
         {
             let error = node
                 .location
                 .error(format!("there is no rule or goal `{name}` to disable"));
-            self.errors.push(error.suggest(
-                name,
-                rules.keys().chain(goals.keys()).chain(mappings.keys()),
-            ));
+            self.errors
+                .push(error.suggest(name, sections.iter().flat_map(|section| section.keys())));
         }
     }
 }

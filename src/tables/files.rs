@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use include_dir::{Dir, DirEntry, include_dir};
 
-use crate::source::{Diagnostic, Source};
+use crate::source::{Diagnostic, Files, Source, name_of};
 
 static BUILTIN: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/reasoning_tables");
 const BUILTIN_FOLDER: &str = "reasoning_tables";
@@ -29,69 +29,75 @@ pub fn builtin_files() -> Vec<(&'static Path, &'static str)> {
     files
 }
 
-/// A place that tables come from.
+/// A place that tables come from: a folder, or else the program itself.
 #[derive(Clone, Copy)]
-pub enum Layer<'a> {
-    Builtin,
-    Folder(&'a Path),
+pub struct Layer<'a> {
+    pub files: &'a Files,
+    pub folder: Option<&'a Path>,
 }
 
 impl Layer<'_> {
     /// Its files, sorted.
     pub fn paths(self) -> Result<Vec<PathBuf>, Diagnostic> {
         let mut paths = Vec::new();
-        match self {
-            Self::Builtin => paths.extend(
+        match self.folder {
+            Some(folder) => self.walk(folder, 0, &mut paths)?,
+            None if self.files.is_stored() => {
+                paths.extend(self.files.kept_names().into_iter().map(PathBuf::from))
+            }
+            None => paths.extend(
                 builtin_files()
                     .iter()
                     .map(|(path, _)| Path::new(BUILTIN_FOLDER).join(path)),
             ),
-            Self::Folder(folder) => walk(folder, 0, &mut paths)?,
         }
         paths.sort();
         Ok(paths)
     }
 
     pub fn read(self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
-        let Self::Builtin = self else {
-            return Source::read(path);
-        };
-        let name = path.to_string_lossy().replace('\\', "/");
+        if self.folder.is_some() {
+            return self.files.source(path);
+        }
+        let name = name_of(path);
+        // A stored plan has the built-in tables of the program that derived it.
+        if let Some(bytes) = self.files.kept(&name) {
+            return Source::decoded(name, &bytes);
+        }
         let file = path
             .strip_prefix(BUILTIN_FOLDER)
             .ok()
             .and_then(|inner| BUILTIN.get_file(inner));
-        match file.and_then(|file| file.contents_utf8()) {
-            Some(text) => Ok(Source::new(name, text)),
-            None => Err(Diagnostic::new(format!(
-                "`{name}` is not among the built-in tables"
-            ))),
-        }
+        let text = file
+            .and_then(|file| file.contents_utf8())
+            .ok_or_else(|| Diagnostic::new(format!("`{name}` is not among the built-in tables")))?;
+        self.files.keep(&name, text.as_bytes());
+        Ok(Source::new(name, text))
     }
-}
 
-fn walk(folder: &Path, depth: usize, paths: &mut Vec<PathBuf>) -> Result<(), Diagnostic> {
-    let unreadable = |cause: &dyn std::fmt::Display| {
-        Diagnostic::new(format!(
-            "cannot read the folder `{}`: {cause}",
-            folder.display()
-        ))
-    };
-    if depth > MAX_FOLDER_DEPTH {
-        return Err(unreadable(&format!(
-            "it is nested past the limit of {MAX_FOLDER_DEPTH} levels"
-        )));
-    }
-    for entry in folder.read_dir().map_err(|error| unreadable(&error))? {
-        let entry = entry.map_err(|error| unreadable(&error))?;
-        if entry.file_name().to_string_lossy().starts_with(['.', '~']) {
-            continue;
+    fn walk(self, folder: &Path, depth: usize, paths: &mut Vec<PathBuf>) -> Result<(), Diagnostic> {
+        let unreadable = |cause: &dyn std::fmt::Display| {
+            Diagnostic::new(format!(
+                "cannot read the folder `{}`: {cause}",
+                folder.display()
+            ))
+        };
+        if depth > MAX_FOLDER_DEPTH {
+            return Err(unreadable(&format!(
+                "it is nested past the limit of {MAX_FOLDER_DEPTH} levels"
+            )));
         }
-        if entry.path().is_dir() {
-            walk(&entry.path(), depth + 1, paths)?;
-        } else {
-            paths.push(entry.path());
+        for path in self
+            .files
+            .list(folder)
+            .map_err(|error| unreadable(&error))?
+        {
+            if self.files.is_folder(&path) {
+                self.walk(&path, depth + 1, paths)?;
+            } else {
+                paths.push(path);
+            }
         }
+        Ok(())
     }
-    Ok(())
 }

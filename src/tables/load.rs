@@ -7,7 +7,7 @@ use ustr::{UstrMap, ustr};
 
 use super::declarations::{ByName, Declarations};
 use super::hierarchy::{self, Hierarchy};
-use super::{ClassRecipe, Known, RuleId, TableOptions, Tables, goal, mapping, rows, rule};
+use super::{ClassRecipe, Known, RuleId, TableOptions, Tables, goal, mapping, release, rows, rule};
 use crate::language::{Checker, NamedFormula, Scope, Vocabulary};
 use crate::model::{ClassId, Type};
 use crate::source::{Diagnostic, Entry, Error, Fields};
@@ -59,7 +59,11 @@ pub fn load(options: &TableOptions) -> Result<Tables, Error> {
         .mappings
         .iter()
         .filter_map(|(name, entry)| {
-            mapping::Mapping::compile(entry, declarations.layers[name], &mut checker)
+            mapping::Mapping::compile(
+                entry,
+                declarations.layers[&("mapping", name.clone())],
+                &mut checker,
+            )
         })
         .collect();
     errors.append(&mut checker.errors);
@@ -79,6 +83,8 @@ pub fn load(options: &TableOptions) -> Result<Tables, Error> {
         .map(|(name, entry)| (name.clone(), entry.value.clone()))
         .collect();
     let mut tables = Tables {
+        options: options.clone(),
+        release: release::Declared::of(&declarations),
         classes,
         known,
         rules,

@@ -15,6 +15,7 @@ mod load;
 mod mapping;
 mod reading;
 mod recipe;
+pub mod release;
 mod rows;
 mod rule;
 mod schema;
@@ -33,20 +34,21 @@ pub use known::Known;
 pub use reading::Reader;
 pub use recipe::{Action, ClassRecipe, Item, Keys, Pick};
 pub use rows::{Omissions, units_at};
-pub use rule::{Rule, RuleId};
+pub use rule::{PINNED, Rule, RuleId};
 pub use schema::{part_schema, rules_schema};
 
 use crate::language::{Checker, Context, Formula, Scope, Vocabulary};
 use crate::model::{Attributes, ClassId, Classes, Feature, Graph, Type, Units, Value};
 use crate::source::records::Document;
-use crate::source::{Content, Diagnostic, Entry, Error, Node};
+use crate::source::{Content, Diagnostic, Entry, Error, Files, Node};
 
 /// What to lay over the built-in tables.
 #[derive(Clone, Debug, Default)]
 pub struct TableOptions {
-    folders: Vec<PathBuf>,
-    lookups: Vec<(String, PathBuf)>,
-    units: Option<Units>,
+    pub(crate) folders: Vec<PathBuf>,
+    pub(crate) lookups: Vec<(String, PathBuf)>,
+    pub(crate) units: Option<Units>,
+    pub(crate) files: Files,
 }
 
 impl TableOptions {
@@ -82,6 +84,8 @@ pub use rows::Rows;
 
 /// Checked reasoning tables: classes, rules and lookup tables.
 pub struct Tables {
+    /// What they were loaded from.
+    pub options: TableOptions,
     pub classes: Classes,
     pub known: Known,
     pub rules: Vec<Rule>,
@@ -93,6 +97,8 @@ pub struct Tables {
     /// What the files of a table hold besides its rows.
     pub omissions: IndexMap<ClassId, Omissions>,
     mappings: Vec<mapping::Mapping>,
+    /// Checked only when a repository needs them.
+    release: release::Declared,
     recipes: Vec<ClassRecipe>,
     /// Rules by a class that they produce and the class that they start from.
     producers: FxHashMap<(ClassId, ClassId), Vec<RuleId>>,
@@ -114,6 +120,13 @@ impl Tables {
         &self.rules[rule.0]
     }
 
+    pub fn rule_named(&self, name: &str) -> Option<RuleId> {
+        self.rules
+            .iter()
+            .position(|rule| rule.name == name)
+            .map(RuleId)
+    }
+
     /// The rules that could derive `wanted` from this feature, in the order of the tables.
     pub fn rules_for(&self, wanted: ClassId, feature: &Feature) -> Vec<RuleId> {
         let classes = self.classes.of(feature).into_iter();
@@ -129,12 +142,14 @@ impl Tables {
     /// The `[[feature]]` tables that mappings make of a file, and a sentence for each record skipped.
     pub fn mapped_features(
         &self,
+        files: &Files,
         path: &Path,
         units: Units,
     ) -> Result<(Vec<Node>, Vec<String>), Error> {
-        let (documents, mut errors) = (Document::open(path, &[])?, Vec::new());
+        let (documents, mut errors) = (Document::open(files, path, &[])?, Vec::new());
         let outcome = mapping::apply(
             self,
+            files,
             |class| self.recipe(class).solid.is_some(),
             &documents,
             Some(units),

@@ -50,10 +50,10 @@ pub fn read(
                     .map(|document| rows.add_plain(&[&document], None))
                     .map(|()| Vec::new())
             }
-            RowSource::File(path) => Document::open(path, &rows.columns),
+            RowSource::File(path) => Document::open(&tables.options.files, path, &rows.columns),
             RowSource::Given(path) => {
                 units = given_units;
-                Document::open(path, &rows.columns)
+                Document::open(&tables.options.files, path, &rows.columns)
             }
         };
         documents.extend(
@@ -107,6 +107,7 @@ impl<'a> Rows<'a> {
     ) {
         let outcome = mapping::apply(
             self.tables,
+            &self.tables.options.files,
             |into| into == self.table,
             documents,
             asked,

@@ -12,6 +12,8 @@ use crate::language::{Checker, Expression, Formula, Scope, Transformation};
 use crate::model::{ClassId, Operator, Type};
 use crate::source::{Entry, Location, Node};
 
+/// The code of findings about what a user has pinned.
+pub const PINNED: &str = "pinned";
 pub const KEYS: [&str; 15] = [
     "name",
     "about",
@@ -46,6 +48,8 @@ pub struct Rule {
     /// Of a rule's alternatives, only those with the least value are kept.
     pub prefer: Option<Formula>,
     pub items: Vec<Arc<Item>>,
+    /// The requirements that only values which a user has pinned can break.
+    pub pin_checks: Vec<Arc<Item>>,
     /// The names of the features that it draws on besides the goal.
     pub with: Vec<Ustr>,
     /// The attributes of features that it reads; `None` if its result depends on more than those.
@@ -144,7 +148,11 @@ pub fn compile(
         }
         formula
     });
-    let items = ordered(overlay(items, &recipe.items, true), &mut checker.errors);
+    let is_pin_check = |item: &Arc<Item>| matches!(&item.action, Action::Require(requirement) if requirement.code.as_deref() == Some(PINNED));
+    let (pin_checks, items) = overlay(items, &recipe.items, true)
+        .into_iter()
+        .partition(is_pin_check);
+    let items = ordered(items, &mut checker.errors);
     for attribute in classes[output]
         .attributes
         .values()
@@ -196,6 +204,7 @@ pub fn compile(
         fallback,
         prefer,
         items,
+        pin_checks,
         with,
         reads_present,
         compares,

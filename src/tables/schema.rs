@@ -92,6 +92,8 @@ pub fn part_schema(tables: &Tables) -> Json {
         ("part", &text),
         ("buy", &text),
         ("function", &text),
+        ("optional", &json!({ "type": "boolean" })),
+        ("alternatives", &list(text.clone())),
         ("at", &numbers),
         ("rotate", &numbers),
         ("axis", &direction()),
@@ -250,6 +252,28 @@ pub fn rules_schema() -> Json {
         "rule" => list(keyed(&rule::KEYS, &["name", "transform"])),
         "goal" => list(keyed(&goal::KEYS, &["name", "view", "each", "derive"])),
         "mapping" => list(mapping.clone()),
+        "operation" => by_name(object(
+            [
+                ("about", formula()),
+                ("arguments", by_name(formula())),
+                ("listed", formula()),
+            ],
+            &[],
+        )),
+        "dependency" => list(object(
+            [
+                ("name", formula()),
+                ("about", formula()),
+                ("operation", formula()),
+                ("when", list(formula())),
+                ("do", list(formula())),
+            ],
+            &["name", "operation"],
+        )),
+        "misfit" => list(plain(
+            &["name", "about", "when", "reason"],
+            &["name", "when", "reason"],
+        )),
         other => usual(other),
     };
     let mut schema = json!({ "$schema": DRAFT, "title": "Featurewright reasoning tables", "definitions": { "attribute": { "anyOf": [{ "type": "string" }, attribute] } } });

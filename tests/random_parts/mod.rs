@@ -4,7 +4,7 @@
 //! `FEATUREWRIGHT_RANDOM_PARTS` sets the number of parts. A part's seed is the number in its name.
 
 mod check;
-mod dice;
+pub mod dice;
 mod generate;
 mod part;
 mod sizes;

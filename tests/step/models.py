@@ -61,6 +61,12 @@ def bracket():
     return part - rod(20, (74, 40, 0), 30)
 
 
+def bracket_revised():
+    """The bracket turned and moved, with its large bore blind and one more hole."""
+    part = bracket() + rod(20, (74, 40, 0), 10) - rod(4, (8, 52, 0), 30)
+    return Pos(200, -40, 15) * Rot(90, 0, 0) * part
+
+
 def shaft():
     """Ø30 x 80, with two steps, a groove, a chamfer and a bore."""
     part = rod(30, (0, 0, 0), 30) + rod(20, (0, 0, 30), 30) + rod(12, (0, 0, 60), 20)
@@ -126,5 +132,6 @@ def write(name: str, shape: Shape) -> None:
 
 
 if __name__ == "__main__":
-    for model in (bracket, shaft, clevis, maze, splined, stack, twins, sheet):
+    models = (bracket, bracket_revised, shaft, clevis, maze, splined, stack, twins)
+    for model in (*models, sheet):
         write(model.__name__, model())

@@ -12,18 +12,18 @@ use super::order::{Entrance, Order};
 use super::scene::{Scene, Side, settle};
 use crate::input::draft::Draft;
 use crate::input::pattern::tidy;
-use crate::input::{Component, Loader, Product, Solid};
+use crate::input::{Component, Loader, Mate, Product, Solid};
 use crate::model::{Feature, FeatureId, Value};
 use crate::shape::{FaceName, Fit, Placed};
 use crate::tables::Phase;
 
-/// Enters the parts and then the components, and returns those in an order that works.
+/// Enters the parts and then the components, and returns those in an order that works, with their mates.
 pub fn add(
     product: &mut Product,
     mut drafts: Vec<Draft>,
     mut occurrences: Vec<Occurrence>,
     loader: &mut Loader<'_>,
-) -> Vec<Component> {
+) -> (Vec<Component>, Vec<Mate>) {
     let tables = loader.tables;
     for occurrence in &mut occurrences {
         settle(&mut occurrence.feature, Phase::Written, tables);
@@ -85,6 +85,9 @@ pub fn add(
         .iter()
         .map(|entrance| describer.describe(entrance))
         .unzip();
+    let mates = mated_sides(&layout)
+        .map(|sides| sides.map(|side| (scene.id(side.0), scene.feature_id(side))))
+        .collect();
     let mut pairs: Vec<_> = mated_sides(&layout)
         .map(|sides| sides.map(|side| scene.feature_id(side)))
         .collect();
@@ -103,7 +106,7 @@ pub fn add(
     pairs
         .into_iter()
         .for_each(|[a, b]| product.joints.join(a, b));
-    components
+    (components, mates)
 }
 
 fn kind_of(occurrence: &Occurrence) -> Kind {

@@ -10,7 +10,8 @@ mod xml;
 
 use std::path::{Path, PathBuf};
 
-pub use files::FileNames;
+pub use files::{FileNames, write_whole};
+pub use spreadsheet::as_text;
 
 use crate::reason::Plan;
 use crate::source::{Diagnostic, Error};

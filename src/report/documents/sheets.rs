@@ -429,7 +429,8 @@ pub fn inspection(plan: &Plan, tables: &Tables) -> Sheet {
         row(&part.name, &check.subjects, cells)
     };
     let checks = plan.product.parts.iter().flat_map(|part| {
-        plan.members(&part.name, tables.known.inspection, tables)
+        plan.checks(&part.name, tables)
+            .into_iter()
             .map(move |id| (part, plan.feature(id).as_ref()))
     });
     Sheet::new("Inspection", &columns, checks.map(of_check))

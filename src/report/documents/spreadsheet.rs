@@ -14,16 +14,23 @@ use crate::tables::Tables;
 const MAX_CELL: usize = 32_767;
 const WIDEST_COLUMN: u32 = 420;
 
+/// A CSV cell that no spreadsheet runs as a formula.
+pub fn as_text(text: &str) -> String {
+    let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) {
+        "'"
+    } else {
+        ""
+    };
+    format!("{guard}{text}")
+}
+
 /// UTF-8 with a byte-order mark, without which Excel misreads `Ø`.
 pub fn csv(sheet: &Sheet) -> Result<Vec<u8>, csv::Error> {
     let mut writer = csv::Writer::from_writer("\u{feff}".as_bytes().to_vec());
     writer.write_record(&sheet.columns)?;
     for row in &sheet.rows {
         writer.write_record(row.cells.iter().map(|cell| match cell {
-            // A spreadsheet would run it as a formula.
-            Cell::Text(text) if text.trim_start().starts_with(['=', '+', '-', '@']) => {
-                format!("'{text}")
-            }
+            Cell::Text(text) => as_text(text),
             other => other.to_string(),
         }))?;
     }

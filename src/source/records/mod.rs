@@ -13,8 +13,7 @@ use std::sync::Arc;
 
 pub use grid::{Grid, key_of};
 
-use super::file::{has_extension, read_bytes};
-use super::{Content, Diagnostic, Entry, Error, Location, Node, Source};
+use super::{Content, Diagnostic, Entry, Error, Files, Location, Node, Source, has_extension};
 
 pub const MAX_RECORDS: usize = 100_000;
 
@@ -36,9 +35,9 @@ pub enum Body {
 
 impl Document {
     /// All that a file holds, or the files of a folder. `columns` helps to find a header.
-    pub fn open(path: &Path, columns: &[&str]) -> Result<Vec<Self>, Error> {
-        if !path.is_dir() {
-            return Self::of_bytes(path, &read_bytes(path)?, columns);
+    pub fn open(files: &Files, path: &Path, columns: &[&str]) -> Result<Vec<Self>, Error> {
+        if !files.is_folder(path) {
+            return Self::of_bytes(path, &files.read(path)?, columns);
         }
         let unreadable = |error| {
             Diagnostic::new(format!(
@@ -46,23 +45,8 @@ impl Document {
                 path.display()
             ))
         };
-        let mut paths = path
-            .read_dir()
-            .and_then(|entries| {
-                entries
-                    .map(|entry| Ok(entry?.path()))
-                    .collect::<Result<Vec<_>, _>>()
-            })
-            .map_err(unreadable)?;
-        paths.retain(|path| {
-            path.is_file()
-                && !path
-                    .file_name()
-                    .unwrap_or_default()
-                    .to_string_lossy()
-                    .starts_with(['.', '~'])
-        });
-        paths.sort();
+        let mut paths = files.list(path).map_err(unreadable)?;
+        paths.retain(|path| files.is_file(path));
         if paths.is_empty() {
             return Err(
                 Diagnostic::new(format!("the folder `{}` holds no file", path.display())).into(),
@@ -70,7 +54,7 @@ impl Document {
         }
         let opened = paths
             .iter()
-            .map(|path| Self::open(path, columns))
+            .map(|path| Self::open(files, path, columns))
             .collect::<Result<Vec<_>, _>>()?;
         Ok(opened.into_iter().flatten().collect())
     }

@@ -6,7 +6,7 @@ fn what_is_not_step_text_is_named() {
     assert!(cause("solid cube\nfacet normal 0 0 1").starts_with("it is not a STEP file"));
     assert!(cause([0xff, 0, 0x80, 7]).starts_with("it is not a STEP file"));
     assert!(cause(b"PK\x03\x04").starts_with("it is a compressed archive"));
-    let missing = read("no/such.step".as_ref()).unwrap_err();
+    let missing = read(&Default::default(), "no/such.step".as_ref()).unwrap_err();
     assert!(missing.message.starts_with("cannot read `no/such.step`: "));
 }
 
@@ -56,7 +56,7 @@ fn broken_geometry_names_the_part_and_the_record() {
 fn limits_are_stated() {
     let file = tempfile::NamedTempFile::new().unwrap();
     file.as_file().set_len((256 << 20) + 1).unwrap();
-    let message = read(file.path()).unwrap_err().message;
+    let message = read(&Default::default(), file.path()).unwrap_err().message;
     assert!(message.ends_with("it is larger than the limit of 256 MiB"));
 
     let faces = (1000..101_000).map(|id| format!("#{id}=ADVANCED_FACE();"));

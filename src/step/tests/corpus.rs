@@ -16,7 +16,7 @@ fn the_corpus_agrees_with_its_facts() {
         let text = std::fs::read_to_string(folder.join("facts.json")).unwrap();
         for (name, facts) in serde_json::from_str::<Map<_, _>>(&text).unwrap() {
             let path = folder.join(&name);
-            let model = match read(&path) {
+            let model = match read(&Default::default(), &path) {
                 Err(error) if facts["solids"] == 0 && error.message.contains("only surfaces") => {
                     continue;
                 }

@@ -17,7 +17,7 @@ fn read_bytes(bytes: impl AsRef<[u8]>) -> Result<Model, Diagnostic> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("sample.step");
     std::fs::write(&path, bytes).unwrap();
-    read(&path)
+    read(&Default::default(), &path)
 }
 
 fn model(bytes: impl AsRef<[u8]>) -> Model {

@@ -11,7 +11,7 @@ use super::{Binding, Mapping};
 use crate::language::{Context, Fault, Formula};
 use crate::model::{Attributes, ClassId, Feature, Role, Type, Units, Value};
 use crate::source::records::{Body, Document, MAX_RECORDS, record};
-use crate::source::{Content, Diagnostic, Location, Node};
+use crate::source::{Content, Diagnostic, Files, Location, Node};
 use crate::tables::rows::Skipped;
 use crate::tables::{Tables, units_at};
 
@@ -37,6 +37,7 @@ pub struct Outcome<'d> {
 /// Runs the mappings into the wanted classes. `asked` is the unit for those that must be told.
 pub fn apply<'d>(
     tables: &Tables,
+    shelf: &Files,
     is_wanted: impl Fn(ClassId) -> bool,
     documents: &'d [Document],
     asked: Option<Units>,
@@ -50,6 +51,7 @@ pub fn apply<'d>(
         .collect();
     let mut run = Run {
         tables,
+        files: shelf,
         context: tables.context(Units::default()),
         places: Places::default(),
         asked,
@@ -160,6 +162,7 @@ fn merged<'v>(files: impl Iterator<Item = &'v Value>) -> Value {
 
 struct Run<'a> {
     tables: &'a Tables,
+    files: &'a Files,
     context: Context<'a>,
     places: Places,
     asked: Option<Units>,
@@ -390,12 +393,12 @@ impl Run<'_> {
         let Some(path) = folders
             .iter()
             .map(|folder| beside.with_file_name(folder).join(name))
-            .find(|path| path.is_file())
+            .find(|path| self.files.is_file(path))
         else {
             return Ok(Value::None);
         };
-        let opened =
-            Document::open(&path, &[]).map_err(|error| error.into_diagnostics().remove(0))?;
+        let opened = Document::open(self.files, &path, &[])
+            .map_err(|error| error.into_diagnostics().remove(0))?;
         Ok(opened
             .first()
             .map(|document| {

@@ -79,7 +79,7 @@ pub fn document(part: &Part, plan: &Plan, tables: &Tables) -> String {
         threads: Vec::new(),
     };
     builder.add_datums();
-    let checks = plan.members(&part.name, tables.known.inspection, tables);
+    let checks = plan.checks(&part.name, tables).into_iter();
     let mut checks: Vec<_> = checks
         .map(|id| (plan.feature(id).as_ref(), builder.add_characteristic(id)))
         .collect();

@@ -1,0 +1,424 @@
+//! What a change of design does to the plans.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use serde::Serialize;
+use serde_json::{Map, Value as Json, json};
+
+use super::matching::{Guidance, Matching, Proposal};
+use super::paired_parts;
+use crate::model::{Axes, Feature, FeatureId, Finding};
+use crate::reason::Plan;
+use crate::report::json::{attributes, number};
+use crate::report::page::Page;
+use crate::source::Diagnostic;
+use crate::tables::Tables;
+
+/// These shift with every step or check that comes or goes, or with every export.
+const NUMBERING: [&str; 7] = [
+    "step",
+    "number",
+    "after_step",
+    "before_step",
+    "before_assembly_step",
+    "timing",
+    "faces",
+];
+/// Two exports of one model differ by about this, in mm.
+const EXPORT_NOISE: f64 = 0.005;
+const SECTIONS: [(&str, &str); 4] = [
+    ("design", "Design"),
+    ("manufacturing", "Operations"),
+    ("assembly", "Assembly"),
+    ("inspection", "Checks"),
+];
+
+#[derive(Serialize)]
+struct Change {
+    kind: &'static str,
+    domain: String,
+    old: Option<String>,
+    new: Option<String>,
+    /// Old and new. A feature that comes or goes has none.
+    attributes: Map<String, Json>,
+    #[serde(skip)]
+    gist: String,
+}
+
+#[derive(Serialize)]
+struct Turnover<T> {
+    added: Vec<T>,
+    removed: Vec<T>,
+}
+
+#[derive(Serialize)]
+pub struct Difference {
+    changes: Vec<Change>,
+    proposals: Vec<Proposal>,
+    /// The parts that lie elsewhere in their files. Their old places are given as if they did not.
+    moved: Vec<String>,
+    tools: Turnover<String>,
+    findings: Turnover<Finding>,
+    /// For one product, old and new.
+    time: [Json; 2],
+    cost: [Json; 2],
+}
+
+/// Speaks of the old plan in the new one's names and coordinates.
+struct Translation<'a> {
+    old: &'a Plan,
+    new: &'a Plan,
+    /// By the old part's name, with the new one's.
+    matchings: BTreeMap<&'a str, (&'a str, Matching)>,
+}
+
+impl Translation<'_> {
+    fn path(&self, old: &str) -> Option<String> {
+        let (owner, local) = old.split_once('/').unwrap_or((old, ""));
+        let path = match self.matchings.get(owner) {
+            Some((owner, matching)) => format!("{owner}/{}", matching.path(local)?),
+            None if *self.old.product.name == *owner => {
+                format!("{}/{local}", self.new.product.name)
+            }
+            None => return None,
+        };
+        Some(path.trim_end_matches('/').to_owned())
+    }
+
+    fn attributes(&self, id: FeatureId, tables: &Tables) -> Map<String, Json> {
+        let (axes, feature) = (self.old.axes(self.old.part_of(id)), self.old.feature(id));
+        let Some((_, matching)) = self.matchings.get(&*self.old.product.graph[id].owner) else {
+            return described(feature, axes, tables);
+        };
+        let mut attributes = described(feature, &matching.axes(axes), tables);
+        for (_, value) in attributes.iter_mut().filter(|(name, _)| {
+            !["name", "class", "operator", "tool_name", "measuring_type"].contains(&name.as_str())
+        }) {
+            reword(value, matching);
+        }
+        attributes
+    }
+}
+
+fn reword(value: &mut Json, matching: &Matching) {
+    match value {
+        Json::String(text) => *text = matching.words(text),
+        Json::Array(items) => items.iter_mut().for_each(|item| reword(item, matching)),
+        Json::Object(fields) => fields
+            .values_mut()
+            .for_each(|field| reword(field, matching)),
+        _ => {}
+    }
+}
+
+fn described(feature: &Feature, axes: &Axes, tables: &Tables) -> Map<String, Json> {
+    let mut attributes = attributes(feature, tables, axes);
+    let is_part = feature.class == tables.known.part;
+    attributes.retain(|name, _| {
+        if is_part {
+            name != "axes"
+        } else {
+            !NUMBERING.contains(&name.as_str())
+        }
+    });
+    // `such_that` says the same in words.
+    attributes.shift_remove("conditions");
+    // Which face of an edge comes first, and which corner of a model is least, is up to the export.
+    if attributes.contains_key("between") {
+        attributes.shift_remove("entry_face");
+    } else if tables.classes.includes(tables.known.primitive, feature) && *axes != Axes::FILE {
+        attributes.shift_remove("at");
+    }
+    attributes.insert(
+        "class".to_owned(),
+        tables.classes[feature.class].name.as_str().into(),
+    );
+    attributes
+}
+
+fn agree(old: &Json, new: &Json, noise: f64) -> bool {
+    match (old, new) {
+        (Json::Array(old), Json::Array(new)) => {
+            old.len() == new.len() && old.iter().zip(new).all(|(old, new)| agree(old, new, noise))
+        }
+        (Json::Object(old), Json::Object(new)) => {
+            old.len() == new.len()
+                && old
+                    .iter()
+                    .all(|(key, old)| new.get(key).is_some_and(|new| agree(old, new, 1e-6)))
+        }
+        _ => old
+            .as_f64()
+            .zip(new.as_f64())
+            .map_or(old == new, |(old, new)| (old - new).abs() <= noise),
+    }
+}
+
+impl Change {
+    fn of(kind: &'static str, id: FeatureId, plan: &Plan, tables: &Tables) -> Self {
+        let (vertex, feature) = (&plan.product.graph[id], plan.feature(id));
+        let class = &tables.classes[feature.class];
+        let said = ["requirement", "tool_name"]
+            .map(|name| feature.text(name))
+            .into_iter()
+            .filter(|text| !text.is_empty());
+        let gist = said
+            .map(str::to_owned)
+            .reduce(|gist, more| format!("{gist}, {more}"))
+            .unwrap_or_else(|| class.name.to_string());
+        let path = |applies: bool| applies.then(|| vertex.path.clone());
+        Self {
+            kind,
+            domain: class.domain.unwrap_or_default().to_string(),
+            old: path(kind == "removed"),
+            new: path(kind != "removed"),
+            attributes: Map::new(),
+            gist,
+        }
+    }
+}
+
+impl Difference {
+    pub fn of(
+        (old, old_tables): (&Plan, &Tables),
+        (new, tables): (&Plan, &Tables),
+        guidance: &Guidance,
+    ) -> Result<Self, Diagnostic> {
+        let mut translation = Translation {
+            old,
+            new,
+            matchings: BTreeMap::new(),
+        };
+        for (old_part, part) in paired_parts(&old.product, &new.product) {
+            let matching = Matching::between(
+                (&old.product, old_part),
+                (&new.product, part),
+                guidance,
+                [old_tables, tables],
+            )?;
+            translation
+                .matchings
+                .insert(&old_part.name, (&part.name, matching));
+        }
+        let shown = |plan: &Plan, tables: &Tables| -> Vec<_> {
+            let is_shown = |feature: &Feature| {
+                tables.classes[feature.class].listed || feature.class == tables.known.part
+            };
+            plan.product
+                .graph
+                .iter()
+                .filter(|(_, vertex)| is_shown(&vertex.feature))
+                .map(|(id, _)| id)
+                .collect()
+        };
+        let (mut changes, mut partners) = (Vec::new(), FxHashMap::default());
+        for id in shown(old, old_tables) {
+            match translation
+                .path(&old.product.graph[id].path)
+                .and_then(|path| new.product.graph.at_path(&path))
+            {
+                Some(now) => partners.extend([(now, id)]),
+                None => changes.push(Change::of("removed", id, old, old_tables)),
+            }
+        }
+        for id in shown(new, tables) {
+            let Some(&before) = partners.get(&id) else {
+                changes.push(Change::of("added", id, new, tables));
+                continue;
+            };
+            let (was, is) = (
+                translation.attributes(before, old_tables),
+                described(new.feature(id), new.axes(new.part_of(id)), tables),
+            );
+            let noise = if new.feature(id).get("faces").is_none() {
+                1e-6
+            } else {
+                EXPORT_NOISE
+            };
+            let names: indexmap::IndexSet<_> = was.keys().chain(is.keys()).collect();
+            let values = names.into_iter().map(|name| {
+                (
+                    name,
+                    [&was, &is].map(|values| values.get(name).unwrap_or(&Json::Null)),
+                )
+            });
+            let is_swapped = |name: &str, was: &Json, is: &Json| {
+                name == "between" && was[0] == is[1] && was[1] == is[0]
+            };
+            let attributes: Map<_, _> = values
+                .filter(|(name, [was, is])| !agree(was, is, noise) && !is_swapped(name, was, is))
+                .map(|(name, values)| (name.clone(), json!(values)))
+                .collect();
+            if !attributes.is_empty() {
+                changes.push(Change {
+                    old: Some(old.product.graph[before].path.clone()),
+                    attributes,
+                    ..Change::of("changed", id, new, tables)
+                });
+            }
+        }
+        let [old_tools, new_tools] = [tools(old, old_tables), tools(new, tables)];
+        let gist = |finding: &Finding| (finding.code.clone(), finding.message.clone());
+        let beyond = |own: &Plan, other: &Plan| {
+            let known: FxHashSet<_> = other.findings.iter().map(gist).collect();
+            own.findings
+                .iter()
+                .filter(|finding| !known.contains(&gist(finding)))
+                .cloned()
+                .collect()
+        };
+        let efforts = [old.effort(old_tables), new.effort(tables)];
+        Ok(Self {
+            changes,
+            moved: translation
+                .matchings
+                .values()
+                .filter(|(_, matching)| matching.motion != glam::DAffine3::IDENTITY)
+                .map(|(name, _)| (*name).to_owned())
+                .collect(),
+            proposals: translation
+                .matchings
+                .into_values()
+                .flat_map(|(_, matching)| matching.proposals)
+                .collect(),
+            tools: Turnover {
+                added: new_tools.difference(&old_tools).cloned().collect(),
+                removed: old_tools.difference(&new_tools).cloned().collect(),
+            },
+            findings: Turnover {
+                added: beyond(new, old),
+                removed: beyond(old, new),
+            },
+            time: efforts.map(|effort| number(effort.time)),
+            cost: efforts.map(|effort| number(effort.cost)),
+        })
+    }
+
+    pub fn to_text(&self) -> String {
+        let mut page = Page::default();
+        let findings = [("+ ", &self.findings.added), ("- ", &self.findings.removed)];
+        let findings = findings.into_iter().flat_map(|(sign, findings)| {
+            findings.iter().map(move |found| {
+                (
+                    sign,
+                    format!(
+                        "{} {}: {} [{}]",
+                        found.severity,
+                        found.features.join(", "),
+                        found.message,
+                        found.code
+                    ),
+                )
+            })
+        });
+        section(&mut page, "Findings", findings);
+        section(
+            &mut page,
+            "Ambiguous, and so shown as removed and added",
+            self.proposals
+                .iter()
+                .map(|proposal| ("? ", proposal.describe())),
+        );
+        let domains: indexmap::IndexSet<_> = SECTIONS
+            .iter()
+            .map(|(domain, _)| *domain)
+            .chain(self.changes.iter().map(|change| change.domain.as_str()))
+            .collect();
+        for domain in domains {
+            let title = SECTIONS
+                .iter()
+                .find(|(known, _)| *known == domain)
+                .map_or(domain, |(_, title)| title);
+            section(
+                &mut page,
+                title,
+                self.changes
+                    .iter()
+                    .filter(|change| change.domain == domain)
+                    .map(line),
+            );
+        }
+        let tools = [("+ ", &self.tools.added), ("- ", &self.tools.removed)];
+        section(
+            &mut page,
+            "Tools",
+            tools
+                .into_iter()
+                .flat_map(|(sign, tools)| tools.iter().map(move |tool| (sign, tool.clone()))),
+        );
+        page.blank();
+        self.moved.iter().for_each(|part| {
+            page.line(
+                0,
+                &format!("{part} has moved in its file; old places are given as if it had not."),
+            )
+        });
+        if self.changes.is_empty() {
+            page.line(0, "No feature differs.");
+        }
+        for (what, values) in [("Time, min", &self.time), ("Cost", &self.cost)] {
+            let [old, new] = values
+                .each_ref()
+                .map(|value| value.as_f64().unwrap_or_default());
+            page.line(
+                0,
+                &format!("{what}: {old:.2} → {new:.2} ({:+.2})", new - old),
+            );
+        }
+        page.finish()
+    }
+}
+
+fn tools(plan: &Plan, tables: &Tables) -> BTreeSet<String> {
+    let features = plan
+        .product
+        .graph
+        .iter()
+        .map(|(_, vertex)| &vertex.feature)
+        .filter(|feature| tables.classes[feature.class].listed);
+    features
+        .filter_map(|feature| feature.get("tool_name").text())
+        .map(str::to_owned)
+        .collect()
+}
+
+fn section(page: &mut Page, title: &str, lines: impl Iterator<Item = (&'static str, String)>) {
+    for (index, (sign, text)) in lines.enumerate() {
+        if index == 0 {
+            page.heading(title);
+        }
+        page.hanging(sign, "    ", &text);
+    }
+}
+
+fn line(change: &Change) -> (&'static str, String) {
+    let id = change
+        .new
+        .as_ref()
+        .or(change.old.as_ref())
+        .map_or("", String::as_str);
+    let attribute = |(name, values): (&String, &Json)| {
+        format!(
+            "{name} {} → {}",
+            crate::report::plain(&values[0]),
+            crate::report::plain(&values[1])
+        )
+    };
+    match change.kind {
+        "added" => ("+ ", format!("{id}: {}", change.gist)),
+        "removed" => ("- ", format!("{id}: {}", change.gist)),
+        _ => (
+            "~ ",
+            format!(
+                "{id}: {}",
+                change
+                    .attributes
+                    .iter()
+                    .map(attribute)
+                    .collect::<Vec<_>>()
+                    .join("; ")
+            ),
+        ),
+    }
+}

@@ -1,0 +1,317 @@
+//! Which features of a part's new revision are those of the old.
+
+use glam::{DAffine3, DVec3};
+use rustc_hash::FxHashMap;
+use serde::Serialize;
+
+use super::motion::{self, Landmark};
+use crate::input::{Part, Product};
+use crate::model::{Axes, FeatureId, Finding, Severity, direction_name};
+use crate::shape::geometry::space::{SIX_WAYS, parallel};
+use crate::source::Diagnostic;
+use crate::tables::Tables;
+
+/// Places this far apart, in mm, are the same.
+const SAME_PLACE: f64 = 0.02;
+
+/// What is known before the geometry is asked.
+#[derive(Clone, Debug, Default)]
+pub struct Guidance {
+    /// Old and new names that a user has paired, with or without the part's. An empty new name
+    /// says that the feature is gone.
+    pub accepted: Vec<(String, String)>,
+    /// The names have been matched already.
+    pub names_only: bool,
+}
+
+/// An old feature that could be any of several new ones, or share one with another.
+#[derive(Clone, Debug, Serialize)]
+pub struct Proposal {
+    pub old: String,
+    pub new: Vec<String>,
+}
+
+impl Proposal {
+    pub fn describe(&self) -> String {
+        let (old, new) = (&self.old, self.new.join(" or "));
+        format!(
+            "{old} may have become {new}; accept that with `--match '{old}={}'`, or deny it with `--match '{old}='`",
+            self.new[0]
+        )
+    }
+
+    pub fn finding(&self, part: &str) -> Finding {
+        Finding {
+            severity: Severity::Warning,
+            code: "ambiguous-match".to_owned(),
+            features: self
+                .new
+                .iter()
+                .map(|name| format!("{part}/{name}"))
+                .collect(),
+            message: self.describe(),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Matching {
+    /// Old and new.
+    pub pairs: Vec<(FeatureId, FeatureId)>,
+    pub proposals: Vec<Proposal>,
+    /// From the old file's coordinates to the new one's.
+    pub motion: DAffine3,
+    /// Of all old features; `None` for one that is gone.
+    names: FxHashMap<String, Option<String>>,
+    sides: FxHashMap<String, String>,
+}
+
+/// The features that have no partner yet.
+struct Left {
+    old: Vec<Landmark>,
+    new: Vec<Landmark>,
+    pairs: Vec<(FeatureId, FeatureId)>,
+}
+
+impl Left {
+    /// Pairs those that agree with each other and with no third.
+    fn pair(&mut self, agree: impl Fn(&Landmark, &Landmark) -> bool) {
+        let only = |mut found: Box<dyn Iterator<Item = &Landmark> + '_>| {
+            found
+                .next()
+                .filter(|_| found.next().is_none())
+                .map(|only| only.id)
+        };
+        let partner = |old: &Landmark| {
+            let new = only(Box::new(self.new.iter().filter(|new| agree(old, new))))?;
+            let new = self.new.iter().find(|other| other.id == new)?;
+            only(Box::new(self.old.iter().filter(|old| agree(old, new)))).map(|old| (old, new.id))
+        };
+        self.take(self.old.iter().filter_map(partner).collect());
+    }
+
+    fn pair_by_name(&mut self, counts: impl Fn(&Landmark, &Landmark) -> bool) {
+        let named: FxHashMap<_, _> = self
+            .new
+            .iter()
+            .map(|new| (new.name.as_str(), new))
+            .collect();
+        let partner = |old: &Landmark| {
+            Some((
+                old.id,
+                named
+                    .get(old.name.as_str())
+                    .filter(|new| counts(old, new))?
+                    .id,
+            ))
+        };
+        self.take(self.old.iter().filter_map(partner).collect());
+    }
+
+    /// The pairs are in the order of their old features.
+    fn take(&mut self, pairs: Vec<(FeatureId, FeatureId)>) {
+        let mut taken: Vec<_> = pairs.iter().map(|pair| pair.1).collect();
+        taken.sort();
+        self.old
+            .retain(|old| pairs.binary_search_by_key(&old.id, |pair| pair.0).is_err());
+        self.new.retain(|new| taken.binary_search(&new.id).is_err());
+        self.pairs.extend(pairs);
+    }
+
+    fn accept(&mut self, part: &str, accepted: &[(String, String)]) -> Result<(), Diagnostic> {
+        let local = |name: &'_ str| {
+            name.strip_prefix(part)
+                .and_then(|rest| rest.strip_prefix('/'))
+                .unwrap_or(name)
+                .to_owned()
+        };
+        for (old, new) in accepted.iter().map(|(old, new)| (local(old), local(new))) {
+            let Some(id) = self
+                .old
+                .iter()
+                .find(|other| other.name == old)
+                .map(|old| old.id)
+            else {
+                continue;
+            };
+            match self.new.iter().find(|other| other.name == new) {
+                Some(new) => self.take(vec![(id, new.id)]),
+                None if new.is_empty() => self.old.retain(|old| old.id != id),
+                None => {
+                    return Err(Diagnostic::new(format!(
+                        "the new `{part}` has no unmatched feature `{new}`"
+                    ))
+                    .suggest(&new, self.new.iter().map(|new| &new.name)));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// From the surest sign to the weakest.
+    fn pair_by_geometry(&mut self) {
+        let seats = |old: &Landmark, new: &Landmark| {
+            old.seat
+                .zip(new.seat)
+                .filter(|(old_seat, seat)| old.kind == new.kind && parallel(old_seat.1, seat.1))
+        };
+        self.pair(|old, new| old.lies_at(new.centre) && old.has_size_of(new));
+        self.pair(|old, new| {
+            seats(old, new).is_some_and(|((old, _), (new, _))| old.distance(new) < SAME_PLACE)
+        });
+        self.pair(|old, new| {
+            seats(old, new).is_some_and(|((old, axis), (new, _))| {
+                (old - new).reject_from(axis).length() < SAME_PLACE
+            })
+        });
+        self.pair(|old, new| {
+            old.kind == new.kind
+                && old.centre.distance_squared(new.centre) < old.area.min(new.area) / 64.0
+        });
+        self.pair(may_have_moved);
+    }
+}
+
+fn may_have_moved(old: &Landmark, new: &Landmark) -> bool {
+    old.kind == new.kind && old.has_size_of(new)
+}
+
+impl Matching {
+    pub fn of(
+        old: (&Product, &Part),
+        new: (&Product, &Part),
+        guidance: &Guidance,
+        tables: &Tables,
+    ) -> Result<Self, Diagnostic> {
+        Self::between(old, new, guidance, [tables; 2])
+    }
+
+    /// The same for parts that were read with different tables.
+    pub fn between(
+        old: (&Product, &Part),
+        new: (&Product, &Part),
+        guidance: &Guidance,
+        [old_tables, tables]: [&Tables; 2],
+    ) -> Result<Self, Diagnostic> {
+        let ((old_product, old_part), (product, part)) = (old, new);
+        let mut left = Left {
+            old: Landmark::all(old_part, old_product, old_tables),
+            new: Landmark::all(part, product, tables),
+            pairs: vec![(old_part.body, part.body)],
+        };
+        let (all_old, all_new) = (left.old.clone(), left.new.clone());
+        left.accept(&part.name, &guidance.accepted)?;
+        // Recognition numbers what it finds anew each time, so `hole_3` says nothing.
+        let is_numbered = |feature: &Landmark| {
+            feature.is_modelled
+                && feature
+                    .name
+                    .rsplit_once('_')
+                    .is_some_and(|(class, number)| {
+                        tables.classes.named(class).is_some() && number.parse::<u32>().is_ok()
+                    })
+        };
+        left.pair_by_name(|old, new| {
+            guidance.names_only || !(is_numbered(old) || is_numbered(new))
+        });
+
+        let is_modelled = [old, new]
+            .iter()
+            .any(|(product, part)| !product.graph[part.body].feature.get("faces").is_none());
+        let has_moved =
+            old_part.axes != part.axes || old_part.shape.bounds().0 != part.shape.bounds().0;
+        let motion = if is_modelled || has_moved {
+            motion::find((old_part, &all_old), (part, &all_new))
+        } else {
+            DAffine3::IDENTITY
+        };
+        left.old = left.old.into_iter().map(|old| old.moved(motion)).collect();
+        let mut proposals = Vec::new();
+        if !guidance.names_only {
+            left.pair_by_geometry();
+            let proposal = |old: &Landmark| {
+                let mut new: Vec<_> = left
+                    .new
+                    .iter()
+                    .filter(|new| may_have_moved(old, new))
+                    .collect();
+                new.sort_by(|a, b| {
+                    a.centre
+                        .distance(old.centre)
+                        .total_cmp(&b.centre.distance(old.centre))
+                });
+                (!new.is_empty()).then(|| Proposal {
+                    old: old.name.clone(),
+                    new: new.iter().take(4).map(|new| new.name.clone()).collect(),
+                })
+            };
+            proposals.extend(left.old.iter().filter_map(proposal));
+        }
+        let name = |product: &Product, id: FeatureId| product.graph[id].feature.name().to_owned();
+        let mut names: FxHashMap<_, _> = all_old.into_iter().map(|old| (old.name, None)).collect();
+        names.extend(
+            left.pairs
+                .iter()
+                .map(|&(old, new)| (name(old_product, old), Some(name(product, new)))),
+        );
+        Ok(Self {
+            pairs: left.pairs,
+            proposals,
+            motion,
+            names,
+            sides: sides(&old_part.axes, motion),
+        })
+    }
+
+    /// The old part's axes, as if it lay where the new one does.
+    pub fn axes(&self, old: &Axes) -> Axes {
+        if self.motion == DAffine3::IDENTITY {
+            *old
+        } else {
+            Axes::new(self.motion * old.to_file)
+        }
+    }
+
+    /// An old id without its part's name, as it is now. `None` if its feature is gone.
+    pub fn path(&self, old: &str) -> Option<String> {
+        let (feature, rest) = old.split_at(old.find('/').unwrap_or(old.len()));
+        let feature = self
+            .names
+            .get(feature)
+            .map_or(Some(feature), Option::as_deref)?;
+        Some(format!("{feature}{}", self.words(rest)))
+    }
+
+    /// Text such as `hole_2.floor` or `from -x`, with its features and sides as they are now called.
+    pub fn words(&self, old: &str) -> String {
+        const BREAKS: [char; 7] = [' ', '.', '/', ',', ';', ':', ')'];
+        let word = |piece: &str| {
+            let word = piece.trim_end_matches(BREAKS);
+            // A bare `x` is an axis only in a name such as `size x`.
+            let side = self
+                .sides
+                .get(word)
+                .filter(|_| word.len() > 1 || old.trim_start_matches('/').starts_with("size "));
+            let now = self.names.get(word).and_then(Option::as_ref).or(side);
+            format!(
+                "{}{}",
+                now.map_or(word, String::as_str),
+                &piece[word.len()..]
+            )
+        };
+        old.split_inclusive(BREAKS).map(word).collect()
+    }
+}
+
+/// The new name of each side and axis.
+fn sides(old: &Axes, motion: DAffine3) -> FxHashMap<String, String> {
+    let moved = Axes::new(motion * old.to_file);
+    let renamed = |way: DVec3| {
+        let (name, now) = (
+            direction_name(way),
+            moved.side_name(old.side_named(&direction_name(way)).unwrap_or(way)),
+        );
+        [(name[1..].to_owned(), now[1..].to_owned()), (name, now)]
+    };
+    SIX_WAYS.into_iter().flat_map(renamed).collect()
+}

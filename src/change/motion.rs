@@ -1,0 +1,165 @@
+//! Where features lie, and how a part was moved between two files.
+
+use glam::{DAffine3, DMat3, DVec3};
+use ustr::Ustr;
+
+use crate::input::{Part, Product};
+use crate::model::FeatureId;
+use crate::shape::geometry::space::SIX_WAYS;
+use crate::tables::Tables;
+
+/// The features on which a motion is tried.
+const SAMPLES: usize = 40;
+
+/// A design feature as matching sees it, in its file's coordinates.
+#[derive(Clone, Debug)]
+pub struct Landmark {
+    pub id: FeatureId,
+    pub name: String,
+    /// The kind of its solid, which a hole keeps when it is threaded.
+    pub kind: Ustr,
+    /// Of its faces. They do not depend on how the feature is described.
+    pub centre: DVec3,
+    pub area: f64,
+    /// Its `at` and `axis`.
+    pub seat: Option<(DVec3, DVec3)>,
+    pub is_modelled: bool,
+}
+
+impl Landmark {
+    /// Those of all features but the body.
+    pub fn all(part: &Part, product: &Product, tables: &Tables) -> Vec<Self> {
+        let mut sums = vec![(DVec3::ZERO, 0.0); part.drawn.len()];
+        for triangle in part.shape.triangles() {
+            if let Some((moment, area)) = sums.get_mut(triangle.surface.feature) {
+                *moment += triangle.corners.iter().sum::<DVec3>() / 3.0 * triangle.area();
+                *area += triangle.area();
+            }
+        }
+        let landmark = |(&id, (moment, area)): (&FeatureId, (DVec3, f64))| {
+            let feature = &product.graph[id].feature;
+            let seat = feature.get("at").vector().zip(feature.get("axis").vector());
+            let solid = tables
+                .recipe(feature.class)
+                .solid
+                .as_ref()
+                .and_then(|solid| solid.text(&mut Vec::new()));
+            let centre = if area > 0.0 {
+                moment / area
+            } else {
+                seat.unwrap_or_default().0
+            };
+            let (name, kind) = (feature.name().to_owned(), solid.unwrap_or_default().into());
+            Self {
+                id,
+                name,
+                kind,
+                centre,
+                area,
+                seat,
+                is_modelled: !feature.get("faces").is_none(),
+            }
+            .moved(part.axes.to_file)
+        };
+        part.drawn
+            .iter()
+            .zip(sums)
+            .filter(|(id, _)| **id != part.body)
+            .map(landmark)
+            .collect()
+    }
+
+    pub fn moved(self, motion: DAffine3) -> Self {
+        let seat = self
+            .seat
+            .map(|(at, axis)| (motion.transform_point3(at), motion.transform_vector3(axis)));
+        Self {
+            centre: motion.transform_point3(self.centre),
+            seat,
+            ..self
+        }
+    }
+
+    /// Two meshes of one face differ a little.
+    pub fn has_size_of(&self, other: &Self) -> bool {
+        (self.area - other.area).abs() <= 0.02 * self.area
+    }
+
+    pub fn lies_at(&self, centre: DVec3) -> bool {
+        self.centre.distance_squared(centre) < 0.0025 + 1e-5 * self.area
+    }
+}
+
+/// From the old file's coordinates to the new one's.
+///
+/// It lays the old envelope on the new in each way, and counts the features that then meet.
+pub fn find(
+    (old_part, old): (&Part, &[Landmark]),
+    (new_part, new): (&Part, &[Landmark]),
+) -> DAffine3 {
+    let samples = || old.iter().step_by(old.len().div_ceil(SAMPLES).max(1));
+    let meeting = |motion: DAffine3| {
+        let meets = |sample: &&Landmark| {
+            let centre = motion.transform_point3(sample.centre);
+            new.iter()
+                .any(|other| other.lies_at(centre) && other.has_size_of(sample))
+        };
+        samples().filter(meets).count() as f64
+    };
+    // One feature that has gone to its mirrored place does not make the part a turned one.
+    let (unmoved, all) = (meeting(DAffine3::IDENTITY), samples().count() as f64);
+    let mut best = (unmoved + 1.5, DAffine3::IDENTITY);
+    if unmoved == all && all > 0.0 {
+        return best.1;
+    }
+    let ((old_least, old_greatest), (least, greatest)) =
+        (old_part.shape.bounds(), new_part.shape.bounds());
+    let in_file = |part: &Part, corners: [DVec3; 2]| {
+        part.axes
+            .to_file
+            .transform_point3((corners[0] + corners[1]) / 2.0)
+    };
+    let stays = in_file(old_part, [old_least, old_greatest])
+        .abs_diff_eq(in_file(new_part, [least, greatest]), 0.05);
+    let turns = SIX_WAYS.into_iter().flat_map(|x| {
+        SIX_WAYS
+            .into_iter()
+            .filter(move |y| x.dot(*y) == 0.0)
+            .map(move |y| DMat3::from_cols(x, y, x.cross(y)))
+    });
+    for turn in turns {
+        let (a, b) = (turn * old_least, turn * old_greatest);
+        let (low, high) = (least - a.min(b), greatest - a.max(b));
+        let fits = low.abs_diff_eq(high, 0.05);
+        let corners = (0..8)
+            .map(|corner| DVec3::select([1, 2, 4].map(|bit| corner & bit == 0).into(), low, high));
+        for shift in [(low + high) / 2.0]
+            .into_iter()
+            .chain(corners.filter(|_| !fits))
+        {
+            let motion = new_part.axes.to_file
+                * DAffine3::from_mat3_translation(turn, shift)
+                * old_part.axes.to_file.inverse();
+            let trace = motion.matrix3.x_axis.x + motion.matrix3.y_axis.y + motion.matrix3.z_axis.z;
+            let met = meeting(motion);
+            let is_unturned = trace > 3.0 - 1e-6;
+            // A part with a feature or none has little but its envelope to go by.
+            let merit = met
+                + if is_unturned { 1.2 } else { 0.01 * trace }
+                + if fits && met == all && unmoved == 0.0 && (is_unturned || !stays) {
+                    1.0
+                } else {
+                    0.0
+                };
+            if merit > best.0
+                && (met > 1.0 || fits)
+                && !motion.abs_diff_eq(DAffine3::IDENTITY, 0.05)
+            {
+                best = (merit, motion);
+            } else if merit > best.0 && fits {
+                best = (merit, DAffine3::IDENTITY);
+            }
+        }
+    }
+    best.1
+}

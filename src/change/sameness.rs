@@ -1,0 +1,127 @@
+//! Whether a design has changed at all, and whether its joints have.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::input::{Part, Product, Usage};
+use crate::model::{Feature, FeatureId, Role};
+use crate::report::json;
+use crate::tables::Tables;
+
+/// What the geometry says of a feature that its own attributes do not.
+const TELLING_FACTS: [&str; 5] = ["datums", "sides", "volume", "blank_volume", "blank_process"];
+
+/// Comments, the order of features and the numbers of a model's faces are no part of a design.
+pub fn is_same_design(name: &str, old: &Product, new: &Product, tables: &Tables) -> bool {
+    if let Some((old_part, part)) = old.part(name).zip(new.part(name)) {
+        return is_same_part((old, old_part), (new, part), tables);
+    }
+    let is_kept = |usage: &Usage, others: &[Usage]| {
+        let names = |usage: &Usage| {
+            usage
+                .options
+                .iter()
+                .map(|used| used.name.clone())
+                .collect::<Vec<_>>()
+        };
+        let same = others
+            .iter()
+            .find(|other| other.component == usage.component);
+        same.is_some_and(|other| {
+            names(other) == names(usage)
+                && other.is_optional == usage.is_optional
+                && other.placement.abs_diff_eq(usage.placement, 1e-6)
+        })
+    };
+    old.item(name)
+        .zip(new.item(name))
+        .is_some_and(|(old, new)| {
+            old.usages.len() == new.usages.len()
+                && old.usages.iter().all(|usage| is_kept(usage, &new.usages))
+        })
+}
+
+fn is_same_part(
+    (old, old_part): (&Product, &Part),
+    (new, part): (&Product, &Part),
+    tables: &Tables,
+) -> bool {
+    let is_same = |old: &Feature, new: &Feature| {
+        let attributes = tables.classes[old.class].attributes.values();
+        let mut telling = attributes.filter(|attribute| match attribute.role {
+            Role::Static | Role::Dynamic => {
+                !["faces", "revision", "number"].contains(&attribute.name.as_str())
+            }
+            _ => TELLING_FACTS.contains(&attribute.name.as_str()),
+        });
+        old.class == new.class
+            && telling.all(|attribute| old.get(attribute.name) == new.get(attribute.name))
+    };
+    let is_kept = |&id: &FeatureId| {
+        new.graph
+            .at_path(&old.graph[id].path)
+            .is_some_and(|now| is_same(&old.graph[id].feature, &new.graph[now].feature))
+    };
+    old_part.axes == part.axes
+        && old_part.drawn.len() == part.drawn.len()
+        && old_part.drawn.iter().chain([&old_part.record]).all(is_kept)
+}
+
+/// The features that mate differently in two states of one assembly, as `component/feature`.
+pub fn changed_mates(old: &Product, new: &Product, tables: &Tables) -> Vec<String> {
+    let (old, new) = (interface(old, tables), interface(new, tables));
+    let missing = |own: &BTreeMap<String, String>, other: &BTreeMap<String, String>| -> Vec<_> {
+        own.iter()
+            .filter(|(description, _)| !other.contains_key(*description))
+            .map(|(_, name)| name.clone())
+            .collect()
+    };
+    let changed: BTreeSet<_> = [missing(&old, &new), missing(&new, &old)]
+        .concat()
+        .into_iter()
+        .collect();
+    changed.into_iter().collect()
+}
+
+/// The names of the features that mate, by what and where they are. A sub-assembly's own joints
+/// are left out.
+fn interface(product: &Product, tables: &Tables) -> BTreeMap<String, String> {
+    let (Some(assembly), Some(own)) = (&product.assembly, product.items.last()) else {
+        return BTreeMap::new();
+    };
+    let name = |id: FeatureId| product.graph[id].feature.name();
+    let is_between_items = |[(a, _), (b, _)]: &&crate::input::Mate| {
+        own.usage_of(name(*a)).map(|usage| &usage.component)
+            != own.usage_of(name(*b)).map(|usage| &usage.component)
+    };
+    let entry = |&(component, id): &(FeatureId, FeatureId)| {
+        let solid = assembly
+            .components
+            .iter()
+            .find(|other| other.feature == component)?
+            .solid
+            .as_ref()?;
+        let feature = &product.graph[id].feature;
+        let mut written =
+            json::attributes(feature, tables, &crate::model::Axes::new(solid.placement));
+        let declared = &tables.classes[feature.class].attributes;
+        written.retain(|key, _| {
+            !["name", "function", "pinned", "faces"].contains(&key.as_str())
+                && declared
+                    .get(&ustr::ustr(key))
+                    .is_none_or(|attribute| attribute.role != Role::Fact)
+        });
+        solid.part.map(|_| {
+            (
+                format!("{} {}", name(component), serde_json::Value::from(written)),
+                format!("{}/{}", name(component), name(id)),
+            )
+        })
+    };
+    assembly
+        .mates
+        .iter()
+        .filter(is_between_items)
+        .flatten()
+        .filter_map(entry)
+        .collect()
+}

@@ -1,0 +1,168 @@
+//! Values that a user has chosen for a derived feature.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use ustr::ustr;
+
+use super::plan::Plan;
+use crate::model::{Feature, FeatureId, Role, Units};
+use crate::source::{Content, Diagnostic, Node, Source};
+use crate::tables::{Action, Reader, Rule, RuleId, Tables};
+
+/// As a repository keeps it.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Pin {
+    /// The id of what the feature is derived for, without its part's name.
+    pub goal: String,
+    pub rule: String,
+    /// How many later steps of its chain use the same rule.
+    pub later: usize,
+    /// As typed, by attribute or pick.
+    pub values: BTreeMap<String, String>,
+    /// Whether bare lengths are in inches.
+    pub is_inch: bool,
+}
+
+/// A pin in the terms of the tables.
+pub struct Fixed {
+    pub rule: RuleId,
+    pub later: usize,
+    /// A pick's value is the name of its row.
+    pub values: Feature,
+}
+
+impl Pin {
+    /// One without values, for a derived feature.
+    pub fn on(id: FeatureId, plan: &Plan, tables: &Tables) -> Result<Self, Diagnostic> {
+        let vertex = &plan.product.graph[id];
+        let derivation = plan
+            .derivations
+            .get(&id)
+            .filter(|derivation| !derivation.solution.chains.is_empty());
+        let derivation = derivation.ok_or_else(|| {
+            Diagnostic::new(format!(
+                "`{}` is not a step or check that was chosen among others",
+                vertex.path
+            ))
+            .help("a design feature is changed in its file")
+        })?;
+        let is_later = |(other, later): &(&FeatureId, &super::Derivation)| {
+            **other > id
+                && later.goal == derivation.goal
+                && later.edge().rule == derivation.edge().rule
+        };
+        Ok(Self {
+            goal: plan.local_path(derivation.goal).to_owned(),
+            rule: derivation.rule(tables).name.clone(),
+            later: plan.derivations.iter().filter(is_later).count(),
+            values: BTreeMap::new(),
+            is_inch: plan
+                .part_of(id)
+                .is_some_and(|part| plan.product.parts[part].units == Units::Inches),
+        })
+    }
+
+    pub fn has_place_of(&self, other: &Self) -> bool {
+        (&self.goal, &self.rule, self.later) == (&other.goal, &other.rule, other.later)
+    }
+
+    /// Adds a value. `tool_name` stands for whichever pick gives the tool.
+    pub fn set(&mut self, name: &str, value: &str, tables: &Tables) {
+        let rule = tables.rule_named(&self.rule).map(|rule| tables.rule(rule));
+        let giver = rule.and_then(|rule| {
+            let naming = rule
+                .items
+                .iter()
+                .find(|item| item.name == name && item.name == "tool_name")?;
+            picks(rule).find(|pick| naming.reads.contains(&ustr(pick)))
+        });
+        self.values
+            .insert(giver.unwrap_or(name).to_owned(), value.to_owned());
+    }
+
+    /// Whether the feature has this attribute, and nobody can choose it.
+    pub fn is_static(&self, name: &str, tables: &Tables) -> bool {
+        tables
+            .rule_named(&self.rule)
+            .map(|rule| tables.rule(rule))
+            .is_some_and(|rule| {
+                let attribute = tables.classes[rule.output].attributes.get(&ustr(name));
+                attribute.is_some_and(|attribute| attribute.role != Role::Dynamic)
+                    && picks(rule).all(|pick| pick != name)
+            })
+    }
+
+    pub fn describe(&self) -> String {
+        self.values
+            .iter()
+            .map(|(name, value)| format!("{name} = {value}"))
+            .collect::<Vec<_>>()
+            .join(", ")
+    }
+
+    pub fn fixed(&self, tables: &Tables) -> Result<Fixed, Diagnostic> {
+        let id = tables
+            .rule_named(&self.rule)
+            .ok_or_else(|| Diagnostic::new(format!("there is no rule `{}` any more", self.rule)))?;
+        let rule = tables.rule(id);
+        let declared = &tables.classes[rule.output].attributes;
+        let mut values = Feature::new(rule.output);
+        for (name, text) in &self.values {
+            let attribute = declared.get(&ustr(name));
+            let Some(attribute) = attribute.filter(|attribute| attribute.role == Role::Dynamic)
+            else {
+                if picks(rule).any(|pick| pick == name) {
+                    values.set(name, text.as_str());
+                    continue;
+                }
+                let open = picks(rule).chain(
+                    declared
+                        .values()
+                        .filter(|attribute| attribute.role == Role::Dynamic && !attribute.hidden)
+                        .map(|attribute| attribute.name.as_str()),
+                );
+                return Err(
+                    Diagnostic::new(format!("`{}` has no `{name}` to pin", rule.name))
+                        .suggest(name, open),
+                );
+            };
+            let node = Node {
+                location: Source::new(name, text).at(0..text.len()),
+                content: Content::Text(text.clone()),
+            };
+            let (units, mut errors) = (
+                if self.is_inch {
+                    Units::Inches
+                } else {
+                    Units::Millimetres
+                },
+                Vec::new(),
+            );
+            let value = Reader {
+                tables,
+                units,
+                errors: &mut errors,
+            }
+            .value(attribute, &node);
+            let value = value.map_err(|error| {
+                error
+                    .or(errors.pop())
+                    .unwrap_or_else(|| node.mismatch("a value"))
+            })?;
+            values.set(name, value.number().map_or(value, Into::into));
+        }
+        Ok(Fixed {
+            rule: id,
+            later: self.later,
+            values,
+        })
+    }
+}
+
+fn picks(rule: &Rule) -> impl Iterator<Item = &'static str> {
+    rule.items
+        .iter()
+        .filter(|item| matches!(item.action, Action::Pick(_)))
+        .map(|item| item.name.as_str())
+}

@@ -1,0 +1,215 @@
+//! Where files come from: the disk, the disk with a copy kept of each, or such copies alone.
+
+use std::any::Any;
+use std::collections::{BTreeMap, BTreeSet};
+use std::fmt;
+use std::io;
+use std::path::{Component, Path, PathBuf};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use super::file::read_bytes;
+use super::{Diagnostic, Source};
+
+/// By path, with `/` between folders. A name that starts with a colon is of no file.
+pub type Copies = BTreeMap<String, Arc<[u8]>>;
+
+/// Clones share what has been read.
+#[derive(Clone, Default)]
+pub struct Files(Arc<Shelf>);
+
+#[derive(Default)]
+struct Shelf {
+    mode: Mode,
+    copies: Mutex<Copies>,
+    parsed: Mutex<BTreeMap<String, Arc<dyn Any + Send + Sync>>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum Mode {
+    #[default]
+    Disk,
+    Recording,
+    Stored,
+}
+
+impl Files {
+    pub fn recording() -> Self {
+        Self(Arc::new(Shelf {
+            mode: Mode::Recording,
+            ..Shelf::default()
+        }))
+    }
+
+    pub fn stored(copies: Copies) -> Self {
+        Self(Arc::new(Shelf {
+            mode: Mode::Stored,
+            copies: Mutex::new(copies),
+            ..Shelf::default()
+        }))
+    }
+
+    /// Whether the two are clones.
+    pub fn is(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+
+    pub fn is_stored(&self) -> bool {
+        self.0.mode == Mode::Stored
+    }
+
+    pub fn copies(&self) -> Copies {
+        lock(&self.0.copies).clone()
+    }
+
+    /// Keeps what stands in for a file, such as the text that a model was imported as.
+    pub fn keep(&self, name: &str, bytes: &[u8]) {
+        if self.0.mode == Mode::Recording {
+            lock(&self.0.copies).insert(format!(":{name}"), bytes.into());
+            lock(&self.0.parsed).retain(|key, _| !key.starts_with("text "));
+        }
+    }
+
+    pub fn kept(&self, name: &str) -> Option<Arc<[u8]>> {
+        lock(&self.0.copies).get(&format!(":{name}")).cloned()
+    }
+
+    /// The names of all that is kept.
+    pub fn kept_names(&self) -> Vec<String> {
+        lock(&self.0.copies)
+            .keys()
+            .filter_map(|name| Some(name.strip_prefix(':')?.to_owned()))
+            .collect()
+    }
+
+    /// A file's bytes, which `load` takes from the disk. `None` if it is not among stored ones.
+    pub fn read_with<E>(
+        &self,
+        path: &Path,
+        load: impl FnOnce() -> Result<Vec<u8>, E>,
+    ) -> Option<Result<Vec<u8>, E>> {
+        let copy = lock(&self.0.copies)
+            .get(&name_of(path))
+            .map(|bytes| Ok(bytes.to_vec()));
+        if copy.is_some() || self.is_stored() {
+            return copy;
+        }
+        Some(load().inspect(|bytes| {
+            if self.0.mode == Mode::Recording {
+                lock(&self.0.copies).insert(name_of(path), bytes.as_slice().into());
+            }
+        }))
+    }
+
+    pub fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
+        let missing = || {
+            Err(Diagnostic::new(format!(
+                "`{}` is not among the stored files",
+                path.display()
+            )))
+        };
+        self.read_with(path, || read_bytes(path))
+            .unwrap_or_else(missing)
+    }
+
+    pub fn source(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
+        Source::decoded(path.display().to_string(), &self.read(path)?)
+    }
+
+    /// What `parse` makes of a file, once for each `kind`: `text` or `model`.
+    pub fn parsed<T: Any + Send + Sync, E>(
+        &self,
+        kind: &str,
+        path: &Path,
+        parse: impl FnOnce() -> Result<T, E>,
+    ) -> Result<Arc<T>, E> {
+        let key = format!("{kind} {}", name_of(path));
+        if let Some(known) = lock(&self.0.parsed)
+            .get(&key)
+            .cloned()
+            .and_then(|known| known.downcast().ok())
+        {
+            return Ok(known);
+        }
+        let parsed = Arc::new(parse()?);
+        lock(&self.0.parsed).insert(key, parsed.clone());
+        Ok(parsed)
+    }
+
+    pub fn is_file(&self, path: &Path) -> bool {
+        if self.is_stored() {
+            lock(&self.0.copies).contains_key(&name_of(path))
+        } else {
+            path.is_file()
+        }
+    }
+
+    pub fn is_folder(&self, path: &Path) -> bool {
+        if self.is_stored() {
+            self.list(path).is_ok_and(|paths| !paths.is_empty())
+        } else {
+            path.is_dir()
+        }
+    }
+
+    /// What a folder holds, sorted, without hidden files and editors' drafts.
+    pub fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
+        let names: BTreeSet<_> = if self.is_stored() {
+            let prefix = name_of(folder);
+            let first = |name: &String| match Path::new(name)
+                .strip_prefix(&prefix)
+                .ok()?
+                .components()
+                .next()?
+            {
+                Component::Normal(first) if !name.starts_with(':') => Some(first.to_owned()),
+                _ => None,
+            };
+            lock(&self.0.copies).keys().filter_map(first).collect()
+        } else {
+            folder
+                .read_dir()?
+                .map(|entry| Ok(entry?.file_name()))
+                .collect::<io::Result<_>>()?
+        };
+        let shown = names
+            .into_iter()
+            .filter(|name| !name.to_string_lossy().starts_with(['.', '~']));
+        Ok(shown.map(|name| folder.join(name)).collect())
+    }
+
+    /// The same for one file by whatever path it is named.
+    pub fn identity(&self, path: &Path) -> PathBuf {
+        let real = (!self.is_stored())
+            .then(|| path.canonicalize().ok())
+            .flatten();
+        real.unwrap_or_else(|| name_of(path).into())
+    }
+}
+
+impl fmt::Debug for Files {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.mode.fmt(f)
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// A path without `.`, and without `..` after a folder's name.
+pub fn name_of(path: &Path) -> String {
+    let mut plain = PathBuf::new();
+    for component in path.components() {
+        match (component, plain.components().next_back()) {
+            (Component::CurDir, _) => {}
+            (Component::ParentDir, Some(Component::Normal(_))) => drop(plain.pop()),
+            _ => plain.push(component),
+        }
+    }
+    let name = plain.to_string_lossy().replace('\\', "/");
+    if name.starts_with(':') {
+        format!("./{name}")
+    } else {
+        name
+    }
+}

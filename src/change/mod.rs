@@ -7,7 +7,6 @@
 mod carry;
 mod diff;
 mod matching;
-mod merge;
 mod motion;
 mod sameness;
 

@@ -10,6 +10,8 @@ use crate::tables::Tables;
 
 /// The features on which a motion is tried.
 const SAMPLES: usize = 40;
+/// In mm. Two exports of one model can differ by this.
+const SLIGHT: f64 = 0.05;
 
 /// A design feature as matching sees it, in its file's coordinates.
 #[derive(Clone, Debug)]
@@ -86,7 +88,7 @@ impl Landmark {
     }
 
     pub fn lies_at(&self, centre: DVec3) -> bool {
-        self.centre.distance_squared(centre) < 0.0025 + 1e-5 * self.area
+        self.centre.distance_squared(centre) < SLIGHT * SLIGHT + 1e-5 * self.area
     }
 }
 
@@ -97,69 +99,76 @@ pub fn find(
     (old_part, old): (&Part, &[Landmark]),
     (new_part, new): (&Part, &[Landmark]),
 ) -> DAffine3 {
-    let samples = || old.iter().step_by(old.len().div_ceil(SAMPLES).max(1));
+    let samples: Vec<_> = old
+        .iter()
+        .step_by(old.len().div_ceil(SAMPLES).max(1))
+        .collect();
     let meeting = |motion: DAffine3| {
-        let meets = |sample: &&Landmark| {
+        let meets = |sample: &&&Landmark| {
             let centre = motion.transform_point3(sample.centre);
             new.iter()
                 .any(|other| other.lies_at(centre) && other.has_size_of(sample))
         };
-        samples().filter(meets).count() as f64
+        samples.iter().filter(meets).count()
     };
-    // One feature that has gone to its mirrored place does not make the part a turned one.
-    let (unmoved, all) = (meeting(DAffine3::IDENTITY), samples().count() as f64);
-    let mut best = (unmoved + 1.5, DAffine3::IDENTITY);
-    if unmoved == all && all > 0.0 {
-        return best.1;
+    let unmoved = meeting(DAffine3::IDENTITY);
+    if unmoved == samples.len() && unmoved > 0 {
+        return DAffine3::IDENTITY;
     }
-    let ((old_least, old_greatest), (least, greatest)) =
-        (old_part.shape.bounds(), new_part.shape.bounds());
-    let in_file = |part: &Part, corners: [DVec3; 2]| {
-        part.axes
-            .to_file
-            .transform_point3((corners[0] + corners[1]) / 2.0)
+    let overlays = overlays(old_part, new_part);
+    let envelope_stays = overlays
+        .iter()
+        .any(|(motion, fits)| *fits && motion.abs_diff_eq(DAffine3::IDENTITY, SLIGHT));
+    // One feature that has gone to its mirrored place does not make the part a turned one.
+    let merit = |&(motion, fits): &(DAffine3, bool)| {
+        let (met, trace) = (
+            meeting(motion),
+            motion.matrix3.x_axis.x + motion.matrix3.y_axis.y + motion.matrix3.z_axis.z,
+        );
+        let is_likely = met > unmoved + 1 || (fits && !envelope_stays && met >= unmoved);
+        is_likely.then_some((
+            met as f64
+                + if trace > 3.0 - 1e-6 {
+                    1.2
+                } else {
+                    0.01 * trace
+                },
+            motion,
+        ))
     };
-    let stays = in_file(old_part, [old_least, old_greatest])
-        .abs_diff_eq(in_file(new_part, [least, greatest]), 0.05);
+    let best = overlays
+        .iter()
+        .rev()
+        .filter_map(merit)
+        .max_by(|a, b| a.0.total_cmp(&b.0));
+    best.map_or(DAffine3::IDENTITY, |(_, motion)| motion)
+}
+
+/// Each turn by right angles, with whether the envelopes then agree. If not, each corner is tried too.
+fn overlays(old: &Part, new: &Part) -> Vec<(DAffine3, bool)> {
+    let ((old_least, old_greatest), (least, greatest)) = (old.shape.bounds(), new.shape.bounds());
     let turns = SIX_WAYS.into_iter().flat_map(|x| {
         SIX_WAYS
             .into_iter()
             .filter(move |y| x.dot(*y) == 0.0)
             .map(move |y| DMat3::from_cols(x, y, x.cross(y)))
     });
-    for turn in turns {
+    let shifted = |turn: DMat3| {
         let (a, b) = (turn * old_least, turn * old_greatest);
         let (low, high) = (least - a.min(b), greatest - a.max(b));
-        let fits = low.abs_diff_eq(high, 0.05);
-        let corners = (0..8)
-            .map(|corner| DVec3::select([1, 2, 4].map(|bit| corner & bit == 0).into(), low, high));
-        for shift in [(low + high) / 2.0]
-            .into_iter()
-            .chain(corners.filter(|_| !fits))
-        {
-            let motion = new_part.axes.to_file
+        let fits = low.abs_diff_eq(high, SLIGHT);
+        let corners = (0..8).filter(move |_| !fits).map(move |corner| {
+            DVec3::select([1, 2, 4].map(|bit| corner & bit == 0).into(), low, high)
+        });
+        let motion = move |shift| {
+            new.axes.to_file
                 * DAffine3::from_mat3_translation(turn, shift)
-                * old_part.axes.to_file.inverse();
-            let trace = motion.matrix3.x_axis.x + motion.matrix3.y_axis.y + motion.matrix3.z_axis.z;
-            let met = meeting(motion);
-            let is_unturned = trace > 3.0 - 1e-6;
-            // A part with a feature or none has little but its envelope to go by.
-            let merit = met
-                + if is_unturned { 1.2 } else { 0.01 * trace }
-                + if fits && met == all && unmoved == 0.0 && (is_unturned || !stays) {
-                    1.0
-                } else {
-                    0.0
-                };
-            if merit > best.0
-                && (met > 1.0 || fits)
-                && !motion.abs_diff_eq(DAffine3::IDENTITY, 0.05)
-            {
-                best = (merit, motion);
-            } else if merit > best.0 && fits {
-                best = (merit, DAffine3::IDENTITY);
-            }
-        }
-    }
-    best.1
+                * old.axes.to_file.inverse()
+        };
+        [(low + high) / 2.0]
+            .into_iter()
+            .chain(corners)
+            .map(move |shift| (motion(shift), fits))
+    };
+    turns.flat_map(shifted).collect()
 }

@@ -8,7 +8,14 @@ use crate::report::json;
 use crate::tables::Tables;
 
 /// What the geometry says of a feature that its own attributes do not.
-const TELLING_FACTS: [&str; 5] = ["datums", "sides", "volume", "blank_volume", "blank_process"];
+const TELLING_FACTS: [&str; 6] = [
+    "cast",
+    "datums",
+    "sides",
+    "volume",
+    "blank_volume",
+    "blank_process",
+];
 
 /// Comments, the order of features and the numbers of a model's faces are no part of a design.
 pub fn is_same_design(name: &str, old: &Product, new: &Product, tables: &Tables) -> bool {

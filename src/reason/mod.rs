@@ -16,6 +16,7 @@ mod pins;
 mod plan;
 mod precedence;
 mod query;
+mod route;
 mod routing;
 mod scope;
 mod search;
@@ -27,8 +28,9 @@ pub use derive::{Request, derive};
 pub use eval::evaluate;
 pub use examples::run_examples;
 pub use pins::Pin;
-pub use plan::{Derivation, PartPlan, Plan, Routing};
+pub use plan::{Derivation, PartPlan, Plan};
 pub use query::{Matches, query};
+pub use route::Routing;
 pub use solution::{Candidate, Expansion, Solution};
 pub use workings::{Recall, Workings};
 

@@ -15,6 +15,8 @@ use crate::tables::{Action, Reader, Rule, RuleId, Tables};
 pub struct Pin {
     /// The id of what the feature is derived for, without its part's name.
     pub goal: String,
+    /// What follows that in the id of the derived feature.
+    pub step: String,
     pub rule: String,
     /// How many later steps of its chain use the same rule.
     pub later: usize,
@@ -54,6 +56,12 @@ impl Pin {
         };
         Ok(Self {
             goal: plan.local_path(derivation.goal).to_owned(),
+            step: vertex
+                .path
+                .rsplit('/')
+                .next()
+                .unwrap_or_default()
+                .to_owned(),
             rule: derivation.rule(tables).name.clone(),
             later: plan.derivations.iter().filter(is_later).count(),
             values: BTreeMap::new(),
@@ -61,6 +69,15 @@ impl Pin {
                 .part_of(id)
                 .is_some_and(|part| plan.product.parts[part].units == Units::Inches),
         })
+    }
+
+    /// Whether this is the end of its step's id, or the name of its design feature.
+    pub fn is_named(&self, owner: &str, name: &str) -> bool {
+        let id = format!("/{owner}/{}/{}", self.goal, self.step).replace("//", "/");
+        id.ends_with(&format!("/{name}"))
+            || [format!("/{name}/"), format!("/{owner}/{name}/")]
+                .iter()
+                .any(|start| id.starts_with(start))
     }
 
     pub fn has_place_of(&self, other: &Self) -> bool {

@@ -5,8 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::derive::Request;
-use super::plan::{Derivation, Place, Plan, Routing, Search};
+use super::plan::{Derivation, Plan};
 use super::precedence::pose;
+use super::route::{Place, Routing, Search};
 use super::solution::{Candidate, Chain, Solution};
 use super::to_money;
 use crate::language::Context;

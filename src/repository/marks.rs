@@ -73,6 +73,21 @@ impl Marks {
         }
         for pin in &self.pins {
             let Some(goal) = plan.at_local_path(owner, &pin.goal) else {
+                let message = format!(
+                    "there is no `{owner}/{}` any more, so its pin {} does nothing",
+                    pin.goal,
+                    pin.describe()
+                );
+                let is_whole = tables
+                    .views
+                    .iter()
+                    .all(|view| plan.needed.contains(&view.name));
+                plan.findings.extend(is_whole.then(|| Finding {
+                    severity: Severity::Note,
+                    code: PINNED.to_owned(),
+                    features: Vec::new(),
+                    message,
+                }));
                 continue;
             };
             if plan.derivations.values().any(|derivation| {
@@ -107,20 +122,12 @@ impl Repository {
         self.run("change-revision", &key, &[])?;
         let (before, tables) = (self.work(&order)?, std::sync::Arc::clone(&self.tables));
         let mut pins = before.marks(&owner).pins.clone();
-        let local = feature
-            .strip_prefix(&format!("{owner}/"))
-            .unwrap_or(feature);
         if values.is_empty() {
-            // A pin that cannot be kept has no step, and is named by what it would be.
-            let is_meant = |pin: &mut Pin| {
-                local.starts_with(&format!("{}/", pin.goal))
-                    && local
-                        .rsplit('/')
-                        .next()
-                        .is_some_and(|last| last.starts_with(&pin.rule) || last == "check")
-                    || format!("{}/", pin.goal).starts_with(&format!("{local}/"))
-            };
-            if pins.extract_if(.., is_meant).count() == 0 {
+            if pins
+                .extract_if(.., |pin| pin.is_named(&owner, feature))
+                .count()
+                == 0
+            {
                 return Err(Diagnostic::new(format!("`{feature}` has no pin")).into());
             }
         } else {

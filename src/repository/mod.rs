@@ -5,7 +5,7 @@
 //! | Module | Its job |
 //! | --- | --- |
 //! | [`file`], [`content`], [`plans`] | The file, what is kept in it, and deriving that again |
-//! | [`intake`], [`standing`], [`figures`] | `derive --repo`: which revision a design is, and what is noted of its plan |
+//! | [`intake`], [`reimport`], [`standing`], [`figures`] | `derive --repo`: which revision a design is, and what is noted of its plan |
 //! | [`marks`] | Pins and balloon numbers |
 //! | [`catalogue`] | Finding and listing parts |
 //! | [`propagation`], [`fits`], [`configurations`] | Assemblies with other revisions of their parts |
@@ -26,6 +26,7 @@ mod operations;
 mod plans;
 mod propagation;
 mod records;
+mod reimport;
 mod standing;
 
 use std::cell::RefCell;

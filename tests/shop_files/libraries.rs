@@ -17,7 +17,7 @@ fn end_mill(unit: &str, diameter: f64) -> Value {
 #[test]
 fn each_fusion_entry_has_its_own_unit_and_nothing_is_rounded() {
     let mut mixed = end_mill("inches", 0.375);
-    mixed["holder"] = json!({ "unit": "millimeters", "segments": [{ "lower-diameter": 20, "upper-diameter": 25 }] });
+    mixed["holder"] = json!({ "unit": "Millimeters", "segments": [{ "lower-diameter": 20, "upper-diameter": 25 }] });
     let library = fusion(&json!([
         end_mill("inches", 0.5),
         end_mill("millimeters", 6.0),

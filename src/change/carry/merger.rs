@@ -1,16 +1,15 @@
-//! Taking what a user added to an imported file over to a new export of the model.
+//! Carrying the edits of one part.
 
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
-use toml_edit::{Array, DocumentMut, Item, Table, TableLike, Value};
+use toml_edit::{Array, Item, Table, TableLike};
 
-use super::matching::{Guidance, Matching, Proposal};
-use super::merge::{self, Edit};
-use super::paired_parts;
-use crate::input::{Origin, Part, Product};
+use super::Carried;
+use super::document::{name_of, tables_in, with_faces};
+use super::keys::{self, Edit};
+use crate::change::Matching;
+use crate::input::{Part, Product};
 use crate::model::{Feature, FeatureId};
-use crate::source::{Diagnostic, Error};
-use crate::tables::Tables;
 
 /// The model alone says these.
 const OF_THE_MODEL: [&str; 13] = [
@@ -20,177 +19,7 @@ const OF_THE_MODEL: [&str; 13] = [
 /// These name faces.
 const NAMING: [&str; 5] = ["between", "tolerances", "dimensions", "ra_faces", "pinned"];
 
-pub struct Carried {
-    pub text: String,
-    /// Each with its part's name, and whether the old feature had edits.
-    pub proposals: Vec<(String, Proposal, bool)>,
-    /// A sentence for each edit that the new model has no place for.
-    pub lost: Vec<String>,
-}
-
-/// `new` is the product of `text`, a fresh import.
-pub fn carry(
-    old: &Product,
-    new: &Product,
-    text: &str,
-    guidance: &Guidance,
-    tables: &Tables,
-) -> Result<Carried, Error> {
-    let mut document = parse(text)?;
-    let mut carried = Carried {
-        text: String::new(),
-        proposals: Vec::new(),
-        lost: Vec::new(),
-    };
-    let (pairs, mut recognised) = (paired_parts(old, new), FxHashMap::default());
-    for &(old_part, part) in &pairs {
-        let Some(origin) = old.item(&old_part.name).map(|item| &item.origin) else {
-            continue;
-        };
-        let file = parse(&origin.root(tables)?.location.source.text)?;
-        let (Some(edited), Some(table)) = (
-            part_table(&file, origin.inline.as_deref()),
-            part_table_mut(&mut document, &part.name),
-        ) else {
-            continue;
-        };
-        let before = match edited
-            .get("model")
-            .and_then(Item::as_str)
-            .map(|link| origin.linked_model(link))
-        {
-            Some(model) if recognised.contains_key(&model.path) => recognised.get(&model.path),
-            Some(model) => Some(
-                &*recognised.entry(model.path.clone()).or_insert(parse(
-                    &Origin {
-                        material: None,
-                        ..model
-                    }
-                    .import("", tables)?,
-                )?),
-            ),
-            None => None,
-        };
-        let matching = Matching::of((old, old_part), (new, part), guidance, tables)?;
-        let before =
-            before.and_then(|file| recognised_part(file, &old.graph[old_part.body].feature));
-        let mut merger = Merger {
-            old: (old, old_part),
-            new: (new, part),
-            matching: &matching,
-            before,
-            edited,
-            renamed: renamed(before, edited),
-            carried: &mut carried,
-        };
-        merger.features(table);
-        merger.heading(table);
-    }
-    let unpaired = old
-        .parts
-        .iter()
-        .filter(|part| pairs.iter().all(|(paired, _)| paired.name != part.name));
-    carried
-        .lost
-        .extend(unpaired.map(|part| format!("the new model has no part `{}`", part.name)));
-    if let Some(own) = old
-        .items
-        .last()
-        .filter(|_| old.assembly.is_some() && new.assembly.is_some())
-    {
-        for (key, text) in [
-            ("name", Some(&own.name)),
-            ("number", own.number.as_ref()),
-            ("revision", own.revision.as_ref()),
-        ] {
-            text.into_iter()
-                .for_each(|text| drop(document.insert(key, toml_edit::value(text))));
-        }
-        let bought = own.usages.iter().filter(|usage| {
-            usage.options[0].origin.is_none() || usage.is_optional || usage.options.len() > 1
-        });
-        carried.lost.extend(bought.map(|usage| {
-            format!(
-                "the component `{}` was bought, optional or had alternatives",
-                usage.component
-            )
-        }));
-    }
-    Ok(Carried {
-        text: document.to_string(),
-        ..carried
-    })
-}
-
-fn parse(text: &str) -> Result<DocumentMut, Diagnostic> {
-    text.parse()
-        .map_err(|error: toml_edit::TomlError| Diagnostic::new(error.message()))
-}
-
-fn tables_in<'t>(table: &'t dyn TableLike, key: &str) -> Vec<&'t dyn TableLike> {
-    let headed = table
-        .get(key)
-        .and_then(Item::as_array_of_tables)
-        .into_iter()
-        .flatten()
-        .map(|table| table as &dyn TableLike);
-    let inline = table
-        .get(key)
-        .and_then(Item::as_array)
-        .into_iter()
-        .flatten()
-        .filter_map(Value::as_inline_table);
-    headed
-        .chain(inline.map(|table| table as &dyn TableLike))
-        .collect()
-}
-
-fn name_of(table: &dyn TableLike) -> &str {
-    table
-        .get("name")
-        .and_then(Item::as_str)
-        .unwrap_or_default()
-        .trim()
-}
-
-fn part_table<'t>(file: &'t DocumentMut, inline: Option<&str>) -> Option<&'t dyn TableLike> {
-    inline.map_or(Some(file.as_table()), |name| {
-        tables_in(file.as_table(), "part")
-            .into_iter()
-            .find(|part| name_of(*part) == name)
-    })
-}
-
-fn part_table_mut<'t>(file: &'t mut DocumentMut, name: &str) -> Option<&'t mut Table> {
-    if !file.contains_key("part") {
-        return Some(file.as_table_mut());
-    }
-    file["part"]
-        .as_array_of_tables_mut()?
-        .iter_mut()
-        .find(|part| name_of(*part) == name)
-}
-
-/// The table among a part's features that has the faces of this one.
-fn with_faces<'t>(part: &'t dyn TableLike, feature: &Feature) -> Option<&'t dyn TableLike> {
-    let face = feature.get("faces").items().first()?.number()? as i64;
-    let has_it = |table: &&dyn TableLike| {
-        table
-            .get("faces")
-            .and_then(Item::as_array)
-            .is_some_and(|faces| faces.iter().any(|own| own.as_integer() == Some(face)))
-    };
-    tables_in(part, "feature").into_iter().find(has_it)
-}
-
-fn recognised_part<'t>(file: &'t DocumentMut, body: &Feature) -> Option<&'t dyn TableLike> {
-    tables_in(file.as_table(), "part")
-        .into_iter()
-        .chain([file.as_table() as &dyn TableLike])
-        .find(|part| with_faces(*part, body).is_some())
-}
-
-fn renamed(
+pub fn renamed(
     recognised: Option<&dyn TableLike>,
     edited: &dyn TableLike,
 ) -> FxHashMap<String, String> {
@@ -213,16 +42,16 @@ fn renamed(
         .collect()
 }
 
-struct Merger<'a> {
-    old: (&'a Product, &'a Part),
-    new: (&'a Product, &'a Part),
-    matching: &'a Matching,
+pub struct Merger<'a> {
+    pub old: (&'a Product, &'a Part),
+    pub new: (&'a Product, &'a Part),
+    pub matching: &'a Matching,
     /// What recognition made of the old model, if the old file has one.
-    before: Option<&'a dyn TableLike>,
-    edited: &'a dyn TableLike,
+    pub before: Option<&'a dyn TableLike>,
+    pub edited: &'a dyn TableLike,
     /// From the names that recognition gave the old features to their own.
-    renamed: FxHashMap<String, String>,
-    carried: &'a mut Carried,
+    pub renamed: FxHashMap<String, String>,
+    pub carried: &'a mut Carried,
 }
 
 impl Merger<'_> {
@@ -241,7 +70,7 @@ impl Merger<'_> {
         else {
             return Vec::new();
         };
-        let mut edits = merge::edits(
+        let mut edits = keys::edits(
             self.before.and_then(|part| with_faces(part, feature)),
             edited,
             &OF_THE_MODEL,
@@ -252,17 +81,17 @@ impl Merger<'_> {
             .filter(|edit| NAMING.contains(&edit.key.as_str()))
         {
             edit.before.iter_mut().for_each(|value| {
-                merge::reword(value, &|text| self.moved(&rename(text, &self.renamed)))
+                keys::reword(value, &|text| self.moved(&rename(text, &self.renamed)))
             });
             edit.after
                 .iter_mut()
-                .for_each(|value| merge::reword(value, &|text| self.moved(text)));
+                .for_each(|value| keys::reword(value, &|text| self.moved(text)));
         }
         edits.retain(|edit| {
             edit.before
                 .as_ref()
                 .zip(edit.after.as_ref())
-                .is_none_or(|(before, after)| !merge::agree(before, after))
+                .is_none_or(|(before, after)| !keys::agree(before, after))
         });
         edits
     }
@@ -311,7 +140,7 @@ impl Merger<'_> {
         names
     }
 
-    fn features(&mut self, part: &mut Table) {
+    pub fn features(&mut self, part: &mut Table) {
         let (names, old_product) = (self.names(), self.old.0);
         let datums = part
             .get_mut("datums")
@@ -320,7 +149,7 @@ impl Merger<'_> {
             .flat_map(TableLike::iter_mut);
         datums
             .filter_map(|(_, faces)| faces.as_value_mut())
-            .for_each(|faces| merge::reword(faces, &|text| rename(text, &names)));
+            .for_each(|faces| keys::reword(faces, &|text| rename(text, &names)));
         let Some(features) = part
             .get_mut("feature")
             .and_then(Item::as_array_of_tables_mut)
@@ -339,7 +168,7 @@ impl Merger<'_> {
                 .filter(|(key, _)| key.get() == "name" || NAMING.contains(&key.get()));
             naming
                 .filter_map(|(_, item)| item.as_value_mut())
-                .for_each(|value| merge::reword(value, &|text| rename(text, &names)));
+                .for_each(|value| keys::reword(value, &|text| rename(text, &names)));
             olds.get(id)
                 .into_iter()
                 .for_each(|&old| self.feature(old, *id, table));
@@ -397,7 +226,7 @@ impl Merger<'_> {
             } else {
                 was.get(key).matches(is.get(key))
             };
-            edit.before = merge::value(Some(table), key).filter(|_| is_same);
+            edit.before = keys::value(Some(table), key).filter(|_| is_same);
         }
         let is_reclassed = |edits: &[Edit]| {
             edits.iter().any(|edit| {
@@ -406,7 +235,7 @@ impl Merger<'_> {
                         .before
                         .as_ref()
                         .zip(edit.after.as_ref())
-                        .is_none_or(|(before, after)| !merge::agree(before, after))
+                        .is_none_or(|(before, after)| !keys::agree(before, after))
             })
         };
         let all_fit = edits.iter().all(|edit| edit.fits(table));
@@ -454,11 +283,11 @@ impl Merger<'_> {
         table
     }
 
-    fn heading(&mut self, part: &mut Table) {
+    pub fn heading(&mut self, part: &mut Table) {
         if self.new.0.assembly.is_none() {
             part.insert("name", toml_edit::value(&*self.old.1.name));
         }
-        for edit in merge::edits(
+        for edit in keys::edits(
             self.before,
             self.edited,
             &[&OF_THE_MODEL[..], &["material", "features_from"]].concat(),
@@ -477,13 +306,13 @@ impl Merger<'_> {
         else {
             return;
         };
-        for mut edit in merge::edits(before, edited, &[]) {
+        for mut edit in keys::edits(before, edited, &[]) {
             edit.before.iter_mut().for_each(|faces| {
-                merge::reword(faces, &|text| self.moved(&rename(text, &self.renamed)))
+                keys::reword(faces, &|text| self.moved(&rename(text, &self.renamed)))
             });
             edit.after
                 .iter_mut()
-                .for_each(|faces| merge::reword(faces, &|text| self.moved(text)));
+                .for_each(|faces| keys::reword(faces, &|text| self.moved(text)));
             match part
                 .entry("datums")
                 .or_insert_with(toml_edit::table)

@@ -1,0 +1,126 @@
+//! A difference as text.
+
+use serde_json::Value as Json;
+
+use super::{Change, Difference};
+use crate::report::page::Page;
+use crate::report::plain;
+
+const SECTIONS: [(&str, &str); 4] = [
+    ("design", "Design"),
+    ("manufacturing", "Operations"),
+    ("assembly", "Assembly"),
+    ("inspection", "Checks"),
+];
+
+impl Difference {
+    pub fn to_text(&self) -> String {
+        let mut page = Page::default();
+        let findings = [("+ ", &self.findings.added), ("- ", &self.findings.removed)];
+        let findings = findings.into_iter().flat_map(|(sign, findings)| {
+            findings.iter().map(move |found| {
+                (
+                    sign,
+                    format!(
+                        "{} {}: {} [{}]",
+                        found.severity,
+                        found.features.join(", "),
+                        found.message,
+                        found.code
+                    ),
+                )
+            })
+        });
+        section(&mut page, "Findings", findings);
+        section(
+            &mut page,
+            "Ambiguous, and so shown as removed and added",
+            self.proposals
+                .iter()
+                .map(|proposal| ("? ", proposal.describe())),
+        );
+        let domains: indexmap::IndexSet<_> = SECTIONS
+            .iter()
+            .map(|(domain, _)| *domain)
+            .chain(self.changes.iter().map(|change| change.domain.as_str()))
+            .collect();
+        for domain in domains {
+            let title = SECTIONS
+                .iter()
+                .find(|(known, _)| *known == domain)
+                .map_or(domain, |(_, title)| title);
+            section(
+                &mut page,
+                title,
+                self.changes
+                    .iter()
+                    .filter(|change| change.domain == domain)
+                    .map(line),
+            );
+        }
+        let tools = [("+ ", &self.tools.added), ("- ", &self.tools.removed)];
+        section(
+            &mut page,
+            "Tools",
+            tools
+                .into_iter()
+                .flat_map(|(sign, tools)| tools.iter().map(move |tool| (sign, tool.clone()))),
+        );
+        page.blank();
+        self.moved.iter().for_each(|part| {
+            page.line(
+                0,
+                &format!("{part} has moved in its file; old places are given as if it had not."),
+            )
+        });
+        if self.changes.is_empty() {
+            page.line(0, "No feature differs.");
+        }
+        for (what, values) in [("Time, min", &self.time), ("Cost", &self.cost)] {
+            let [old, new] = values
+                .each_ref()
+                .map(|value| value.as_f64().unwrap_or_default());
+            page.line(
+                0,
+                &format!("{what}: {old:.2} → {new:.2} ({:+.2})", new - old),
+            );
+        }
+        page.finish()
+    }
+}
+
+fn section(page: &mut Page, title: &str, lines: impl Iterator<Item = (&'static str, String)>) {
+    for (index, (sign, text)) in lines.enumerate() {
+        if index == 0 {
+            page.heading(title);
+        }
+        page.hanging(sign, "    ", &text);
+    }
+}
+
+fn line(change: &Change) -> (&'static str, String) {
+    let id = change
+        .new
+        .as_ref()
+        .or(change.old.as_ref())
+        .map_or("", String::as_str);
+    let attribute = |(name, values): (&String, &Json)| {
+        format!("{name} {} → {}", plain(&values[0]), plain(&values[1]))
+    };
+    match change.kind {
+        "added" => ("+ ", format!("{id}: {}", change.gist)),
+        "removed" => ("- ", format!("{id}: {}", change.gist)),
+        _ => (
+            "~ ",
+            format!(
+                "{id}: {}",
+                change
+                    .attributes
+                    .iter()
+                    .map(attribute)
+                    .collect::<Vec<_>>()
+                    .join("; ")
+            ),
+        ),
+    }
+}

@@ -1,0 +1,110 @@
+//! A new export of a stored model.
+
+use super::standing::Placing;
+use super::{Failure, Key, Order, Outcome, Repository};
+use crate::change::{self, Guidance};
+use crate::input::{Origin, Overrides, Product, is_step};
+use crate::source::{Diagnostic, Node, Source, name_of};
+
+impl Repository {
+    /// Has a STEP model read with the names and edits of the revision before it.
+    pub(super) fn carry_over(&self, order: &Order<'_>, placing: &mut Placing) -> Outcome<()> {
+        let origin = &order.origin;
+        if !is_step(&origin.path)
+            || origin.files.is_stored()
+            || origin.files.kept(&name_of(&origin.path)).is_some()
+        {
+            return Ok(());
+        }
+        let text = origin.import(
+            &origin
+                .path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy(),
+            &self.tables,
+        )?;
+        let own_name = || {
+            Some(origin.name(&Node::parse(
+                &Source::new("", text.as_str()),
+                &mut Vec::new(),
+            )?))
+        };
+        let earlier = match &order.alias {
+            Some(alias) => Some(self.find(alias)?),
+            None => self
+                .number_named(&own_name().unwrap_or_default())?
+                .map(|number| self.latest(&number))
+                .transpose()?,
+        };
+        let earlier = earlier.map(|key| Key {
+            revision: order.parent.clone().unwrap_or(key.revision),
+            ..key
+        });
+        let Some((key, plan)) = earlier
+            .map(|key| Ok::<_, Failure>(self.plan_of(&key)?.map(|plan| (key, plan))))
+            .transpose()?
+            .flatten()
+        else {
+            origin.material.iter().for_each(|_| origin.read_as(&text));
+            return Ok(());
+        };
+        let (recipe, name) = (self.recipe(plan)?, self.name(&key.number)?);
+        let old = if recipe.name == name {
+            self.product(&recipe)?
+        } else {
+            Product::load(
+                &self.origin(&recipe, &name)?,
+                &self.tables,
+                &Overrides::default(),
+            )?
+        };
+        let material = old
+            .parts
+            .first()
+            .map(|part| old.graph[part.record].feature.text("material").to_owned());
+        origin.read_as(&text);
+        let new = Product::load(
+            &Origin {
+                material,
+                ..origin.clone()
+            },
+            &self.tables,
+            &Overrides::default(),
+        )?;
+        let carried = change::carry(&old, &new, &text, &placing.guidance, &self.tables)?;
+        for (part, proposal, is_edited) in &carried.proposals {
+            placing.propose(
+                part,
+                proposal,
+                *is_edited
+                    || recipe
+                        .marks
+                        .get(part)
+                        .is_some_and(|marks| marks.has_pin_on(&proposal.old)),
+            )?;
+        }
+        carried
+            .lost
+            .into_iter()
+            .for_each(|message| placing.warn(message));
+        // A model states no revision, so the repository finds it one.
+        let mut document: toml_edit::DocumentMut = carried
+            .text
+            .parse()
+            .map_err(|_| Diagnostic::new("the edits cannot be carried over to the new model"))?;
+        document.remove("revision");
+        document
+            .get_mut("part")
+            .and_then(toml_edit::Item::as_array_of_tables_mut)
+            .into_iter()
+            .flat_map(|parts| parts.iter_mut())
+            .for_each(|part| drop(part.remove("revision")));
+        origin.read_as(&document.to_string());
+        placing.guidance = Guidance {
+            accepted: Vec::new(),
+            names_only: true,
+        };
+        Ok(())
+    }
+}

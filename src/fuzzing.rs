@@ -97,7 +97,7 @@ pub fn table(bytes: &[u8]) {
     let mut errors = Vec::new();
     let mut rows = Rows::new(tools, &TABLES, &mut errors);
     match Document::of_bytes(Path::new("no such folder/tools"), bytes, &rows.columns) {
-        Ok(documents) => rows.add_documents(&documents, Some(Units::Inches), None),
+        Ok(documents) => rows.add_documents(documents, Some(Units::Inches), None),
         Err(error) => errors.extend(error.into_diagnostics()),
     }
     show(errors);

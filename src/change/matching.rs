@@ -58,6 +58,8 @@ impl Proposal {
 pub struct Matching {
     /// Old and new.
     pub pairs: Vec<(FeatureId, FeatureId)>,
+    /// The old features that only their size speaks for.
+    pub strayed: Vec<FeatureId>,
     pub proposals: Vec<Proposal>,
     /// From the old file's coordinates to the new one's.
     pub motion: DAffine3,
@@ -168,7 +170,6 @@ impl Left {
             old.kind == new.kind
                 && old.centre.distance_squared(new.centre) < old.area.min(new.area) / 64.0
         });
-        self.pair(may_have_moved);
     }
 }
 
@@ -226,9 +227,12 @@ impl Matching {
             DAffine3::IDENTITY
         };
         left.old = left.old.into_iter().map(|old| old.moved(motion)).collect();
-        let mut proposals = Vec::new();
+        let (mut proposals, mut strayed) = (Vec::new(), Vec::new());
         if !guidance.names_only {
             left.pair_by_geometry();
+            let sure = left.pairs.len();
+            left.pair(may_have_moved);
+            strayed.extend(left.pairs[sure..].iter().map(|pair| pair.0));
             let proposal = |old: &Landmark| {
                 let mut new: Vec<_> = left
                     .new
@@ -256,6 +260,7 @@ impl Matching {
         );
         Ok(Self {
             pairs: left.pairs,
+            strayed,
             proposals,
             motion,
             names,

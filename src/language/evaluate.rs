@@ -116,6 +116,34 @@ impl Formula {
         })
     }
 
+    /// The text of the `and` clause at which a condition missed.
+    pub fn clause(&self, miss: Miss) -> &str {
+        let is_open = |text: &str| {
+            text.matches(['(', '[']).count() > text.matches([')', ']']).count()
+                || text.matches('\'').count() % 2 == 1
+        };
+        let is_apart = |at: usize| {
+            self.text[..at].ends_with(char::is_whitespace)
+                && self.text[at + 3..].starts_with(char::is_whitespace)
+        };
+        let ends: Vec<_> = self
+            .text
+            .match_indices("and")
+            .map(|(at, _)| at)
+            .filter(|&at| is_apart(at) && !is_open(&self.text[..at]))
+            .chain([self.text.len()])
+            .collect();
+        match (&self.term, ends.get(miss.held)) {
+            (Term::Binary(Binary::And, _), Some(&end)) => self.text[miss
+                .held
+                .checked_sub(1)
+                .map_or(0, |before| ends[before] + 3)
+                ..end]
+                .trim(),
+            _ => &self.text,
+        }
+    }
+
     pub fn miss(&self, context: Context<'_>, locals: &Attributes) -> Miss {
         let mut miss = Miss::default();
         Evaluation::new(context, locals).measure(&self.term, &mut miss);

@@ -98,6 +98,8 @@ pub struct Attribute {
     pub one_of: Vec<String>,
     /// Texts that rules look for. Others are allowed, unless they look like slips for these.
     pub usual: Vec<String>,
+    /// Other names, each with the text that it stands for.
+    pub synonyms: Vec<(String, String)>,
     /// A word that stands for "no value", as `through` does for a depth.
     pub word: Option<String>,
     /// How inspection measures it. Measured lengths come under the general tolerance.
@@ -123,6 +125,7 @@ impl Attribute {
             max: None,
             one_of: Vec::new(),
             usual: Vec::new(),
+            synonyms: Vec::new(),
             is_worked: role == Role::Dynamic,
             word: None,
             measured: None,

@@ -285,21 +285,43 @@ impl<'a> Application<'a> {
             None => self.continue_at(index + 1),
             Some(condition) => {
                 let miss = condition.miss(context, &self.values);
-                self.stop(index, miss, PINNED, false, |values| {
-                    let need = pick
-                        .missing
-                        .as_ref()
-                        .filter(|_| miss.held > 0)
-                        .map(|missing| format!(" ({})", missing.message(context, values)));
-                    format!(
-                        "`{wanted}` does not meet `{}`{}",
-                        condition.text,
-                        need.unwrap_or_default()
-                    )
-                });
+                let reason = format!(
+                    "`{wanted}` does not meet {}",
+                    self.quoted(condition.clause(miss))
+                );
+                self.stop(index, miss, PINNED, false, |_| reason);
             }
         }
         Ok(())
+    }
+
+    /// A clause, with the values of the rule's own names in it.
+    fn quoted(&self, clause: &str) -> String {
+        let context = self.solver.context;
+        let words: Vec<_> = clause
+            .split(|c: char| !c.is_alphanumeric() && !"_.".contains(c))
+            .collect();
+        let named = self.rule.items.iter().filter(|item| {
+            words.contains(&item.name.as_str()) && !matches!(item.action, Action::Pick(_))
+        });
+        let value = |item: &Arc<Item>| {
+            Some(format!(
+                "{} is {}",
+                item.name,
+                context.units.show(
+                    self.values.get(&item.name)?,
+                    &item.formulas().first()?.ty,
+                    true,
+                    context.axes
+                )
+            ))
+        };
+        let values: Vec<_> = named.filter_map(value).collect();
+        format!(
+            "`{clause}`{}{}",
+            if values.is_empty() { "" } else { ", where " },
+            values.join(" and ")
+        )
     }
 
     /// The goal with other values, or why those are out of range.

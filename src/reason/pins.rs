@@ -20,10 +20,8 @@ pub struct Pin {
     pub rule: String,
     /// How many later steps of its chain use the same rule.
     pub later: usize,
-    /// As typed, by attribute or pick.
+    /// By attribute or pick. A length or a feed has its unit.
     pub values: BTreeMap<String, String>,
-    /// Whether bare lengths are in inches.
-    pub is_inch: bool,
 }
 
 /// A pin in the terms of the tables.
@@ -65,9 +63,6 @@ impl Pin {
             rule: derivation.rule(tables).name.clone(),
             later: plan.derivations.iter().filter(is_later).count(),
             values: BTreeMap::new(),
-            is_inch: plan
-                .part_of(id)
-                .is_some_and(|part| plan.product.parts[part].units == Units::Inches),
         })
     }
 
@@ -84,8 +79,8 @@ impl Pin {
         (&self.goal, &self.rule, self.later) == (&other.goal, &other.rule, other.later)
     }
 
-    /// Adds a value. `tool_name` stands for whichever pick gives the tool.
-    pub fn set(&mut self, name: &str, value: &str, tables: &Tables) {
+    /// Adds a value, in the part's units if it is bare. `tool_name` stands for the pick that gives it.
+    pub fn set(&mut self, name: &str, value: &str, units: Units, tables: &Tables) {
         let rule = tables.rule_named(&self.rule).map(|rule| tables.rule(rule));
         let giver = rule.and_then(|rule| {
             let naming = rule
@@ -94,8 +89,16 @@ impl Pin {
                 .find(|item| item.name == name && item.name == "tool_name")?;
             picks(rule).find(|pick| naming.reads.contains(&ustr(pick)))
         });
-        self.values
-            .insert(giver.unwrap_or(name).to_owned(), value.to_owned());
+        let attribute =
+            rule.and_then(|rule| tables.classes[rule.output].attributes.get(&ustr(name)));
+        let is_bare = !value.contains(|c: char| c.is_alphabetic() || c == '"');
+        let per = attribute
+            .and_then(|attribute| attribute.unit_name.as_str().strip_prefix("mm"))
+            .filter(|_| is_bare);
+        let value = per.map_or(value.to_owned(), |per| {
+            format!("{value} {}{per}", units.symbol())
+        });
+        self.values.insert(giver.unwrap_or(name).to_owned(), value);
     }
 
     /// Whether the feature has this attribute, and nobody can choose it.
@@ -148,14 +151,7 @@ impl Pin {
                 location: Source::new(name, text).at(0..text.len()),
                 content: Content::Text(text.clone()),
             };
-            let (units, mut errors) = (
-                if self.is_inch {
-                    Units::Inches
-                } else {
-                    Units::Millimetres
-                },
-                Vec::new(),
-            );
+            let (units, mut errors) = (Units::Millimetres, Vec::new());
             let value = Reader {
                 tables,
                 units,

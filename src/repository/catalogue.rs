@@ -137,7 +137,10 @@ impl Repository {
     /// The assemblies that hold a part, level by level. Each revision stands once for each of its
     /// components that leads there.
     pub fn where_used(&self, part: &str) -> Outcome<Vec<Json>> {
-        let start = self.required_number(part)?;
+        // A bill names no revision of its components.
+        let start = self
+            .number(part)?
+            .map_or_else(|| self.find(part).map(|key| key.number), Ok)?;
         let (mut names, mut found) = (
             BTreeMap::from([(start.clone(), self.name(&start)?)]),
             Vec::new(),

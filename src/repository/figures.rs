@@ -74,8 +74,13 @@ fn runs(routing: &Routing, plan: &Plan) -> Vec<Run> {
 /// An assembly's own steps. A declared sub-assembly has its own plan for those within it.
 fn assembly_runs(steps: &[FeatureId], own: &Item, plan: &Plan) -> Vec<Run> {
     let steps = steps.iter().map(|&step| plan.feature(step));
-    let is_own =
-        |step: &&std::sync::Arc<Feature>| own.usage_of(step.text("sub_assembly")).is_none();
+    // One that is the base has no step as a whole, and one that cannot go in whole is built here.
+    let is_own = |step: &&std::sync::Arc<Feature>| {
+        let (name, component) = (step.text("component"), plan.feature(step.subjects[0]));
+        own.usage_of(name)
+            .is_none_or(|usage| usage.component == name)
+            || !component.get("dissolved").items().is_empty()
+    };
     let run = |step: &std::sync::Arc<Feature>| Run {
         operation: step.text("operator").to_owned(),
         workstation: step.text("workstation").to_owned(),

@@ -191,11 +191,13 @@ impl Repository {
                 .filter(|standing| standing.is_changed)
                 .map(|standing| standing.key.clone()),
         );
-        // A sub-assembly gets a plan of its own below.
+        // A sub-assembly gets a plan of its own below, and an unchanged part keeps one that it has.
         let has_this_plan = |(item, standing): &(&String, &Standing)| {
             standing.is_open
                 && !round.written.contains(&standing.key)
-                && (**item == name || worked.plan.product.part(item).is_some())
+                && (**item == name
+                    || (worked.plan.product.part(item).is_some()
+                        && (standing.is_changed || !standing.has_own_plan)))
         };
         let mut takers: Vec<_> = worked
             .standings
@@ -219,6 +221,11 @@ impl Repository {
                     || (item == name && self.planned_with(&standing.key)? != members)
                 {
                     self.attach(&item, standing, id, worked.full())?;
+                    if standing.has_own_plan && item != name {
+                        self.remarks.push(format!(
+                            "{item} has changed, and now has the lot and the tables of {name}"
+                        ));
+                    }
                     takers.push(item);
                 }
             }

@@ -167,19 +167,33 @@ impl Repository {
         feature: &str,
         values: &[(String, String)],
     ) -> Outcome<Vec<Pin>> {
-        let id = plan.find(feature)?;
-        let owner = &plan.product.graph[id].owner;
-        if **owner != self.name(&key.number)? {
-            return Err(
-                Diagnostic::new(format!("`{feature}` belongs to `{owner}`; pin it there")).into(),
-            );
-        }
-        let mut pin = Pin::on(id, plan, &self.tables)?;
+        let owner = self.name(&key.number)?;
+        let mut pin = match plan.find(feature) {
+            Ok(id) if *plan.product.graph[id].owner != *owner => {
+                return Err(Diagnostic::new(format!(
+                    "`{feature}` belongs to `{}`; pin it there",
+                    plan.product.graph[id].owner
+                ))
+                .into());
+            }
+            Ok(id) => Pin::on(id, plan, &self.tables)?,
+            // A pin that cannot be kept has no step in the plan.
+            Err(error) => pins
+                .iter()
+                .find(|pin| pin.is_named(&owner, feature))
+                .cloned()
+                .ok_or(error)?,
+        };
         let earlier = pins.extract_if(.., |other| other.has_place_of(&pin)).last();
         pin.values = earlier.map(|earlier| earlier.values).unwrap_or_default();
+        let units = plan
+            .product
+            .part(&owner)
+            .map(|part| part.units)
+            .unwrap_or_default();
         values
             .iter()
-            .for_each(|(name, value)| pin.set(name, value, &self.tables));
+            .for_each(|(name, value)| pin.set(name, value, units, &self.tables));
         if let Some(name) = pin
             .values
             .keys()

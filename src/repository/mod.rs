@@ -10,12 +10,13 @@
 //! | [`catalogue`] | Finding and listing parts |
 //! | [`propagation`], [`fits`], [`configurations`] | Assemblies with other revisions of their parts |
 //! | [`dependencies`], [`records`], [`operations`] | Running the release tables |
-//! | [`erp`] | Import files for planning systems |
+//! | [`effectivity`], [`erp`] | What planning has on a date, and import files for its systems |
 
 mod catalogue;
 mod configurations;
 mod content;
 mod dependencies;
+mod effectivity;
 mod erp;
 mod figures;
 mod file;

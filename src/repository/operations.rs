@@ -178,7 +178,23 @@ impl Repository {
                     .into(),
             ));
         }
-        self.perform(name, &arguments)
+        self.perform(name, &arguments)?;
+        // The assembly may be about to follow, so this is no refusal yet.
+        let text = |name: &str| {
+            arguments
+                .iter()
+                .find(|(known, _)| *known == name)
+                .and_then(|(_, value)| value.text())
+        };
+        if let Some(date) = text("starts") {
+            let clashes = self.clashes(Some(date), text("number"))?;
+            self.remarks.extend(
+                clashes
+                    .into_iter()
+                    .map(|clash| format!("warning: from {date}, {clash}")),
+            );
+        }
+        Ok(())
     }
 
     fn argument(&self, parameter: &Parameter, text: &str) -> Outcome<Value> {

@@ -84,6 +84,18 @@ impl Repository {
     pub(super) fn propagate(&mut self, round: &mut Round) -> Outcome<()> {
         let mut users = Vec::new();
         for changed in &round.changed {
+            let sql = "SELECT DISTINCT number, revision FROM draft_line WHERE component = ? AND role = 'alternative'";
+            for user in self
+                .all(sql, [&changed.number], Key::of)?
+                .iter()
+                .filter(|user| !round.written.contains(user))
+            {
+                self.remarks.push(format!(
+                    "{} is an alternative in {}; `fits` shows what it goes with",
+                    self.label(changed)?,
+                    self.label(user)?
+                ));
+            }
             users.extend(self.all(USERS, [&changed.number], |row| {
                 Ok((row.get::<_, i64>(2)?, Key::of(row)?))
             })?);

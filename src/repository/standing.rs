@@ -21,6 +21,8 @@ pub struct Standing {
     pub is_changed: bool,
     /// The plan that it had, or else its parent's, and that plan's views.
     pub earlier: Option<(i64, Vec<String>)>,
+    /// That plan was derived for it alone, and so for a lot and with tables of its own.
+    pub has_own_plan: bool,
     pub marks: Marks,
 }
 
@@ -119,6 +121,8 @@ impl Repository {
             key: key.clone(),
             is_open,
             is_changed: false,
+            has_own_plan: recipe.as_ref().is_some_and(|recipe| recipe.name == name)
+                && self.plan_of(key)?.is_some(),
             earlier: plan.zip(recipe.map(|recipe| recipe.views)),
             marks,
         })

@@ -6,9 +6,9 @@ use crate::model::{Attribute, Classes, Role, Type, Written};
 use crate::quantity::{Unit, parse_quantity};
 use crate::source::{Content, Diagnostic, Entry, Node};
 
-pub const OPTIONS: [&str; 15] = [
+pub const OPTIONS: [&str; 16] = [
     "type", "about", "default", "is", "blank", "final", "optional", "hidden", "min", "above",
-    "max", "one_of", "usual", "word", "measured",
+    "max", "one_of", "usual", "synonyms", "word", "measured",
 ];
 const PLAIN_TYPES: [&str; 7] = [
     "text",
@@ -161,6 +161,11 @@ fn set_options(attribute: &mut Attribute, node: &Node, errors: &mut Vec<Diagnost
             _ => errors.push(node.mismatch("a number")),
         }
     }
+    let synonyms = fields.entries("synonyms", errors).iter();
+    attribute.synonyms.extend(
+        synonyms
+            .filter_map(|entry| Some((entry.key.clone(), entry.value.text(errors)?.to_owned()))),
+    );
     for (key, texts) in [
         ("one_of", &mut attribute.one_of),
         ("usual", &mut attribute.usual),

@@ -326,6 +326,13 @@ fn choice<'a>(text: &'a str, attribute: &'a Attribute, node: &Node) -> Result<&'
     {
         return Ok(choice);
     }
+    if let Some((_, meant)) = attribute
+        .synonyms
+        .iter()
+        .find(|(name, _)| simplified(name) == simplified(text))
+    {
+        return Ok(meant);
+    }
     match attribute
         .usual
         .iter()

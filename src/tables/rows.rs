@@ -12,6 +12,9 @@ use crate::model::{ClassId, Feature, Type, Units, Value};
 use crate::source::records::{Body, Document, Grid};
 use crate::source::{Content, Diagnostic, Location, Node};
 
+/// A column that gives each row's unit of length.
+const UNIT_COLUMNS: [&str; 2] = ["unit", "units"];
+
 /// What was read and is in no row.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Omissions {
@@ -63,7 +66,7 @@ pub fn read(
                 .flatten(),
         );
     }
-    rows.add_documents(&documents, given_units, units);
+    rows.add_documents(documents, given_units, units);
     (rows.rows.into_iter().collect(), rows.omissions)
 }
 
@@ -101,10 +104,14 @@ impl<'a> Rows<'a> {
     /// `asked` serves the mappings that must be told the unit, and `units` any file.
     pub fn add_documents(
         &mut self,
-        documents: &[Document],
+        mut documents: Vec<Document>,
         asked: Option<Units>,
         units: Option<Units>,
     ) {
+        for hidden in documents.extract_if(.., |document| document.is_hidden) {
+            self.skip(hidden.source.name.clone(), "the sheet is hidden".to_owned());
+        }
+        let documents = documents.as_slice();
         let outcome = mapping::apply(
             self.tables,
             &self.tables.options.files,
@@ -246,7 +253,7 @@ impl<'a> Rows<'a> {
                         .error(format!("`{}` names no unit that is known", column.heading))
                         .help(format!("write it like `{meant} (mm)`")),
                 );
-            } else {
+            } else if !UNIT_COLUMNS.contains(&column.key.as_str()) {
                 self.omissions.ignored_columns.push(column.heading);
             }
         }
@@ -265,6 +272,13 @@ impl<'a> Rows<'a> {
             return;
         }
         for mut record in grid.records() {
+            let stated = UNIT_COLUMNS
+                .iter()
+                .filter(|key| !self.columns.contains(key))
+                .find_map(|key| record.get(key));
+            let units = stated
+                .and_then(|node| units_at(node, self.errors))
+                .unwrap_or(units);
             if let Content::Table(entries) = &mut record.content {
                 for entry in entries.iter() {
                     let is_number = declared
@@ -362,8 +376,8 @@ impl<'a> Rows<'a> {
 
 pub fn units_at(node: &Node, errors: &mut Vec<Diagnostic>) -> Option<Units> {
     match node.text(errors)?.trim().to_lowercase().as_str() {
-        "mm" | "millimeters" | "millimetres" => Some(Units::Millimetres),
-        "in" | "inch" | "inches" => Some(Units::Inches),
+        "mm" | "millimeters" | "millimetres" | "metric" => Some(Units::Millimetres),
+        "in" | "inch" | "inches" | "\"" | "imperial" => Some(Units::Inches),
         _ => {
             errors.push(node.mismatch("`mm` or `in`"));
             None

@@ -217,7 +217,7 @@ pub fn rules_schema() -> Json {
             json!({ "type": "boolean" })
         }
         "static" | "dynamic" | "computed" | "facts" | "columns" => by_name(reference("attribute")),
-        "fixed" | "default" | "with" | "let" | "set" | "source" => by_name(formula()),
+        "fixed" | "default" | "with" | "let" | "set" | "source" | "synonyms" => by_name(formula()),
         "needs" | "suppose" => by_name(by_name(formula())),
         "pick" => by_name(plain(&["from", "where", "missing"], &["from"])),
         "require" => list(plain(

@@ -77,7 +77,7 @@ fn a_feasible_change_of_m2_is_kept_through_later_derivations() {
     assert!(number(&step["time"]) > 3.0 * number(&before.step("pockets/D2", "mill")["time"]));
     assert_says(
         plan.finding("note", "pinned", "pockets/wide"),
-        &["cut_depth = 2.5"],
+        &["cut_depth = 2.5 mm"],
     );
     office.must("unpin pockets wide/mill");
     assert_same_plan(
@@ -92,7 +92,10 @@ fn an_infeasible_change_of_m2_is_refused_with_its_constraint() {
     for (change, says) in [
         ("D2/mill cut_depth=12", "D2 has only 10 mm to take off"),
         ("D2/mill depth=12", "`depth` is static"),
-        ("D3/mill tool=end~mill~20", "`end mill 20` does not meet"),
+        (
+            "D3/mill tool=end~mill~20",
+            "`end mill 20` does not meet `tool.diameter <= largest`, where largest is",
+        ),
         ("D2/mill tool=drill~5.0", "tool.type == 'end_mill'"),
         ("D2/mill tool=end~mil~8", "did you mean `end mill 8`?"),
         ("D2/mill spindle_speed=90000", "10000 at most"),
@@ -121,6 +124,14 @@ fn a_pin_that_a_later_design_breaks_is_an_error_until_it_is_taken_away() {
     assert_says(
         plan.finding("error", "pinned", "pockets/D1"),
         &["only 4 mm"],
+    );
+    office.must("pin pockets D1/mill cut_depth=3");
+    assert_eq!(
+        office
+            .derive("pockets.toml")
+            .assert_complete()
+            .step("pockets/D1", "mill")["cut_depth"],
+        3
     );
     office.must("unpin pockets D1/mill");
     office.derive("pockets.toml").assert_complete();
@@ -219,5 +230,23 @@ fn diff_shows_the_mates_and_findings_of_an_assembly() {
     assert_eq!(
         difference["findings"]["added"][0]["code"],
         "short-engagement"
+    );
+}
+
+#[test]
+fn bare_values_are_in_the_parts_own_units_and_a_spare_machine_may_be_chosen() {
+    let office = Office::with(&["bracket.toml"]);
+    let plan = office.derive("bracket.toml --view manufacturing");
+    let is_milling = |feature: &&Value| feature["rule"] == "mill";
+    let id = plan.features().iter().find(is_milling).unwrap()["id"]
+        .as_str()
+        .unwrap();
+    office.must(&format!(
+        "pin bracket {id} cut_depth=0.05 feed_speed=10 machine=large~CNC~mill"
+    ));
+    let step = Plan(office.must("show bracket")).feature(id)["attributes"].clone();
+    assert_eq!(
+        json!([step["cut_depth"], step["feed_speed"], step["machine"]]),
+        json!([1.27, 254, "large CNC mill"])
     );
 }

@@ -287,6 +287,15 @@ fn a_sub_assembly_has_its_own_bill_and_stops_a_change_within_it() {
         office.rows("records planning_line", "number component")[4..],
         ["cell table", "cell FX-100"]
     );
+    let is_cells = |step: &&String| step.starts_with("cell ");
+    assert_eq!(
+        office
+            .rows("records planning_step", "number operation")
+            .iter()
+            .filter(is_cells)
+            .count(),
+        2
+    );
     let said = office.revise("clamp.toml", ["A", "B"], "diameter = 6.5", "diameter = 6.6");
     assert_says(
         &said,

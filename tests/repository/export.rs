@@ -138,3 +138,31 @@ fn users_text_stays_text() {
         ["x';DROP TABLE plan;--", "'=cmd()", "a,\"b\""]
     );
 }
+
+#[test]
+fn revisions_that_do_not_fit_are_not_exported_together() {
+    let office = Office::with_fixture();
+    office.derive("fixture.toml");
+    for part in ["base", "clamp", "fixture"] {
+        office.must(&format!("release {part}"));
+        office.must(&format!(
+            "update release-in-planning {part} starts=2027-01-04"
+        ));
+    }
+    office
+        .edit("base.toml", "\"A\"", "\"B\"")
+        .edit("base.toml", "[32, 45, 20]", "[30, 45, 20]")
+        .derive("base.toml");
+    office.must("release base");
+    let said =
+        office.must("update release-in-planning base starts=2027-03-01")["messages"][1].take();
+    assert_says(
+        said.as_str().unwrap(),
+        &["from 2027-03-01, fixture revision A cannot be built with base revision B"],
+    );
+    assert_says(
+        &office.refused("export odoo --out out"),
+        &["2 mm off the axis"],
+    );
+    office.must("export odoo --out out --on 2027-02-01");
+}

@@ -211,7 +211,33 @@ fn import_carries_edits_over_without_a_repository() {
             "diameter = 4\n",
             "diameter = \"4 H7\"\n",
         );
-    let run = office.run(&["import", "bracket.step", "--from", "bracket_revised.toml"]);
+    office
+        .edit(
+            "bracket_revised.toml",
+            "[datums]\n",
+            "[datums]\nB = \"hole_5\"\n",
+        )
+        .edit(
+            "bracket_revised.toml",
+            "datums = [\"A\"]",
+            "datums = [\"B\"]",
+        );
+    let run = office.run(&[
+        "import",
+        "bracket.step",
+        "--from",
+        "bracket_revised.toml",
+        "--out",
+        "back",
+    ]);
+    office.fresh("back/bracket.toml").assert_complete();
+    assert_says(
+        &run.stderr,
+        &[
+            "datum B is not carried over",
+            "of bearing is not carried over",
+        ],
+    );
     assert_says(
         &run.stderr,
         &[

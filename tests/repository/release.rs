@@ -475,3 +475,43 @@ fn alternatives_are_tried_in_order_with_backtracking_and_undo() {
         );
     }
 }
+
+#[test]
+fn a_part_that_was_planned_for_its_own_lot_keeps_that_plan() {
+    let office = Office::with_fixture();
+    office.derive("base.toml --quantity 500");
+    office.derive("fixture.toml");
+    assert_eq!(
+        office.rows("records derivation", "number lot"),
+        ["FX-101 500", "FX-102 1", "FX-100 1"]
+    );
+    assert_says(
+        &office
+            .edit("base.toml", "depth = 4", "depth = 5")
+            .ask("derive fixture.toml")
+            .stderr,
+        &["base has changed"],
+    );
+}
+
+#[test]
+fn a_new_revision_inherits_the_lines_that_were_added_by_hand() {
+    let office = Office::with_fixture();
+    office.derive("fixture.toml");
+    office.update(&[
+        "add-bought grease",
+        "add-component fixture item=10 component=grease quantity=0.01",
+        "release base",
+        "release clamp",
+        "release fixture",
+    ]);
+    office
+        .edit("fixture.toml", "\"A\"", "\"B\"")
+        .derive("fixture.toml");
+    office.must("release fixture");
+    let lines = office.lines("planning");
+    assert_eq!(
+        (lines.len(), lines[5].as_str()),
+        (10, "FX-100 B 10 grease 0.01")
+    );
+}

@@ -106,13 +106,14 @@ fn a_file_without_a_unit_is_not_guessed_at() {
     let shop = Shop::new();
     shop.write(
         "tool.tbl",
-        ";crib\nT1 P1 D0.25 Z+1.5 ;carbide end mill\nT2 P2 Z0 ;empty\n",
+        ";crib\nT1 P1 D0.25 Z+1.5 ;carbide end mill\nT2 P2 Z0 ;empty\nT3 P3 D0.201 ;drill for 1/4 tap\n",
     );
     assert_says(
         table_of(&shop, "tool.tbl", &[]).refusal(),
         &["mm or inches", "--table-units"],
     );
     let table = table_of(&shop, "tool.tbl", &["--table-units", "in"]).json();
+    assert_eq!(table["rows"][1]["type"], "drill");
     let row = &table["rows"][0];
     assert_eq!(
         json!([

@@ -245,3 +245,53 @@ fn shells_complete_commands_and_options() {
         );
     }
 }
+
+#[test]
+fn a_shops_own_words_and_units_are_understood() {
+    let table = read("name,type,diameter,unit,tpi\na,Flat End Mill,0.5,inch,\nb,Center Drill,3,mm,\nc,tap,1/4,in,20\n").json();
+    assert_eq!(
+        super::column(&table, "type"),
+        json!(["end_mill", "centre_drill", "tap"])
+    );
+    assert_eq!(
+        [
+            super::column(&table, "diameter"),
+            super::column(&table, "pitch")
+        ],
+        [json!([12.7, 3, 6.35]), json!([null, null, 1.27])]
+    );
+    assert_says(
+        read("name,type,diameter,pitch\nc,tap,6.35,20\n").refusal(),
+        &["column `tpi`"],
+    );
+}
+
+#[test]
+fn merged_cells_fill_their_rows_and_hidden_sheets_are_skipped() {
+    let mut book = rust_xlsxwriter::Workbook::new();
+    for is_hidden in [false, true] {
+        let sheet = book.add_worksheet().set_hidden(is_hidden);
+        sheet
+            .write_row_matrix(
+                0,
+                0,
+                [
+                    ["name", "type", "diameter"],
+                    ["a", "drill", "5"],
+                    ["b", "drill", "6"],
+                ],
+            )
+            .unwrap()
+            .write(0, 3, "material")
+            .unwrap();
+        sheet
+            .merge_range(1, 3, 2, 3, "carbide", &rust_xlsxwriter::Format::new())
+            .unwrap();
+    }
+    let table = read(book.save_to_buffer().unwrap()).json();
+    assert_eq!(
+        super::column(&table, "material"),
+        json!(["carbide", "carbide"])
+    );
+    assert_eq!(table["skipped"][0]["reason"], "the sheet is hidden");
+}

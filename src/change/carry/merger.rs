@@ -190,7 +190,7 @@ impl Merger<'_> {
                 self.carried.proposals.push((
                     self.old.1.name.to_string(),
                     proposal.clone(),
-                    !edits.is_empty(),
+                    is_edited(feature, &edits),
                 ));
             } else if feature.get("faces").is_none()
                 && !feature.get("thread").is_none()
@@ -218,6 +218,10 @@ impl Merger<'_> {
             &self.new.0.graph[new].feature,
         );
         let mut edits = self.edits(old);
+        if self.matching.strayed.contains(&old) && is_edited(was, &edits) {
+            let (part, name) = (&self.old.1.name, was.name());
+            self.carried.lost.push(format!("{part}/{name} is taken to have moved, with its edits; if it is gone, add `--match '{name}='`"));
+        }
         // A typed feature has no recognised self, so its sizes are compared with the new ones.
         for edit in edits.iter_mut().filter(|_| was.get("faces").is_none()) {
             let key = edit.key.as_str();
@@ -324,6 +328,10 @@ impl Merger<'_> {
             }
         }
     }
+}
+
+fn is_edited(feature: &Feature, edits: &[Edit]) -> bool {
+    !edits.is_empty() || !feature.get("datums").items().is_empty()
 }
 
 /// A feature's name, or a face such as `pocket_1.floor`, with another name.

@@ -3,6 +3,7 @@
 //! It is a three-way merge. The user's edits are how the old file differs from a fresh import of
 //! the old model, and each is made again in the import of the new one if it still fits there.
 
+mod dangling;
 mod document;
 mod keys;
 mod merger;
@@ -22,7 +23,7 @@ pub struct Carried {
     pub text: String,
     /// Each with its part's name, and whether the old feature had edits.
     pub proposals: Vec<(String, Proposal, bool)>,
-    /// A sentence for each edit that the new model has no place for.
+    /// A sentence for each edit that the new model has no place for, or that has gone elsewhere.
     pub lost: Vec<String>,
 }
 
@@ -83,6 +84,11 @@ pub fn carry(
         };
         merger.features(table);
         merger.heading(table);
+        carried.lost.extend(
+            dangling::prune(table)
+                .into_iter()
+                .map(|sentence| format!("{}: {sentence}", old_part.name)),
+        );
     }
     let unpaired = old
         .parts

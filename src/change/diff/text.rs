@@ -75,6 +75,11 @@ impl Difference {
         });
         if self.changes.is_empty() {
             page.line(0, "No feature differs.");
+        } else {
+            page.line(
+                0,
+                "Values are in mm, minutes and the other units of the JSON.",
+            );
         }
         for (what, values) in [("Time, min", &self.time), ("Cost", &self.cost)] {
             let [old, new] = values

@@ -70,6 +70,11 @@ impl Repository {
                 Diagnostic::new(format!("`{date}` is not a date such as 2027-01-31")).into(),
             );
         }
+        if let Some(clash) = self.clashes(date, None)?.pop() {
+            return Err(Failure::Refused(format!(
+                "{clash}; release a revision that fits, or export `--on` another day"
+            )));
+        }
         let released = self.released(date)?;
         let files = match system {
             System::ErpNext => released.erpnext(site)?,
@@ -89,21 +94,17 @@ impl Repository {
         files.into_iter().map(csv).collect()
     }
 
-    /// Of each part the revision that is effective on a date, or else the one that starts last.
     fn released(&mut self, date: Option<&str>) -> Outcome<Released> {
-        let sql = "SELECT number, revision, cost, material, mass, material_cost FROM planning_revision
-            WHERE status = 'released' AND (?1 IS NULL OR (starts <= ?1 AND (ends IS NULL OR ends > ?1))) ORDER BY starts";
         type Figures = (Option<f64>, Option<String>, Option<f64>, Option<f64>);
-        let found = self.all(sql, [date], |row| {
-            Ok((
-                Key::of(row)?,
-                (row.get(2)?, row.get(3)?, row.get(4)?, row.get(5)?),
-            ))
-        })?;
-        let effective: BTreeMap<String, (Key, Figures)> = found
-            .into_iter()
-            .map(|found| (found.0.number.clone(), found))
-            .collect();
+        let mut effective = BTreeMap::<String, (Key, Figures)>::new();
+        for key in self.effective(date)? {
+            let sql = "SELECT cost, material, mass, material_cost FROM planning_revision WHERE number = ? AND revision = ?";
+            let figures = self
+                .all(sql, key.params(), |row| row.try_into())?
+                .pop()
+                .unwrap_or_default();
+            effective.insert(key.number.clone(), (key, figures));
+        }
         if effective.is_empty() {
             return Err(Failure::Refused(
                 "planning has released nothing that is effective; use `update release-in-planning`"
@@ -149,7 +150,7 @@ impl Repository {
                         && source.as_deref() == Some("made")
                         && !effective.contains_key(number)
                     {
-                        self.remarks.push(format!("{number} is a component, but planning has not released it, so it has no bill"));
+                        self.remarks.push(format!("{number} is a component, but no released revision of it is effective, so it has no bill"));
                     }
                 }
             }

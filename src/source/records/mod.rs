@@ -22,6 +22,8 @@ pub struct Document {
     pub path: PathBuf,
     pub source: Arc<Source>,
     pub sheet: Option<String>,
+    /// A sheet that its workbook does not show.
+    pub is_hidden: bool,
     pub body: Body,
 }
 
@@ -78,13 +80,14 @@ impl Document {
         }
         let members = archive::members(bytes).map_err(unreadable)?;
         if members.iter().any(|(member, _)| member.starts_with("xl/")) {
-            let sheet = |(sheet, text): (String, String)| {
+            let sheet = |(sheet, is_hidden, text): (String, bool, String)| {
                 let source = Source::new(format!("{name}, sheet {sheet}"), text);
                 Ok(Self {
                     path: path.to_owned(),
                     body: Body::Grid(Grid::of_sheet(&source, columns)?),
                     source,
                     sheet: Some(sheet),
+                    is_hidden,
                 })
             };
             return workbook::sheets(bytes)
@@ -118,6 +121,7 @@ impl Document {
             path: path.to_owned(),
             source,
             sheet: None,
+            is_hidden: false,
             body,
         })
     }

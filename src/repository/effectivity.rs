@@ -1,0 +1,65 @@
+//! Whether the revisions that are effective on one day fit each other.
+
+use super::{Key, Outcome, Repository};
+
+impl Repository {
+    /// Of each part, the released revision that is effective on a date, or else the one that starts last.
+    pub(super) fn effective(&self, date: Option<&str>) -> Outcome<Vec<Key>> {
+        let sql = "SELECT number, revision, max(starts) FROM planning_revision
+            WHERE status = 'released' AND (?1 IS NULL OR (starts <= ?1 AND (ends IS NULL OR ends > ?1))) GROUP BY number ORDER BY number";
+        self.all(sql, [date], Key::of)
+    }
+
+    /// A bill names no revisions, so an assembly is built with whichever are effective. This says
+    /// where those do not go together: in any assembly, or in those that a part is or is in.
+    pub(super) fn clashes(
+        &mut self,
+        date: Option<&str>,
+        part: Option<&str>,
+    ) -> Outcome<Vec<String>> {
+        let (effective, mut clashes) = (self.effective(date)?, Vec::new());
+        let current = |number: &str| {
+            effective
+                .binary_search_by(|key| key.number.as_str().cmp(number))
+                .ok()
+                .map(|index| &effective[index])
+        };
+        for assembly in &effective {
+            let planned = self.planned_with(assembly)?;
+            let others: Vec<_> = planned
+                .iter()
+                .filter_map(|key| current(&key.number).filter(|current| *current != key))
+                .cloned()
+                .collect();
+            let is_concerned = part.is_none_or(|part| {
+                others
+                    .iter()
+                    .chain([assembly])
+                    .any(|key| key.number == part)
+            });
+            let have_plans = others
+                .iter()
+                .all(|key| matches!(self.plan_of(key), Ok(Some(_))));
+            if others.is_empty() || !is_concerned || !have_plans {
+                continue;
+            }
+            self.stored_order(assembly)?;
+            if let Some((_, error)) = self
+                .try_joints(&self.compose(assembly, &others)?)?
+                .joint_errors(&self.tables)
+                .first()
+            {
+                let labels = others
+                    .iter()
+                    .map(|key| self.label(key))
+                    .collect::<Outcome<Vec<_>>>()?;
+                clashes.push(format!(
+                    "{} cannot be built with {}: {error}",
+                    self.label(assembly)?,
+                    labels.join(" and ")
+                ));
+            }
+        }
+        Ok(clashes)
+    }
+}

@@ -101,6 +101,11 @@ pub enum Command {
     },
     #[command(flatten)]
     Stored(Stored),
+    /// List the assemblies that hold a part, at every level
+    WhereUsed {
+        /// A name, a number, or a bought part's designation
+        part: String,
+    },
     /// Write an editable copy of the built-in tables, with a sample part
     Init {
         /// A folder that holds none of those files yet

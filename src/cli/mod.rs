@@ -47,7 +47,7 @@ impl Status {
 /// A command's result, in both formats.
 struct Answer {
     text: String,
-    /// `None` for what is a file in its own right.
+    /// `None` for what is printed as it is in either format.
     json: Option<Json>,
     status: Status,
 }
@@ -94,6 +94,11 @@ fn run(arguments: &Arguments) -> Result<Status, Failure> {
             tables,
             repository,
             planning,
+        })
+    };
+    let required_repository = || {
+        repository.ok_or_else(|| {
+            Diagnostic::new("this command works on a repository").help("add `--repo FILE`")
         })
     };
     let answer = match &arguments.command {
@@ -175,18 +180,22 @@ fn run(arguments: &Arguments) -> Result<Status, Failure> {
             )?)
         }
         Command::Stored(command) => {
-            let path = repository.ok_or_else(|| {
-                Diagnostic::new("this command works on a repository").help("add `--repo FILE`")
-            })?;
-            let (answer, remarks) =
-                Repository::with(path, tables()?, command.access(), |repository| {
+            let (answer, remarks) = Repository::with(
+                required_repository()?,
+                tables()?,
+                command.access(),
+                |repository| {
                     Ok((
                         command.run(repository)?,
                         std::mem::take(&mut repository.remarks),
                     ))
-                })?;
+                },
+            )?;
             remarks.iter().for_each(|remark| tell(remark));
             answer
+        }
+        Command::WhereUsed { part } => {
+            stored::where_used(required_repository()?, part, arguments.format)?
         }
         Command::Schema {
             files: FileKind::Part,

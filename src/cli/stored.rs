@@ -1,15 +1,15 @@
 //! The commands that work on a repository alone.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::{Subcommand, ValueEnum};
 use serde_json::{Value as Json, json};
 
-use super::arguments::pair;
+use super::arguments::{Format, pair};
 use super::{Answer, Status};
 use crate::change::Difference;
 use crate::report;
-use crate::repository::{Access, Failure, Repository, Selection, Site, System};
+use crate::repository::{Access, Failure, Repository, Selection, Site, System, Use};
 use crate::source::Diagnostic;
 
 #[derive(Subcommand)]
@@ -55,11 +55,6 @@ pub enum Stored {
     Records {
         /// Such as `design_line` or `planning_step`
         relation: String,
-    },
-    /// List the assemblies that hold a part, at every level
-    WhereUsed {
-        /// A name, a number, or a bought part's designation
-        part: String,
     },
     /// Show which revisions of an assembly's components fit each other
     Fits {
@@ -128,6 +123,20 @@ fn listing(records: Vec<Json>, if_none: &str) -> Answer {
     Answer::new(report::records(&records, if_none), records.into())
 }
 
+/// The answer may have a line for each line of each bill, so it is made in one format only.
+pub(super) fn where_used(path: &Path, part: &str, format: Format) -> Result<Answer, Failure> {
+    let uses = Repository::with(path, (), Access::Read, |repository| {
+        repository.where_used(part)
+    })?;
+    Ok(Answer::file(match format {
+        Format::Json => serde_json::to_string(&uses)? + "\n",
+        Format::Text => {
+            let rows: Vec<_> = uses.into_iter().map(Use::into_cells).collect();
+            report::grid(&Use::COLUMNS, &rows, "No assembly uses it.")
+        }
+    }))
+}
+
 fn effect(difference: Difference) -> Answer {
     Answer::new(difference.to_text(), json!(difference))
 }
@@ -150,7 +159,6 @@ impl Stored {
             Self::List
             | Self::Show { .. }
             | Self::Records { .. }
-            | Self::WhereUsed { .. }
             | Self::Trace { .. }
             | Self::Export { .. }
             | Self::Update {
@@ -177,12 +185,6 @@ impl Stored {
             }
             Self::Records { relation } => {
                 return Ok(listing(repository.records(relation)?, "There are none."));
-            }
-            Self::WhereUsed { part } => {
-                return Ok(listing(
-                    repository.where_used(part)?,
-                    "No assembly uses it.",
-                ));
             }
             Self::Fits { assembly } => {
                 return Ok(listing(

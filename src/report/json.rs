@@ -217,7 +217,12 @@ fn value(held: &Value, attribute: &Attribute, tables: &Tables, axes: &Axes) -> J
 
 /// Twelve significant digits drop the dust of unit conversions; whole numbers have no point.
 pub fn number(number: f64) -> Json {
-    let clean: f64 = format!("{number:.11e}").parse().unwrap_or(number);
+    let is_clean = number.fract() == 0.0 && number.abs() < 1e12;
+    let clean = if is_clean {
+        number
+    } else {
+        format!("{number:.11e}").parse().unwrap_or(number)
+    };
     if clean.fract() == 0.0 && clean.abs() < 1e15 {
         (clean as i64).into()
     } else {

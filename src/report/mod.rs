@@ -14,7 +14,7 @@ mod text;
 pub use documents::{FileNames, as_text, write_documents, write_whole};
 pub use explain::explain;
 pub use listing::{matches, operand, table};
-pub use records::{plain, records};
+pub use records::{grid, plain, records};
 pub use sequence::sequence;
 pub use stored::explain_stored;
 pub use text::{part_plan, plan};

@@ -1,5 +1,7 @@
 //! Laying out text and tables within the width of a sheet.
 
+use std::iter::repeat_n;
+
 use textwrap::core::display_width;
 use textwrap::{Options, WordSplitter};
 
@@ -10,6 +12,13 @@ pub const WIDTH: usize = 100;
 pub enum Column<'a> {
     Text(&'a str, usize),
     Number(&'a str, usize),
+}
+
+impl Column<'_> {
+    fn width(self) -> usize {
+        let (Self::Text(_, width) | Self::Number(_, width)) = self;
+        width
+    }
 }
 
 #[derive(Default)]
@@ -54,32 +63,43 @@ impl Page {
 
     /// A cell that is too long for its column goes on below.
     pub fn row(&mut self, columns: &[Column<'_>], cells: &[String]) {
-        let width = |&(Column::Text(_, width) | Column::Number(_, width)): &Column<'_>| width;
+        let is_short = |(column, cell): (&Column<'_>, &String)| {
+            cell.len() < column.width() && !cell.contains(char::is_control)
+        };
+        if columns.iter().zip(cells).all(is_short) {
+            return self.aligned(columns, cells.iter().map(|cell| cell.trim_end()));
+        }
         let wrapped: Vec<_> = columns
             .iter()
             .zip(cells)
-            .map(|(column, cell)| wrap(cell, options(width(column))))
+            .map(|(column, cell)| wrap(cell, options(column.width())))
             .collect();
         for index in 0..wrapped.iter().map(Vec::len).max().unwrap_or(0) {
-            let cell = |(column, lines): (&Column<'_>, &Vec<String>)| {
-                let text = lines.get(index).map_or("", String::as_str);
-                let padding = " ".repeat(width(column).saturating_sub(display_width(text)));
-                match column {
-                    Column::Text(..) => format!("{text}{padding}"),
-                    Column::Number(..) => format!("{padding}{text}"),
-                }
-            };
-            self.0.push_str(
-                columns
+            self.aligned(
+                columns,
+                wrapped
                     .iter()
-                    .zip(&wrapped)
-                    .map(cell)
-                    .collect::<Vec<_>>()
-                    .join(" ")
-                    .trim_end(),
+                    .map(|lines| lines.get(index).map_or("", String::as_str)),
             );
-            self.0.push('\n');
         }
+    }
+
+    /// One line, of cells that fit their columns.
+    fn aligned<'a>(&mut self, columns: &[Column<'_>], cells: impl Iterator<Item = &'a str>) {
+        let start = self.0.len();
+        for (column, text) in columns.iter().zip(cells) {
+            let padding = column.width().saturating_sub(display_width(text));
+            let before = if matches!(column, Column::Number(..)) {
+                padding
+            } else {
+                0
+            };
+            self.0.extend(repeat_n(' ', before));
+            self.0.push_str(text);
+            self.0.extend(repeat_n(' ', padding - before + 1));
+        }
+        self.0.truncate(start + self.0[start..].trim_end().len());
+        self.0.push('\n');
     }
 
     pub fn finish(self) -> String {

@@ -13,6 +13,7 @@ pub fn plain(value: &Json) -> String {
     match value {
         Json::Null => "-".to_owned(),
         Json::String(text) => text.clone(),
+        Json::Number(number) if !number.is_f64() => number.to_string(),
         Json::Number(number) => trimmed(number.as_f64().unwrap_or_default(), 4),
         Json::Array(items) => format!(
             "[{}]",
@@ -32,27 +33,40 @@ pub fn plain(value: &Json) -> String {
 
 /// A table with a column for each key of the first record, or else `if_none`.
 pub fn records(records: &[Json], if_none: &str) -> String {
-    let Some(first) = records.first().and_then(Json::as_object) else {
-        return format!("{if_none}\n");
-    };
+    let first = records.first().and_then(Json::as_object);
+    let keys: Vec<_> = first
+        .into_iter()
+        .flat_map(|first| first.keys())
+        .map(String::as_str)
+        .collect();
     let rows: Vec<Vec<_>> = records
         .iter()
-        .map(|record| first.keys().map(|key| plain(&record[key])).collect())
+        .map(|record| keys.iter().map(|key| plain(&record[key])).collect())
         .collect();
-    let width = |index: usize, key: &str| {
+    grid(&keys, &rows, if_none)
+}
+
+/// A table whose columns are as wide as their cells, or else `if_none`.
+pub fn grid(titles: &[&str], rows: &[Vec<String>], if_none: &str) -> String {
+    if rows.is_empty() {
+        return format!("{if_none}\n");
+    }
+    let width = |index: usize, title: &str| {
         rows.iter()
             .map(|row| display_width(&row[index]))
-            .fold(key.len(), usize::max)
+            .fold(title.len(), usize::max)
             .min(WIDEST)
             + 1
     };
-    let columns: Vec<_> = first
-        .keys()
+    let columns: Vec<_> = titles
+        .iter()
         .enumerate()
-        .map(|(index, key)| Column::Text(key, width(index, key)))
+        .map(|(index, title)| Column::Text(title, width(index, title)))
         .collect();
     let mut page = Page::default();
     page.header(&columns);
-    rows.iter().for_each(|row| page.row(&columns, row));
+    for row in rows {
+        page.row(&columns, row);
+    }
     page.finish()
 }

@@ -1,21 +1,12 @@
 //! Finding parts and revisions, and listing them.
 
-use std::collections::BTreeMap;
-
-use serde_json::{Value as Json, json};
+use serde_json::Value as Json;
 
 use super::records::to_json;
 use super::{Key, Outcome, Repository};
 use crate::source::Diagnostic;
 
-/// Bills, and the drafts of revisions that have none yet.
-const USERS: &str = "
-    SELECT number, revision, quantity, 'bill' FROM design_line WHERE component = ?1
-    UNION ALL
-    SELECT number, revision, quantity, iif(role = 'alternative', role, 'draft') FROM draft_line JOIN design_revision USING (number, revision)
-    WHERE component = ?1 AND (status = 'working' OR role = 'alternative')";
-
-impl Repository {
+impl<T> Repository<T> {
     /// The number of the one part with this name.
     pub(super) fn number_named(&self, name: &str) -> Outcome<Option<String>> {
         let mut numbers = self.all(
@@ -132,41 +123,5 @@ impl Repository {
             LEFT JOIN planning_revision AS planning USING (number, revision) LEFT JOIN derivation USING (number, revision)
             ORDER BY number, design.id";
         self.all(sql, [], to_json)
-    }
-
-    /// The assemblies that hold a part, level by level. Each revision stands once for each of its
-    /// components that leads there.
-    pub fn where_used(&self, part: &str) -> Outcome<Vec<Json>> {
-        // A bill names no revision of its components.
-        let start = self
-            .number(part)?
-            .map_or_else(|| self.find(part).map(|key| key.number), Ok)?;
-        let (mut names, mut found) = (
-            BTreeMap::from([(start.clone(), self.name(&start)?)]),
-            Vec::new(),
-        );
-        let mut level = (1, vec![start]);
-        while !level.1.is_empty() {
-            let mut above = Vec::new();
-            for component in &level.1 {
-                for (Key { number, revision }, quantity, role) in
-                    self.all(USERS, [component], |row| {
-                        Ok((
-                            Key::of(row)?,
-                            row.get::<_, f64>(2)?,
-                            row.get::<_, String>(3)?,
-                        ))
-                    })?
-                {
-                    if !names.contains_key(&number) {
-                        names.insert(number.clone(), self.name(&number)?);
-                        above.push(number.clone());
-                    }
-                    found.push(json!({ "level": level.0, "part": names[&number], "number": number, "revision": revision, "component": names[component], "quantity": crate::report::json::number(quantity), "in": role }));
-                }
-            }
-            level = (level.0 + 1, above);
-        }
-        Ok(found)
     }
 }

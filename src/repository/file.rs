@@ -5,6 +5,7 @@ use std::io::{ErrorKind, Read};
 use std::path::Path;
 use std::time::Duration;
 
+use rusqlite::config::DbConfig;
 use rusqlite::{Connection, OpenFlags};
 
 use super::{Failure, Outcome};
@@ -21,6 +22,8 @@ pub fn open(path: &Path) -> Outcome<Connection> {
     let path = std::path::absolute(path).map_err(|error| Failure::Storage(error.to_string()))?;
     let db = Connection::open_with_flags(path, OpenFlags::default() - OpenFlags::SQLITE_OPEN_URI)?;
     db.busy_timeout(PATIENCE)?;
+    // Without this, SQLite compiles a statement again for each new value of its parameters.
+    db.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
     db.set_prepared_statement_cache_capacity(256);
     db.execute_batch("PRAGMA synchronous = EXTRA; PRAGMA trusted_schema = OFF")?;
     let format = || {

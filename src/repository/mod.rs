@@ -7,7 +7,7 @@
 //! | [`file`], [`content`], [`plans`] | The file, what is kept in it, and deriving that again |
 //! | [`intake`], [`reimport`], [`standing`], [`figures`] | `derive --repo`: which revision a design is, and what is noted of its plan |
 //! | [`marks`] | Pins and balloon numbers |
-//! | [`catalogue`] | Finding and listing parts |
+//! | [`catalogue`], [`uses`] | Finding and listing parts, and where they are used |
 //! | [`propagation`], [`fits`], [`configurations`] | Assemblies with other revisions of their parts |
 //! | [`dependencies`], [`records`], [`operations`] | Running the release tables |
 //! | [`effectivity`], [`erp`] | What planning has on a date, and import files for its systems |
@@ -29,6 +29,7 @@ mod propagation;
 mod records;
 mod reimport;
 mod standing;
+mod uses;
 
 use std::cell::RefCell;
 use std::path::Path;
@@ -42,6 +43,7 @@ use serde::{Deserialize, Serialize};
 pub use configurations::Selection;
 pub use erp::{Site, System};
 pub use intake::Order;
+pub use uses::Use;
 
 use crate::source::{Diagnostic, Error, Files};
 use crate::tables::Tables;
@@ -110,12 +112,13 @@ pub enum Access {
     Write,
 }
 
-pub struct Repository {
+/// `T` is `()` for a mere look at the records, which need not wait for the tables to load.
+pub struct Repository<T = Arc<Tables>> {
     db: Connection,
     /// The command's own, which hold the release rules.
-    given: Arc<Tables>,
+    given: T,
     /// Those that plans are derived with: the same, or a stored plan's.
-    pub tables: Arc<Tables>,
+    pub tables: T,
     release: Option<Rc<Release>>,
     /// By the hash of their list, so that what is parsed from them is shared.
     files: RefCell<FxHashMap<String, Files>>,
@@ -123,15 +126,18 @@ pub struct Repository {
     pub remarks: Vec<String>,
 }
 
-impl Repository {
+impl<T> Repository<T> {
     /// Opens or creates the file, and does all of `work` or nothing. The tables must have been
     /// loaded from recording files.
-    pub fn with<T>(
+    pub fn with<R>(
         path: &Path,
-        tables: Arc<Tables>,
+        tables: T,
         access: Access,
-        work: impl FnOnce(&mut Self) -> Outcome<T>,
-    ) -> Outcome<T> {
+        work: impl FnOnce(&mut Self) -> Outcome<R>,
+    ) -> Outcome<R>
+    where
+        T: Clone,
+    {
         let run = || {
             let db = file::open(path)?;
             // A writer takes the lock before it reads, so that two of them take turns.
@@ -142,7 +148,7 @@ impl Repository {
             })?;
             let mut repository = Self {
                 db,
-                given: Arc::clone(&tables),
+                given: tables.clone(),
                 tables,
                 release: None,
                 files: RefCell::default(),
@@ -163,12 +169,12 @@ impl Repository {
         })
     }
 
-    fn all<T>(
+    fn all<R>(
         &self,
         sql: &str,
         params: impl Params,
-        read: impl FnMut(&Row<'_>) -> rusqlite::Result<T>,
-    ) -> Outcome<Vec<T>> {
+        read: impl FnMut(&Row<'_>) -> rusqlite::Result<R>,
+    ) -> Outcome<Vec<R>> {
         Ok(self
             .db
             .prepare_cached(sql)?
@@ -177,11 +183,11 @@ impl Repository {
     }
 
     /// The first column of the first row.
-    fn first<T: rusqlite::types::FromSql>(
+    fn first<R: rusqlite::types::FromSql>(
         &self,
         sql: &str,
         params: impl Params,
-    ) -> Outcome<Option<T>> {
+    ) -> Outcome<Option<R>> {
         Ok(self
             .db
             .prepare_cached(sql)?

@@ -46,7 +46,9 @@ impl Repository {
             .transpose()?
             .flatten()
         else {
-            origin.material.iter().for_each(|_| origin.read_as(&text));
+            if origin.material.is_some() {
+                origin.read_as(&text);
+            }
             return Ok(());
         };
         let (recipe, name) = (self.recipe(plan)?, self.name(&key.number)?);
@@ -84,10 +86,9 @@ impl Repository {
                         .is_some_and(|marks| marks.has_pin_on(&proposal.old)),
             )?;
         }
-        carried
-            .lost
-            .into_iter()
-            .for_each(|message| placing.warn(message));
+        for message in carried.lost {
+            placing.warn(message);
+        }
         // A model states no revision, so the repository finds it one.
         let mut document: toml_edit::DocumentMut = carried
             .text

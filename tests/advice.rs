@@ -134,3 +134,14 @@ fn a_thread_that_opens_into_a_pocket_is_made_with_a_warning() {
         &["f.floor"],
     );
 }
+
+#[test]
+fn a_sharp_corner_asks_for_a_radius_and_not_for_a_cutter_of_no_size() {
+    let plan = advise(&[&pocket(
+        "length = 40, width = 30, depth = 8, corner_radius = 0",
+    )]);
+    assert_says(
+        plan.finding("error", "no-tool", "part/f"),
+        &["sharp inner corners; give them a radius"],
+    );
+}

@@ -23,8 +23,8 @@ fn follow(page: &str) -> usize {
         if let Some(file) = file {
             shop.write(file, block);
         } else if language == "console" {
-            for session in block.split("$ featurewright ").skip(1) {
-                let (command, expected) = session.split_once('\n').unwrap();
+            for exchange in block.split("$ featurewright ").skip(1) {
+                let (command, expected) = exchange.split_once('\n').unwrap();
                 let quoted = command.split('"').enumerate();
                 let arguments: Vec<_> = quoted
                     .flat_map(|(index, piece)| {

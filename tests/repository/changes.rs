@@ -3,7 +3,7 @@
 use serde_json::{Value, json};
 
 use super::{Office, assert_same_plan, reuse};
-use crate::support::{Plan, assert_near, assert_says, number};
+use crate::support::{Plan, assert_near, assert_says, block, number};
 
 fn pockets() -> (Office, Plan) {
     let office = Office::with(&["pockets.toml"]);
@@ -214,6 +214,19 @@ fn diff_shows_what_follows_from_a_change() {
     assert_says(
         &office.run(&["diff", "old.toml", "clamp.toml"]).stdout,
         &["class hole → threaded_hole", "Cost:"],
+    );
+}
+
+#[test]
+fn diff_shortens_a_run_of_names_in_a_finding() {
+    let office = Office::new();
+    for (file, diameter) in [("old.toml", 6.0), ("new.toml", 6.07)] {
+        let holes = [1, 2, 3, 4].map(|n| format!("name = 'h{n}', class = 'hole', at = [{}, 30, 30], axis = '-z', depth = 10, diameter = {diameter}", 20 * n));
+        office.write(file, block("1045", &holes.each_ref().map(String::as_str)));
+    }
+    assert_says(
+        &office.run(&["diff", "old.toml", "new.toml"]).stdout,
+        &["+ warning part/h1 to part/h4:"],
     );
 }
 

@@ -3,7 +3,7 @@
 use serde_json::Value as Json;
 
 use super::{Change, Difference};
-use crate::report::page::Page;
+use crate::report::page::{Page, names};
 use crate::report::plain;
 
 const SECTIONS: [(&str, &str); 4] = [
@@ -24,7 +24,13 @@ impl Difference {
                     format!(
                         "{} {}: {} [{}]",
                         found.severity,
-                        found.features.join(", "),
+                        names(
+                            &found
+                                .features
+                                .iter()
+                                .map(String::as_str)
+                                .collect::<Vec<_>>()
+                        ),
                         found.message,
                         found.code
                     ),
@@ -67,12 +73,12 @@ impl Difference {
                 .flat_map(|(sign, tools)| tools.iter().map(move |tool| (sign, tool.clone()))),
         );
         page.blank();
-        self.moved.iter().for_each(|part| {
+        for part in &self.moved {
             page.line(
                 0,
                 &format!("{part} has moved in its file; old places are given as if it had not."),
-            )
-        });
+            );
+        }
         if self.changes.is_empty() {
             page.line(0, "No feature differs.");
         } else {

@@ -14,9 +14,6 @@ use crate::shape::geometry::{SEATED, tidy};
 use crate::shape::{Contact, FaceName, Fit, overlaps};
 use crate::tables::{Phase, Tables};
 
-/// Whatever lies this close over a feature, in mm, leaves no room for a gauge.
-const HEADROOM: f64 = 25.0;
-
 /// One side of a joint: a component and, if it is made, one of its features.
 pub type Side = (usize, usize);
 
@@ -278,6 +275,10 @@ impl Scene<'_> {
     /// The features of some components whose openings lie under others.
     pub fn covered(&self, own: &[usize], others: &[usize]) -> Vec<FeatureId> {
         let of = |&component: &usize| {
+            let headroom = self.occurrences[component]
+                .feature
+                .number("headroom")
+                .unwrap_or_default();
             let is_covered = move |&id: &FeatureId| {
                 let feature = &self.product.graph[id].feature;
                 let outwards = feature
@@ -293,7 +294,7 @@ impl Scene<'_> {
                             Line::new(at, -inwards).moved(self.layout.placed[component].placement);
                         others
                             .iter()
-                            .any(|&other| self.layout.placed[other].meets(ray, HEADROOM))
+                            .any(|&other| self.layout.placed[other].meets(ray, headroom))
                     })
             };
             self.drawn(component).iter().copied().filter(is_covered)

@@ -61,19 +61,7 @@ fn with_edits(
         tables,
         &Overrides::default(),
     )?;
-    let material = old
-        .parts
-        .first()
-        .map(|part| old.graph[part.record].feature.text("material").to_owned());
-    let new = Product::load(
-        &Origin {
-            material,
-            ..origin.clone()
-        },
-        tables,
-        &Overrides::default(),
-    )?;
-    let carried = change::carry(&old, &new, text, guidance, tables)?;
+    let carried = change::carry(&old, origin, text, guidance, tables)?;
     let proposals = carried
         .proposals
         .iter()

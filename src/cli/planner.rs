@@ -156,7 +156,7 @@ impl Planner<'_> {
             return self.derive(input, &Lineage::default(), Access::Try);
         };
         self.reading(path, |repository| {
-            let (plan, is_same) = if repository.part_of_a_plan(part)?.is_some() {
+            let (plan, is_same) = if repository.is_part_of_a_plan(part)? {
                 (repository.alone(part)?, true)
             } else {
                 repository.replay(part)?

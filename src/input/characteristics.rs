@@ -215,7 +215,7 @@ fn axis_of(feature: &Feature, axes: &Axes) -> Option<Line> {
     })
 }
 
-fn is_outside_thread(feature: &Feature) -> bool {
+pub fn is_outside_thread(feature: &Feature) -> bool {
     !feature.get("thread").is_none() && !feature.get("length").is_none()
 }
 

@@ -24,6 +24,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub use characteristics::is_outside_thread;
 pub use origin::{Item, Origin, Usage, Used};
 
 use crate::model::{Axes, Feature, FeatureId, Graph, Joints, Units, Value};
@@ -138,6 +139,13 @@ impl Product {
 
     pub fn part(&self, name: &str) -> Option<&Part> {
         self.parts.iter().find(|part| *part.name == *name)
+    }
+
+    /// A single part has none.
+    pub fn components(&self) -> &[Component] {
+        self.assembly
+            .as_ref()
+            .map_or(&[], |assembly| &assembly.components)
     }
 
     pub fn item(&self, name: &str) -> Option<&Item> {

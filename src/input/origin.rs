@@ -151,10 +151,7 @@ impl Origin {
                 "name one, as in `--material 6061-T6`, or `import` the model and write it there",
             ));
         }
-        let text = self.import(
-            &self.path.file_name().unwrap_or_default().to_string_lossy(),
-            tables,
-        )?;
+        let text = self.import_beside(tables)?;
         self.read_as(&text);
         Ok(Source::new(name, text))
     }
@@ -179,6 +176,14 @@ impl Origin {
         moved
             .filter(|moved| !self.files.is_file(&named.path) && self.files.is_file(&moved.path))
             .unwrap_or(named)
+    }
+
+    /// The import that would lie in this STEP file's own folder.
+    pub fn import_beside(&self, tables: &Tables) -> Result<String, Diagnostic> {
+        self.import(
+            &self.path.file_name().unwrap_or_default().to_string_lossy(),
+            tables,
+        )
     }
 
     /// This STEP file as a part or assembly file, which finds its model at `link`.

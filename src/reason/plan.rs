@@ -126,9 +126,8 @@ impl Plan {
         for (index, part) in self.parts.iter().enumerate() {
             let solids = self
                 .product
-                .assembly
+                .components()
                 .iter()
-                .flat_map(|assembly| &assembly.components)
                 .filter_map(|component| component.solid.as_ref());
             let count = solids
                 .filter(|solid| solid.part == Some(index))

@@ -12,7 +12,7 @@ use super::profile::{self, Rectangle};
 use super::{Claims, Found, Key, SIX_WAYS, SLACK, squared_up};
 use crate::shape::brep::Bend;
 use crate::shape::geometry::space::{Bounds, Frame};
-use crate::shape::geometry::{extremes, least};
+use crate::shape::geometry::{NUDGE, extremes, least};
 
 /// How many times the part's thickness a cut must run to count as far.
 const FAR: f64 = 1.5;
@@ -76,7 +76,7 @@ impl Choice<'_, '_> {
                     if cut.is_clean { cut.awkwardness() } else { 0 },
                     size,
                     cut.awkwardness(),
-                    (reach * 10.0 + 0.137) as i64,
+                    (reach * 10.0 + NUDGE) as i64,
                     Reverse((area * 10.0) as u64),
                     way,
                 )
@@ -453,7 +453,7 @@ fn describe(claims: &Claims<'_>, cut: &Cut, family: Family) -> Option<Found> {
             let centre = corners
                 .centre()
                 .truncate()
-                .map(|length| (length * 100.0 + 0.137).round() / 100.0);
+                .map(|length| (length * 100.0 + NUDGE).round() / 100.0);
             let found = match family {
                 Family::Pocket => start("pocket", centre, DVec2::X),
                 Family::Slot(Some(width)) => start("slot", centre, DVec2::X).length("width", width),

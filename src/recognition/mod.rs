@@ -33,6 +33,7 @@ use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 
 use crate::shape::Brep;
+use crate::shape::geometry::NUDGE;
 use crate::shape::geometry::space::{Bounds, SIX_WAYS};
 use body::Body;
 
@@ -242,7 +243,7 @@ impl<'a> Claims<'a> {
             let place = feature
                 .vector("at")
                 .unwrap_or_else(|| Bounds::around(points).centre());
-            let coarse = |length: f64| (length * 10.0 + 0.137).round() as i64;
+            let coarse = |length: f64| (length * 10.0 + NUDGE).round() as i64;
             let size = ["diameter", "radius", "size"]
                 .into_iter()
                 .find_map(|name| feature.number(name))

@@ -7,8 +7,8 @@ use crate::shape::Brep;
 use crate::shape::brep::Surface;
 use crate::shape::geometry::plane::{Segment, nearest_on};
 use crate::shape::geometry::polygon::Polygon;
-use crate::shape::geometry::round_trip;
 use crate::shape::geometry::space::Frame;
+use crate::shape::geometry::{NUDGE, round_trip};
 
 /// A line, or an arc round a centre with a radius.
 #[derive(Clone, Copy, Debug)]
@@ -98,7 +98,7 @@ pub fn sides(points: &[DVec2], solid: &Brep, frame: &Frame) -> Vec<Side> {
             .ends
             .0
             .to_array()
-            .map(|length| (length / SLACK + 0.137).round() as i64)
+            .map(|length| (length / SLACK + NUDGE).round() as i64)
     };
     let start = starts.min_by_key(lowest).unwrap_or_default();
     sides.rotate_left(start);

@@ -8,7 +8,7 @@ use crate::source::Diagnostic;
 
 impl<T> Repository<T> {
     /// The number of the one part with this name.
-    pub(super) fn number_named(&self, name: &str) -> Outcome<Option<String>> {
+    fn number_named(&self, name: &str) -> Outcome<Option<String>> {
         let mut numbers = self.all(
             "SELECT number FROM design_part WHERE name = ? ORDER BY id",
             [name],
@@ -57,6 +57,12 @@ impl<T> Repository<T> {
             number: number.to_owned(),
             revision,
         })
+    }
+
+    pub(super) fn latest_named(&self, name: &str) -> Outcome<Option<Key>> {
+        self.number_named(name)?
+            .map(|number| self.latest(&number))
+            .transpose()
     }
 
     /// Reads `PART@REVISION`, or `PART` for its latest revision.

@@ -223,7 +223,7 @@ fn bound(
         .then_some(variables)
 }
 
-fn failure(formula: &Formula, fault: &Fault) -> Failure {
+pub fn failure(formula: &Formula, fault: &Fault) -> Failure {
     formula
         .location
         .error(format!("this formula fails: {fault}"))

@@ -153,9 +153,8 @@ impl Repository {
         let record = part.map(|part| plan.feature(plan.product.parts[part].record));
         let lot = record.or(plan
             .product
-            .assembly
+            .components()
             .iter()
-            .flat_map(|assembly| &assembly.components)
             .map(|component| plan.feature(component.feature))
             .next());
         let stock = |name| plan.parts[part?].stock()?.number(name);
@@ -263,11 +262,11 @@ impl Repository {
             let key = match worked.standings.get(name) {
                 _ if !is_made => None,
                 Some(standing) => Some(standing.key.clone()),
-                None => Some(self.latest(&self.number_named(name)?.ok_or_else(|| {
+                None => Some(self.latest_named(name)?.ok_or_else(|| {
                     Diagnostic::new(format!(
                         "the alternative `{name}` is no longer in the repository"
                     ))
-                })?)?),
+                })?),
             };
             let (component, its_revision) =
                 key.map_or((name.clone(), None), |key| (key.number, Some(key.revision)));

@@ -12,6 +12,7 @@ use serde_json::{Value as Json, json};
 use ustr::ustr;
 
 use super::content::hash;
+use super::dependencies::failure;
 use super::{Key, Order, Outcome, Repository};
 use crate::input::{Item, Product};
 use crate::model::{Attributes, Feature, Units, Value};
@@ -299,12 +300,10 @@ impl Repository {
                 .into_iter()
                 .zip(values.map(Value::clone))
                 .collect();
-            let holds = misfit.when.selects(context, &names).map_err(|fault| {
-                misfit
-                    .when
-                    .location
-                    .error(format!("this formula fails: {fault}"))
-            })?;
+            let holds = misfit
+                .when
+                .selects(context, &names)
+                .map_err(|fault| failure(&misfit.when, &fault))?;
             reasons.extend(holds.then(|| misfit.reason.message(context, &names)));
         }
         Ok(reasons)

@@ -60,6 +60,13 @@ impl Worked {
     }
 }
 
+fn marks_of(standings: &BTreeMap<String, Standing>) -> BTreeMap<String, Marks> {
+    standings
+        .iter()
+        .map(|(name, standing)| (name.clone(), standing.marks.clone()))
+        .collect()
+}
+
 /// What one command has done so far.
 #[derive(Default)]
 pub(super) struct Round {
@@ -119,14 +126,11 @@ impl Repository {
                 .values()
                 .filter_map(|standing| Some(standing.earlier.as_ref()?.0)),
         )?;
-        let marks: BTreeMap<_, _> = standings
-            .iter()
-            .map(|(name, standing)| (name.clone(), standing.marks.clone()))
-            .collect();
+
         let request = Request {
             views: order.views.clone(),
             budget: order.budget.clone(),
-            pins: marks::pins(&marks),
+            pins: marks::pins(&marks_of(&standings)),
             recall: Some(&recall),
             only_joints: false,
         };
@@ -165,11 +169,7 @@ impl Repository {
 
     pub(super) fn store_worked(&self, worked: &mut Worked, order: &Order<'_>) -> Outcome<i64> {
         let workings = std::mem::take(&mut worked.workings);
-        let marks = worked
-            .standings
-            .iter()
-            .map(|(name, standing)| (name.clone(), standing.marks.clone()))
-            .collect();
+        let marks = marks_of(&worked.standings);
         self.store(Finished {
             plan: worked.full(),
             overrides: &order.overrides,
@@ -199,7 +199,8 @@ impl Repository {
                     || (worked.plan.product.part(item).is_some()
                         && (standing.is_changed || !standing.has_own_plan)))
         };
-        let mut takers: Vec<_> = worked
+        let mut is_replanned = false;
+        let takers: Vec<_> = worked
             .standings
             .iter()
             .filter(has_this_plan)
@@ -214,7 +215,7 @@ impl Repository {
                 .map(|(_, standing)| standing.key.clone())
                 .collect();
             members.sort();
-            for item in std::mem::take(&mut takers) {
+            for item in takers {
                 let standing = &worked.standings[&item];
                 round.written.insert(standing.key.clone());
                 if self.plan_of(&standing.key)? != Some(id)
@@ -226,7 +227,7 @@ impl Repository {
                             "{item} has changed, and now has the lot and the tables of {name}"
                         ));
                     }
-                    takers.push(item);
+                    is_replanned |= item == name;
                 }
             }
         }
@@ -256,7 +257,7 @@ impl Repository {
                 )?;
             }
         }
-        if takers.contains(&name) {
+        if is_replanned {
             self.draft_bill(&worked)?;
         } else if !worked.standings[&name].is_open {
             self.remarks.push(format!(

@@ -14,20 +14,8 @@ use crate::tables::release::{Kind, Parameter, Release};
 
 /// Whether text is a day of the calendar, as in `2027-01-31`.
 pub fn is_date(text: &str) -> bool {
-    let parts: Vec<_> = text
-        .split('-')
-        .zip([4, 2, 2, 0])
-        .map(|(part, digits)| {
-            part.parse::<u32>()
-                .ok()
-                .filter(|_| part.len() == digits && !part.starts_with('+'))
-        })
-        .collect();
-    let [Some(year), Some(month @ 1..=12), Some(day @ 1..)] = parts[..] else {
-        return false;
-    };
-    let february = 28 + u32::from(year % 4 == 0 && (year % 100 != 0 || year % 400 == 0));
-    day <= [31, february, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31][month as usize - 1]
+    text.parse::<toml_edit::Datetime>()
+        .is_ok_and(|moment| moment.time.is_none())
 }
 
 impl Repository {

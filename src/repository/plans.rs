@@ -28,12 +28,18 @@ pub struct Recipe {
     pub choices: BTreeMap<String, Option<String>>,
     pub quantity: Option<u32>,
     pub views: Vec<String>,
-    pub seconds: Option<f64>,
+    seconds: Option<f64>,
     pub tables: StoredTables,
     /// By the name of their part or assembly.
     pub marks: BTreeMap<String, Marks>,
     /// Those that the repository gave, by name, where the files state others.
     pub revisions: BTreeMap<String, String>,
+}
+
+impl Recipe {
+    pub fn time(&self) -> Option<Duration> {
+        Duration::try_from_secs_f64(self.seconds?).ok()
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -292,9 +298,7 @@ impl Repository {
         let request = Request {
             views: recipe.views.clone(),
             budget: Budget {
-                time: recipe
-                    .seconds
-                    .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok()),
+                time: recipe.time(),
                 ..Budget::default()
             },
             pins: super::marks::pins(&recipe.marks),
@@ -311,10 +315,10 @@ impl Repository {
         Ok((plan, is_same))
     }
 
-    /// The name of a stored part, if the plan that it has is an assembly's.
-    pub fn part_of_a_plan(&self, name: &str) -> Outcome<Option<String>> {
+    /// Whether the plan that a stored part has is an assembly's.
+    pub fn is_part_of_a_plan(&self, name: &str) -> Outcome<bool> {
         let (id, owner, _) = self.find_plan(name)?;
-        Ok((self.recipe(id)?.name != owner).then_some(owner))
+        Ok(self.recipe(id)?.name != owner)
     }
 
     /// A stored part's plan without any assembly round it.

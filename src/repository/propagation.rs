@@ -46,15 +46,14 @@ impl Repository {
                 key.params(),
             )?
             .flatten();
+        let time = recipe.time();
         let mut order = Order {
             origin: replacements[&name].clone(),
             members,
             views: recipe.views,
             ..Order::default()
         };
-        order.budget.time = recipe
-            .seconds
-            .and_then(|seconds| std::time::Duration::try_from_secs_f64(seconds).ok());
+        order.budget.time = time;
         order.overrides = Overrides {
             quantity: if recipe.name == name {
                 recipe.quantity

@@ -3,7 +3,7 @@
 use super::standing::Placing;
 use super::{Failure, Key, Order, Outcome, Repository};
 use crate::change::{self, Guidance};
-use crate::input::{Origin, Overrides, Product, is_step};
+use crate::input::{Overrides, Product, is_step};
 use crate::source::{Diagnostic, Node, Source, name_of};
 
 impl Repository {
@@ -16,14 +16,7 @@ impl Repository {
         {
             return Ok(());
         }
-        let text = origin.import(
-            &origin
-                .path
-                .file_name()
-                .unwrap_or_default()
-                .to_string_lossy(),
-            &self.tables,
-        )?;
+        let text = origin.import_beside(&self.tables)?;
         let own_name = || {
             Some(origin.name(&Node::parse(
                 &Source::new("", text.as_str()),
@@ -32,10 +25,7 @@ impl Repository {
         };
         let earlier = match &order.alias {
             Some(alias) => Some(self.find(alias)?),
-            None => self
-                .number_named(&own_name().unwrap_or_default())?
-                .map(|number| self.latest(&number))
-                .transpose()?,
+            None => self.latest_named(&own_name().unwrap_or_default())?,
         };
         let earlier = earlier.map(|key| Key {
             revision: order.parent.clone().unwrap_or(key.revision),
@@ -61,20 +51,8 @@ impl Repository {
                 &Overrides::default(),
             )?
         };
-        let material = old
-            .parts
-            .first()
-            .map(|part| old.graph[part.record].feature.text("material").to_owned());
         origin.read_as(&text);
-        let new = Product::load(
-            &Origin {
-                material,
-                ..origin.clone()
-            },
-            &self.tables,
-            &Overrides::default(),
-        )?;
-        let carried = change::carry(&old, &new, &text, &placing.guidance, &self.tables)?;
+        let carried = change::carry(&old, origin, &text, &placing.guidance, &self.tables)?;
         for (part, proposal, is_edited) in &carried.proposals {
             placing.propose(
                 part,

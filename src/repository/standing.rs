@@ -202,10 +202,7 @@ impl Repository {
     /// An item is known by its number or else its name. One that had only a name takes a number.
     pub(super) fn latest_of(&self, item: &Item) -> Outcome<Option<Key>> {
         let Some(number) = &item.number else {
-            return self
-                .number_named(&item.name)?
-                .map(|number| self.latest(&number))
-                .transpose();
+            return self.latest_named(&item.name);
         };
         let owner: Option<String> =
             self.first("SELECT name FROM design_part WHERE number = ?", [number])?;

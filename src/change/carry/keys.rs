@@ -6,7 +6,7 @@ use toml_edit::{Array, Item, TableLike, Value};
 const LISTS: [&str; 2] = ["tolerances", "dimensions"];
 
 /// Equality of what values mean, however they are laid out.
-pub fn agree(a: &Value, b: &Value) -> bool {
+fn agree(a: &Value, b: &Value) -> bool {
     let number = |value: &Value| {
         value
             .as_float()
@@ -60,9 +60,7 @@ pub fn edits(
         .into_iter()
         .filter(|key| !ignored.contains(key))
         .map(edit);
-    edits
-        .filter(|edit| !same(edit.before.as_ref(), edit.after.as_ref()))
-        .collect()
+    edits.filter(Edit::is_change).collect()
 }
 
 fn same(a: Option<&Value>, b: Option<&Value>) -> bool {
@@ -71,6 +69,10 @@ fn same(a: Option<&Value>, b: Option<&Value>) -> bool {
 }
 
 impl Edit {
+    pub fn is_change(&self) -> bool {
+        !same(self.before.as_ref(), self.after.as_ref())
+    }
+
     /// Whether the new model has not changed what the user changed.
     pub fn fits(&self, table: &dyn TableLike) -> bool {
         let now = value(Some(table), &self.key);

@@ -8,7 +8,7 @@ use super::Carried;
 use super::document::{name_of, tables_in, with_faces};
 use super::keys::{self, Edit};
 use crate::change::Matching;
-use crate::input::{Part, Product};
+use crate::input::{Part, Product, is_outside_thread};
 use crate::model::{Feature, FeatureId};
 
 /// The model alone says these.
@@ -80,20 +80,20 @@ impl Merger<'_> {
             .iter_mut()
             .filter(|edit| NAMING.contains(&edit.key.as_str()))
         {
-            edit.before.iter_mut().for_each(|value| {
-                keys::reword(value, &|text| self.moved(&rename(text, &self.renamed)))
-            });
-            edit.after
-                .iter_mut()
-                .for_each(|value| keys::reword(value, &|text| self.moved(text)));
+            self.translate(edit);
         }
-        edits.retain(|edit| {
-            edit.before
-                .as_ref()
-                .zip(edit.after.as_ref())
-                .is_none_or(|(before, after)| !keys::agree(before, after))
-        });
+        edits.retain(Edit::is_change);
         edits
+    }
+
+    /// Has both sides of an edit name faces as the new file will.
+    fn translate(&self, edit: &mut Edit) {
+        if let Some(before) = &mut edit.before {
+            keys::reword(before, &|text| self.moved(&rename(text, &self.renamed)));
+        }
+        if let Some(after) = &mut edit.after {
+            keys::reword(after, &|text| self.moved(text));
+        }
     }
 
     /// A face of the old part, with its side as the new file calls it.
@@ -193,8 +193,7 @@ impl Merger<'_> {
                     is_edited(feature, &edits),
                 ));
             } else if feature.get("faces").is_none()
-                && !feature.get("thread").is_none()
-                && !feature.get("length").is_none()
+                && is_outside_thread(feature)
                 && self.old.1.units == self.new.1.units
             {
                 features.push(self.without_faces(feature, &edits));
@@ -232,16 +231,9 @@ impl Merger<'_> {
             };
             edit.before = keys::value(Some(table), key).filter(|_| is_same);
         }
-        let is_reclassed = |edits: &[Edit]| {
-            edits.iter().any(|edit| {
-                edit.key == "class"
-                    && edit
-                        .before
-                        .as_ref()
-                        .zip(edit.after.as_ref())
-                        .is_none_or(|(before, after)| !keys::agree(before, after))
-            })
-        };
+        let is_reclassed = edits
+            .iter()
+            .any(|edit| edit.key == "class" && edit.is_change());
         let all_fit = edits.iter().all(|edit| edit.fits(table));
         for edit in &edits {
             let is_size = !NAMING.contains(&edit.key.as_str())
@@ -254,7 +246,7 @@ impl Merger<'_> {
                     &edit.describe(),
                     "the new model is in other units",
                 );
-            } else if edit.fits(table) && (all_fit || !is_size || !is_reclassed(&edits)) {
+            } else if edit.fits(table) && (all_fit || !is_size || !is_reclassed) {
                 edit.apply(table);
             } else {
                 self.lose(was.name(), &edit.describe(), "the model has changed there");
@@ -311,12 +303,7 @@ impl Merger<'_> {
             return;
         };
         for mut edit in keys::edits(before, edited, &[]) {
-            edit.before.iter_mut().for_each(|faces| {
-                keys::reword(faces, &|text| self.moved(&rename(text, &self.renamed)))
-            });
-            edit.after
-                .iter_mut()
-                .for_each(|faces| keys::reword(faces, &|text| self.moved(text)));
+            self.translate(&mut edit);
             match part
                 .entry("datums")
                 .or_insert_with(toml_edit::table)

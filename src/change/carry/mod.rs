@@ -13,7 +13,7 @@ use toml_edit::Item;
 
 use super::matching::{Guidance, Matching, Proposal};
 use super::paired_parts;
-use crate::input::{Origin, Product};
+use crate::input::{Origin, Overrides, Product};
 use crate::source::Error;
 use crate::tables::Tables;
 use document::{parse, part_table, part_table_mut, recognised_part};
@@ -27,14 +27,26 @@ pub struct Carried {
     pub lost: Vec<String>,
 }
 
-/// `new` is the product of `text`, a fresh import.
+/// `text` is a fresh import of `model`.
 pub fn carry(
     old: &Product,
-    new: &Product,
+    model: &Origin,
     text: &str,
     guidance: &Guidance,
     tables: &Tables,
 ) -> Result<Carried, Error> {
+    let material = old
+        .parts
+        .first()
+        .map(|part| old.graph[part.record].feature.text("material").to_owned());
+    let new = &Product::load(
+        &Origin {
+            material,
+            ..model.clone()
+        },
+        tables,
+        &Overrides::default(),
+    )?;
     let mut document = parse(text)?;
     let mut carried = Carried {
         text: String::new(),

@@ -31,11 +31,11 @@ pub fn write_documents(
             plan.product.name
         ))
     };
-    let sheets = sheets::all(plan, tables);
+    let sheets = sheets::Sheets::of(plan, tables);
     let mut documents = vec![
         (
             format!("{stem}.html"),
-            html::report(plan, tables)
+            html::report(&sheets, plan, tables)
                 .map_err(|error| failed(&error))?
                 .into_bytes(),
         ),
@@ -45,7 +45,7 @@ pub fn write_documents(
         ),
         (
             format!("{stem}.xlsx"),
-            spreadsheet::workbook(&sheets, plan, tables).map_err(|error| failed(&error))?,
+            spreadsheet::workbook(&sheets, plan).map_err(|error| failed(&error))?,
         ),
         (
             format!("{stem}.inference.dot"),
@@ -56,7 +56,7 @@ pub fn write_documents(
             dot::precedence(plan, tables).into_bytes(),
         ),
     ];
-    for sheet in &sheets {
+    for sheet in sheets.iter() {
         let name = format!(
             "{stem}.{}.csv",
             sheet.title.to_lowercase().replace(' ', "-")

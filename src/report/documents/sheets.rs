@@ -92,20 +92,39 @@ impl Sheet {
     }
 }
 
-pub fn all(plan: &Plan, tables: &Tables) -> Vec<Sheet> {
-    let mut sheets = vec![
-        routing(plan),
-        tools(plan),
-        materials(plan),
-        inspection(plan, tables),
-    ];
-    sheets.extend(
-        plan.product
-            .assembly
-            .is_some()
-            .then(|| assembly(plan, tables)),
-    );
-    sheets
+pub struct Sheets {
+    pub routing: Sheet,
+    pub tools: Sheet,
+    pub materials: Sheet,
+    pub inspection: Sheet,
+    pub assembly: Option<Sheet>,
+}
+
+impl Sheets {
+    pub fn of(plan: &Plan, tables: &Tables) -> Self {
+        Self {
+            routing: routing(plan),
+            tools: tools(plan),
+            materials: materials(plan),
+            inspection: inspection(plan, tables),
+            assembly: plan
+                .product
+                .assembly
+                .is_some()
+                .then(|| assembly(plan, tables)),
+        }
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &Sheet> {
+        [
+            &self.routing,
+            &self.tools,
+            &self.materials,
+            &self.inspection,
+        ]
+        .into_iter()
+        .chain(&self.assembly)
+    }
 }
 
 fn row(owner: &str, about: &[FeatureId], cells: impl Into<Vec<Cell>>) -> Row {
@@ -126,7 +145,7 @@ fn steps(plan: &Plan) -> impl Iterator<Item = (&Part, FeatureId)> {
     })
 }
 
-pub fn routing(plan: &Plan) -> Sheet {
+fn routing(plan: &Plan) -> Sheet {
     let columns = [
         "Part",
         "Step",
@@ -215,7 +234,7 @@ pub fn routing(plan: &Plan) -> Sheet {
 }
 
 /// What has to be on the machine for each setup.
-pub fn tools(plan: &Plan) -> Sheet {
+fn tools(plan: &Plan) -> Sheet {
     let mut uses = IndexMap::<_, (&Part, &Feature, Vec<&Feature>)>::new();
     for (part, id) in steps(plan) {
         let step = plan.feature(id);
@@ -277,12 +296,8 @@ pub fn tools(plan: &Plan) -> Sheet {
     Sheet::new("Tools", &columns, uses.into_iter().map(of_tool))
 }
 
-pub fn materials(plan: &Plan) -> Sheet {
-    let components = plan
-        .product
-        .assembly
-        .iter()
-        .flat_map(|assembly| &assembly.components);
+fn materials(plan: &Plan) -> Sheet {
+    let components = plan.product.components().iter();
     let mut uses = IndexMap::<_, Vec<_>>::new();
     for component in components.filter(|component| component.solid.is_some()) {
         let feature = plan.feature(component.feature);
@@ -365,7 +380,7 @@ pub fn materials(plan: &Plan) -> Sheet {
     )
 }
 
-pub fn inspection(plan: &Plan, tables: &Tables) -> Sheet {
+fn inspection(plan: &Plan, tables: &Tables) -> Sheet {
     let columns = [
         "Part",
         "No.",
@@ -436,7 +451,7 @@ pub fn inspection(plan: &Plan, tables: &Tables) -> Sheet {
     Sheet::new("Inspection", &columns, checks.map(of_check))
 }
 
-pub fn assembly(plan: &Plan, tables: &Tables) -> Sheet {
+fn assembly(plan: &Plan, tables: &Tables) -> Sheet {
     let graph = &plan.product.graph;
     let of_step = |id: FeatureId| {
         let step = plan.feature(id);

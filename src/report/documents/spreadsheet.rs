@@ -5,10 +5,9 @@ use rust_xlsxwriter::{
 };
 
 use super::files::FileNames;
-use super::sheets::{self, Cell, Sheet};
+use super::sheets::{Cell, Sheet, Sheets};
 use crate::input::Part;
 use crate::reason::Plan;
-use crate::tables::Tables;
 
 /// The most characters that a workbook's cell holds.
 const MAX_CELL: usize = 32_767;
@@ -39,7 +38,7 @@ pub fn csv(sheet: &Sheet) -> Result<Vec<u8>, csv::Error> {
         .map_err(|error| error.into_error().into())
 }
 
-pub fn workbook(sheets: &[Sheet], plan: &Plan, tables: &Tables) -> Result<Vec<u8>, XlsxError> {
+pub fn workbook(sheets: &Sheets, plan: &Plan) -> Result<Vec<u8>, XlsxError> {
     let mut book = Workbook::new();
     // The same plan gives the same bytes.
     book.set_properties(
@@ -63,7 +62,7 @@ pub fn workbook(sheets: &[Sheet], plan: &Plan, tables: &Tables) -> Result<Vec<u8
             plan.findings.iter().map(cells),
         )?;
     }
-    for sheet in sheets {
+    for sheet in sheets.iter() {
         table(
             book.add_worksheet().set_name(sheet.title)?,
             0,
@@ -71,10 +70,15 @@ pub fn workbook(sheets: &[Sheet], plan: &Plan, tables: &Tables) -> Result<Vec<u8
             sheet.rows.iter().map(|row| row.cells.clone()),
         )?;
     }
-    let (checks, mut names) = (sheets::inspection(plan, tables), FileNames::default());
+    let mut names = FileNames::default();
     for part in &plan.product.parts {
         let name = format!("Form 3 {}", names.claim_within(&part.name, 18));
-        form_3(book.add_worksheet().set_name(name)?, part, plan, &checks)?;
+        form_3(
+            book.add_worksheet().set_name(name)?,
+            part,
+            plan,
+            &sheets.inspection,
+        )?;
     }
     book.save_to_buffer()
 }

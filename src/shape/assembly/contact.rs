@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::{Placed, close_pairs, common_areas};
 use crate::shape::FaceRef;
 use crate::shape::geometry::space::{Frame, aligned};
-use crate::shape::geometry::{BESIDE, SEATED, tidy};
+use crate::shape::geometry::{BESIDE, NUDGE, SEATED, tidy};
 
 /// Contacts up to this area are no more than two edges that meet.
 const LEAST_AREA: f64 = 0.01;
@@ -59,11 +59,10 @@ fn flat_faces<'a>(placed: &Placed<'a>) -> Vec<Flat<'a>> {
     {
         let (surface, corner) = (triangle.surface, triangle.corners[0]);
         let normal = placed.placement.transform_vector3(surface.normal);
-        // The offset keeps round figures away from the boundaries between keys.
         let plane = normal
             .extend(corner.dot(normal))
             .to_array()
-            .map(|value| (value / BESIDE + 0.137).round() as i64);
+            .map(|value| (value / BESIDE + NUDGE).round() as i64);
         let new = || Flat {
             owner: *placed,
             name: surface.face(),

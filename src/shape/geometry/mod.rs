@@ -19,6 +19,8 @@ pub const SKIN: f64 = 1e-4;
 pub const BESIDE: f64 = 1e-3;
 /// How far a feature may start from the surface that it is meant to start on.
 pub const SEATED: f64 = 0.01;
+/// Added before rounding, so that round figures lie away from the boundary between two results.
+pub const NUDGE: f64 = 0.137;
 /// The width of the band within which facets stray from a circle, as a share of its radius.
 pub const FACET_ERROR: f64 = 0.005;
 

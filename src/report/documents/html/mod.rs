@@ -7,7 +7,7 @@ use minijinja::Environment;
 use minijinja::value::Serde;
 use serde_json::{Value as Json, json};
 
-use super::sheets::{self, Cell, Row, Sheet};
+use super::sheets::{Cell, Row, Sheet, Sheets};
 use crate::input::Part;
 use crate::model::FeatureId;
 use crate::reason::{PartPlan, Plan};
@@ -15,7 +15,7 @@ use crate::report::page::names;
 use crate::report::text::{side_by_side, summary, title};
 use crate::tables::Tables;
 
-pub fn report(plan: &Plan, tables: &Tables) -> Result<String, minijinja::Error> {
+pub fn report(sheets: &Sheets, plan: &Plan, tables: &Tables) -> Result<String, minijinja::Error> {
     let graph = &plan.product.graph;
     let own = format!("{}/", plan.product.name);
     let findings = plan.findings.iter().map(|finding| {
@@ -23,20 +23,15 @@ pub fn report(plan: &Plan, tables: &Tables) -> Result<String, minijinja::Error> 
         let about: Vec<_> = finding.features.iter().filter_map(|path| graph.at_path(path)).collect();
         json!({ "severity": finding.severity, "code": finding.code, "features": names(&features), "message": finding.message, "about": about_list(&about) })
     });
-    let sheets = [
-        sheets::routing(plan),
-        sheets::tools(plan),
-        sheets::inspection(plan, tables),
-    ];
     let parts = plan.product.parts.iter().zip(&plan.parts).enumerate();
-    let (materials, steps) = (sheets::materials(plan), sheets::assembly(plan, tables));
-    let assembly = plan.product.assembly.as_ref().map(|assembly| {
+    let materials = &sheets.materials;
+    let assembly = plan.product.assembly.as_ref().zip(sheets.assembly.as_ref()).map(|(assembly, steps)| {
         let [number, revision] = [&assembly.number, &assembly.revision].map(|text| text.as_deref().unwrap_or_default());
         let features: Vec<_> = plan.assembly_steps(tables).into_iter().map(|id| plan.feature(id).as_ref()).collect();
         json!({
             "title": title("Assembly", &plan.product.name, number, revision),
-            "materials": table(&materials, &materials.rows, &materials.columns, &[]),
-            "steps": table(&steps, &steps.rows, &["Step", "Operation", "Component", "Sub-assembly", "Tool", "Direction", "Torque, N·m", "After", "Time, min"], &["Note", "Such that"]),
+            "materials": table(materials, &materials.rows, &materials.columns, &[]),
+            "steps": table(steps, &steps.rows, &["Step", "Operation", "Component", "Sub-assembly", "Tool", "Direction", "Torque, N·m", "After", "Time, min"], &["Note", "Such that"]),
             "side_by_side": side_by_side(&features),
         })
     });
@@ -44,7 +39,7 @@ pub fn report(plan: &Plan, tables: &Tables) -> Result<String, minijinja::Error> 
         "name": plan.product.name,
         "is_complete": !plan.has_errors(),
         "findings": findings.collect::<Json>(),
-        "parts": parts.map(|(index, (part, derived))| part_section(index, part, derived, &sheets, plan, tables)).collect::<Json>(),
+        "parts": parts.map(|(index, (part, derived))| part_section(index, part, derived, sheets, plan, tables)).collect::<Json>(),
         "assembly": assembly,
         // No text in it can close the script that holds it.
         "scene": scene::scene(plan, tables).to_string().replace('<', "\\u003c"),
@@ -103,10 +98,11 @@ fn part_section(
     index: usize,
     part: &Part,
     derived: &PartPlan,
-    [routing, tools, checks]: &[Sheet; 3],
+    sheets: &Sheets,
     plan: &Plan,
     tables: &Tables,
 ) -> Json {
+    let (routing, tools, checks) = (&sheets.routing, &sheets.tools, &sheets.inspection);
     let record = plan.feature(part.record);
     let is_own = |row: &&Row| row.owner == *part.name;
     let steps: Vec<_> = routing.rows.iter().filter(is_own).collect();

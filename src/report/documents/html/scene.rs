@@ -18,11 +18,7 @@ pub fn scene(plan: &Plan, tables: &Tables) -> Json {
         .iter()
         .map(|part| mesh(&part.shape, &part.drawn))
         .collect();
-    let components = plan
-        .product
-        .assembly
-        .iter()
-        .flat_map(|assembly| &assembly.components);
+    let components = plan.product.components().iter();
     let steps = plan.assembly_steps(tables);
     let mut bought = IndexMap::new();
     let mut drawn = Vec::new();

@@ -5,8 +5,8 @@ use glam::DVec3;
 use super::Survey;
 use crate::shape::Form;
 use crate::shape::brep::{Bend, Border};
-use crate::shape::geometry::SEATED;
 use crate::shape::geometry::space::SIX_WAYS;
+use crate::shape::geometry::{NUDGE, SEATED};
 
 /// Each feature's place: the large and shallow first, and every one after those that it opens in.
 pub fn ranks(survey: &Survey<'_>) -> Vec<usize> {
@@ -33,7 +33,7 @@ pub fn ranks(survey: &Survey<'_>) -> Vec<usize> {
         (
             tier,
             way.filter(|_| tier > 1).unwrap_or(6),
-            (level * 100.0 + 0.137).round() as i64,
+            (level * 100.0 + NUDGE).round() as i64,
         )
     });
     let mut ranks = vec![usize::MAX; usual.len()];

@@ -9,7 +9,14 @@ fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=reasoning_tables");
     let mut hasher = DefaultHasher::new();
     for module in [
-        "quantity", "model", "language", "tables", "sequence", "reason",
+        "quantity",
+        "model",
+        "language",
+        "tables",
+        "sequence",
+        "reason",
+        "plan",
+        "store/cache",
     ] {
         println!("cargo::rerun-if-changed=src/{module}");
         hash(&Path::new("src").join(module), &mut hasher)?;

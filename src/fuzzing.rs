@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
-use crate::input::Product;
 use crate::language::{Scope, Transformation};
 use crate::model::{Attributes, Type, Units};
+use crate::plan::Product;
 use crate::quantity::{GeneralTolerance, Hardness, Thread, Unit, parse_length, parse_quantity};
 use crate::source::records::Document;
 use crate::source::{Content, Diagnostic, Error, Node, Source};

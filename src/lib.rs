@@ -23,24 +23,24 @@
 //! A company's own rules, tools and machines are laid over the built-in ones with
 //! [`TableOptions`]. [`Plan::to_json`] has every feature with its attributes and provenance.
 
+mod analysis;
 mod api;
 mod change;
 mod cli;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod input;
+mod geometry;
+mod import;
 mod language;
 mod model;
+mod plan;
 mod quantity;
 mod reason;
-mod recognition;
 mod report;
-mod repository;
 mod sequence;
-mod shape;
 mod source;
-mod step;
+mod store;
 mod tables;
 
 pub use api::{Options, Plan, Product, Tables};

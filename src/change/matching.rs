@@ -4,10 +4,11 @@ use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
 use serde::Serialize;
 
-use super::motion::{self, Landmark};
-use crate::input::{Part, Product};
+use super::motion;
+use super::motion::Landmark;
+use crate::geometry::space::{SIX_WAYS, parallel};
 use crate::model::{Axes, FeatureId, Finding, Severity, direction_name};
-use crate::shape::geometry::space::{SIX_WAYS, parallel};
+use crate::plan::{Product, ProductPart};
 use crate::source::Diagnostic;
 use crate::tables::Tables;
 
@@ -179,8 +180,8 @@ fn may_have_moved(old: &Landmark, new: &Landmark) -> bool {
 
 impl Matching {
     pub fn of(
-        old: (&Product, &Part),
-        new: (&Product, &Part),
+        old: (&Product, &ProductPart),
+        new: (&Product, &ProductPart),
         guidance: &Guidance,
         tables: &Tables,
     ) -> Result<Self, Diagnostic> {
@@ -189,8 +190,8 @@ impl Matching {
 
     /// The same for parts that were read with different tables.
     pub fn between(
-        old: (&Product, &Part),
-        new: (&Product, &Part),
+        old: (&Product, &ProductPart),
+        new: (&Product, &ProductPart),
         guidance: &Guidance,
         [old_tables, tables]: [&Tables; 2],
     ) -> Result<Self, Diagnostic> {

@@ -15,12 +15,13 @@ pub use diff::Difference;
 pub use matching::{Guidance, Matching, Proposal};
 pub use sameness::{changed_mates, is_same_design};
 
-use crate::input::{Part, Product};
+use crate::plan::{Product, ProductPart};
 
 /// The parts of two products that are each other's revisions: by name, by number, or as the only ones.
-fn paired_parts<'a>(old: &'a Product, new: &'a Product) -> Vec<(&'a Part, &'a Part)> {
-    let number = |product: &'a Product, part: &Part| product.item(&part.name)?.number.as_ref();
-    let partner = |part: &'a Part| {
+fn paired_parts<'a>(old: &'a Product, new: &'a Product) -> Vec<(&'a ProductPart, &'a ProductPart)> {
+    let number =
+        |product: &'a Product, part: &ProductPart| product.item(&part.name)?.number.as_ref();
+    let partner = |part: &'a ProductPart| {
         let by_number = || {
             new.parts.iter().find(|other| {
                 old.part(&other.name).is_none()

@@ -3,9 +3,9 @@
 use glam::{DAffine3, DMat3, DVec3};
 use ustr::Ustr;
 
-use crate::input::{Part, Product};
+use crate::geometry::space::SIX_WAYS;
 use crate::model::FeatureId;
-use crate::shape::geometry::space::SIX_WAYS;
+use crate::plan::{Product, ProductPart};
 use crate::tables::Tables;
 
 /// The features on which a motion is tried.
@@ -30,7 +30,7 @@ pub struct Landmark {
 
 impl Landmark {
     /// Those of all features but the body.
-    pub fn all(part: &Part, product: &Product, tables: &Tables) -> Vec<Self> {
+    pub fn all(part: &ProductPart, product: &Product, tables: &Tables) -> Vec<Self> {
         let mut sums = vec![(DVec3::ZERO, 0.0); part.drawn.len()];
         for triangle in part.shape.triangles() {
             if let Some((moment, area)) = sums.get_mut(triangle.surface.feature) {
@@ -96,8 +96,8 @@ impl Landmark {
 ///
 /// It lays the old envelope on the new in each way, and counts the features that then meet.
 pub fn find(
-    (old_part, old): (&Part, &[Landmark]),
-    (new_part, new): (&Part, &[Landmark]),
+    (old_part, old): (&ProductPart, &[Landmark]),
+    (new_part, new): (&ProductPart, &[Landmark]),
 ) -> DAffine3 {
     let samples: Vec<_> = old
         .iter()
@@ -145,7 +145,7 @@ pub fn find(
 }
 
 /// Each turn by right angles, with whether the envelopes then agree. If not, each corner is tried too.
-fn overlays(old: &Part, new: &Part) -> Vec<(DAffine3, bool)> {
+fn overlays(old: &ProductPart, new: &ProductPart) -> Vec<(DAffine3, bool)> {
     let ((old_least, old_greatest), (least, greatest)) = (old.shape.bounds(), new.shape.bounds());
     let turns = SIX_WAYS.into_iter().flat_map(|x| {
         SIX_WAYS

@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::input::{Part, Product, Usage};
+use crate::import::Usage;
 use crate::model::{Feature, FeatureId, Role};
+use crate::plan::{Product, ProductPart};
 use crate::report::json;
 use crate::tables::Tables;
 
@@ -48,8 +49,8 @@ pub fn is_same_design(name: &str, old: &Product, new: &Product, tables: &Tables)
 }
 
 fn is_same_part(
-    (old, old_part): (&Product, &Part),
-    (new, part): (&Product, &Part),
+    (old, old_part): (&Product, &ProductPart),
+    (new, part): (&Product, &ProductPart),
     tables: &Tables,
 ) -> bool {
     let is_same = |old: &Feature, new: &Feature| {
@@ -96,7 +97,7 @@ fn interface(product: &Product, tables: &Tables) -> BTreeMap<String, String> {
         return BTreeMap::new();
     };
     let name = |id: FeatureId| product.graph[id].feature.name();
-    let is_between_items = |[(a, _), (b, _)]: &&crate::input::Mate| {
+    let is_between_items = |[(a, _), (b, _)]: &&crate::plan::Mate| {
         own.usage_of(name(*a)).map(|usage| &usage.component)
             != own.usage_of(name(*b)).map(|usage| &usage.component)
     };

@@ -4,8 +4,10 @@ use std::fs::{self, File};
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use crate::change::{self, Guidance};
-use crate::input::{Origin, Overrides, Product};
+use crate::change;
+use crate::change::Guidance;
+use crate::import::{Origin, Overrides};
+use crate::plan::Product;
 use crate::source::{Diagnostic, Error, Files};
 use crate::tables::Tables;
 

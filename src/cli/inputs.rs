@@ -25,7 +25,7 @@ pub fn files(inputs: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
         });
         let mut found = entries.map_err(unreadable)?;
         found.retain(|path| {
-            (has_extension(path, "toml") || crate::input::is_step(path)) && !path.is_dir()
+            (has_extension(path, "toml") || crate::import::is_step(path)) && !path.is_dir()
         });
         found.sort();
         if found.is_empty() {

@@ -17,11 +17,10 @@ use clap::{CommandFactory, Parser};
 use serde_json::{Value as Json, json};
 
 use crate::change::Difference;
-use crate::reason;
 use crate::report;
-use crate::repository::{Failure, Repository};
 use crate::sequence::{Budget, InstanceError, Sequenced, read_instance};
 use crate::source::{Diagnostic, Error, Files, Source};
+use crate::store::{Failure, Repository};
 use crate::tables::{TableOptions, Tables, part_schema, rules_schema};
 use arguments::{Arguments, Command, FileKind, Format};
 use planner::{Planned, Planner};
@@ -122,7 +121,7 @@ fn run(arguments: &Arguments) -> Result<Status, Failure> {
             planning,
         } => {
             let Planned { plan, tables, .. } = planner(planning)?.plan(input)?;
-            let matches = reason::query(&plan, &tables, condition)?;
+            let matches = crate::plan::query(&plan, &tables, condition)?;
             Answer::new(
                 report::matches(&matches, &plan, &tables),
                 report::json::matches(&matches, &plan, &tables),
@@ -139,7 +138,7 @@ fn run(arguments: &Arguments) -> Result<Status, Failure> {
             planning,
         } => {
             let Planned { plan, tables, .. } = planner(planning)?.plan(input)?;
-            let result = reason::evaluate(&plan, &tables, expression)?;
+            let result = crate::plan::evaluate(&plan, &tables, expression)?;
             Answer::new(
                 report::operand(&result, &plan, &tables),
                 report::json::operand(&result, &plan, &tables),
@@ -244,7 +243,7 @@ fn run(arguments: &Arguments) -> Result<Status, Failure> {
 fn check(tables: &Tables) -> Result<Answer, Error> {
     tables.release()?;
     let (examples, rules, lookups) = (
-        reason::run_examples(tables)?,
+        crate::plan::run_examples(tables)?,
         tables.rules.len(),
         tables.rows.len(),
     );

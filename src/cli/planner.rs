@@ -8,13 +8,13 @@ use serde_json::json;
 
 use super::arguments::{Format, Lineage, Planning};
 use super::{Answer, Status, complain, print, tell, watch};
-use crate::input::{Origin, Overrides, Product};
-use crate::reason::{self, Plan, Request};
-use crate::report;
-use crate::repository::{Access, Failure, Order, Repository};
+use crate::import::{Origin, Overrides};
+use crate::plan::{Plan, Product, Request};
 use crate::sequence::Budget;
 use crate::source::{Diagnostic, Files};
+use crate::store::{Access, Failure, Order, Repository};
 use crate::tables::Tables;
+use crate::{reason, report};
 
 pub struct Planner<'a> {
     pub tables: Arc<Tables>,
@@ -47,7 +47,7 @@ impl Planner<'_> {
     /// The name of a stored part, if the input is no file.
     fn stored<'i>(&self, input: &'i Path) -> Option<&'i str> {
         let is_file_name = input.exists()
-            || crate::input::is_step(input)
+            || crate::import::is_step(input)
             || crate::source::has_extension(input, "toml");
         input
             .to_str()
@@ -70,7 +70,7 @@ impl Planner<'_> {
             },
         )?;
         let plan = self.with_budget(|budget| {
-            reason::derive(
+            crate::plan::derive(
                 product,
                 &self.tables,
                 &Request {

@@ -9,8 +9,8 @@ use super::arguments::{Format, pair};
 use super::{Answer, Status};
 use crate::change::Difference;
 use crate::report;
-use crate::repository::{Access, Failure, Repository, Selection, Site, System, Use};
 use crate::source::Diagnostic;
+use crate::store::{Access, Failure, Repository, Selection, Site, System, Use};
 
 #[derive(Subcommand)]
 pub enum Stored {

@@ -18,3 +18,6 @@ pub use graph::{Graph, Vertex};
 pub use operators::{Algebra, Joints, Operand, Operator};
 pub use value::{Size, Value, nearly_equal};
 pub use wording::{Units, direction_name, direction_named};
+
+/// Searches count money in whole units, so that equal plans cost exactly the same.
+pub type Cost = u64;

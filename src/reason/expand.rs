@@ -6,13 +6,20 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::apply::Application;
-use super::pins::Fixed;
 use super::search::{Grammar, Production};
 use super::solution::{Candidate, Edge, Expansion, Rejection};
 use super::solver::Solver;
 use crate::language::{Fault, Formula};
 use crate::model::{Attributes, ClassId, Feature, Operand, Operator, Value, nearly_equal};
 use crate::tables::{Action, Keys, PINNED, RuleId};
+
+/// A pinned step, in the terms of the tables.
+pub struct Fixed {
+    pub rule: RuleId,
+    pub later: usize,
+    /// A pick's value is the name of its row.
+    pub values: Feature,
+}
 
 /// States of one goal. It ends rules that need ever new states.
 pub const MAX_STATES: usize = 1_000;

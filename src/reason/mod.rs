@@ -1,45 +1,27 @@
-//! Deriving a product's views from its design features.
+//! Rules, operators and A* string expansion: from one goal to its few cheapest chains of steps.
 //!
-//! For each goal of a view, [`expand`] applies rules backwards from the design to the stock and
-//! [`search`] finds the cheapest few chains by A* over strings of open goals. [`routing`] then hands
-//! every feature's chains to the sequencer, which picks one of each and orders the steps.
-//! [`derive`] runs all this and records each feature's provenance in a [`Plan`].
+//! [`expand`] applies rules backwards from the design to the stock, and [`search`] finds the
+//! cheapest chains by A* over strings of open goals.
 
 mod apply;
 mod cache;
-mod derive;
-mod eval;
-mod examples;
 mod expand;
-mod fitting;
-mod pins;
-mod plan;
-mod precedence;
-mod query;
-mod route;
-mod routing;
-mod scope;
 mod search;
 mod solution;
 mod solver;
-mod workings;
 
-pub use derive::{Request, derive};
-pub use eval::evaluate;
-pub use examples::run_examples;
-pub use pins::Pin;
-pub use plan::{Derivation, PartPlan, Plan};
-pub use query::{Matches, query};
-pub use route::Routing;
-pub use solution::{Candidate, Expansion, Solution};
-pub use workings::{Recall, Workings};
+pub use cache::Cache;
+pub use expand::{Fixed, MAX_STATES};
+pub use search::MAX_EXPANSIONS;
+pub use solution::{Candidate, Chain, Edge, Expansion, Rejection, Solution};
+pub use solver::{Knowledge, Solver};
 
-use crate::sequence::Cost;
+use crate::model::Cost;
 
 /// Searches count in whole units of this fraction of the tables' currency.
 const COST_UNITS: f64 = 10_000.0;
 
-fn to_cost(money: f64) -> Cost {
+pub fn to_cost(money: f64) -> Cost {
     // Capped far below where the sum of a plan could overflow.
     (money * COST_UNITS).round().clamp(0.0, 1e13) as Cost
 }

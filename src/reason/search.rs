@@ -10,7 +10,7 @@ use std::cell::{Cell, RefCell};
 use pathfinding::directed::astar::astar;
 use rustc_hash::FxHashMap;
 
-use crate::sequence::Cost;
+use crate::model::Cost;
 
 /// Strings expanded for one goal. It ends rules that feed each other without end.
 pub const MAX_EXPANSIONS: usize = 5_000;

@@ -7,8 +7,8 @@ use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 use ustr::ustr;
 
+use crate::model::Cost;
 use crate::model::{Attributes, Feature, Value};
-use crate::sequence::Cost;
 use crate::tables::RuleId;
 
 const MAX_REASONS: usize = 3;

@@ -6,10 +6,9 @@ use ustr::{Ustr, ustr};
 
 use super::cache::Cache;
 use super::expand::{Expander, Pins};
-use super::pins::Fixed;
 use super::search::cheapest;
 use super::solution::{Chain, Solution};
-use super::to_money;
+use super::{Fixed, to_money};
 use crate::language::Context;
 use crate::model::{Algebra, ClassId, Feature, Joints, Value};
 use crate::tables::{Action, Goal, Phase, RuleId, Tables};

@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 use super::listing::{Notation, attributes, listed};
 use super::page::Page;
 use crate::model::{ClassId, Feature, FeatureId};
-use crate::reason::{Derivation, Expansion, Plan, Solution, to_money};
+use crate::plan::{Derivation, Plan};
+use crate::reason::{Expansion, Solution, to_money};
 use crate::tables::{Action, Rule, Tables};
 
 /// Deeper levels stop moving to the right, so that a long chain still fits the page.

@@ -3,9 +3,8 @@
 use rustc_hash::FxHashMap;
 use serde_json::{Map, Value as Json, json};
 
-use crate::input::Part;
 use crate::model::{Attribute, Axes, ClassId, Feature, FeatureId, Operand, Role, Value};
-use crate::reason::{Matches, PartPlan, Plan};
+use crate::plan::{Matches, PartPlan, Plan, ProductPart};
 use crate::tables::{Omissions, Tables};
 
 const FORMAT: u32 = 1;
@@ -72,7 +71,7 @@ pub fn keep_part(plan: &mut Json, name: &str) {
     }
 }
 
-fn part(part: &Part, derived: &PartPlan, plan: &Plan, tables: &Tables) -> Json {
+fn part(part: &ProductPart, derived: &PartPlan, plan: &Plan, tables: &Tables) -> Json {
     let record = plan.feature(part.record);
     let mut object = attributes(record, tables, &Axes::FILE);
     object.insert("name".into(), json!(part.name));

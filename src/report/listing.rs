@@ -4,8 +4,8 @@ use super::page::{Page, counted};
 use crate::model::{
     Attribute, Axes, ClassId, Feature, Operand, Role, Type, Units, Value, direction_name,
 };
+use crate::plan::{Matches, Plan};
 use crate::quantity::{Unit, trimmed};
-use crate::reason::{Matches, Plan};
 use crate::tables::Tables;
 
 /// How a part's values are written.

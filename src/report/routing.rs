@@ -4,8 +4,8 @@ use super::listing::Notation;
 use super::page::Column::{Number, Text};
 use super::page::{Column, Page, clauses, names};
 use crate::model::{Feature, FeatureId, Units};
+use crate::plan::{Plan, Routing};
 use crate::quantity::{Unit, trimmed};
-use crate::reason::{Plan, Routing};
 
 const NOTE_INDENT: usize = 20;
 

@@ -6,10 +6,9 @@ use super::listing::{Notation, attributes};
 use super::page::Column::{Number, Text};
 use super::page::{Page, clauses, counted, names};
 use super::routing::Sheet;
-use crate::input::{Assembly, Part};
 use crate::model::{Feature, FeatureId, Finding, Severity, direction_name};
+use crate::plan::{Assembly, PartPlan, Plan, ProductPart};
 use crate::quantity::trimmed;
-use crate::reason::{PartPlan, Plan};
 use crate::tables::{ROUTING_VIEW, Tables};
 
 /// These domains have a layout of their own; any other is listed attribute by attribute.
@@ -90,7 +89,7 @@ impl Writer<'_> {
         }
     }
 
-    fn part(&mut self, part: &Part, derived: &PartPlan) {
+    fn part(&mut self, part: &ProductPart, derived: &PartPlan) {
         let (record, units) = (self.plan.feature(part.record), part.units);
         let notation = Notation {
             units,
@@ -124,7 +123,7 @@ impl Writer<'_> {
         self.list(&others, notation);
     }
 
-    fn inspection(&mut self, part: &Part) {
+    fn inspection(&mut self, part: &ProductPart) {
         let limits = format!("Limits, {}", part.units.symbol());
         let columns = [
             Number("No.", 4),
@@ -335,7 +334,7 @@ impl Writer<'_> {
 }
 
 /// A part's material, size and lot.
-pub fn summary(part: &Part, plan: &Plan) -> String {
+pub fn summary(part: &ProductPart, plan: &Plan) -> String {
     let (record, units) = (plan.feature(part.record), part.units);
     let size = record.get("envelope").vector().unwrap_or_default();
     let size = if record.get("round").is_true() {

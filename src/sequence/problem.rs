@@ -5,9 +5,8 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-/// Money in a small unit of the caller's choice. Integers keep equal plans exactly equal.
 /// A single cost above 2³⁸ counts as 2³⁸.
-pub type Cost = u64;
+pub use crate::model::Cost;
 
 /// Tasks to do and the machines to do them on.
 #[derive(Clone, Debug, Default, Serialize)]

@@ -4,12 +4,12 @@ use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
 use toml_edit::{Array, Item, Table, TableLike};
 
-use super::Carried;
 use super::document::{name_of, tables_in, with_faces};
-use super::keys::{self, Edit};
+use super::keys::Edit;
+use super::{Carried, keys};
 use crate::change::Matching;
-use crate::input::{Part, Product, is_outside_thread};
 use crate::model::{Feature, FeatureId};
+use crate::plan::{Product, ProductPart, is_outside_thread};
 
 /// The model alone says these.
 const OF_THE_MODEL: [&str; 13] = [
@@ -43,8 +43,8 @@ pub fn renamed(
 }
 
 pub struct Merger<'a> {
-    pub old: (&'a Product, &'a Part),
-    pub new: (&'a Product, &'a Part),
+    pub old: (&'a Product, &'a ProductPart),
+    pub new: (&'a Product, &'a ProductPart),
     pub matching: &'a Matching,
     /// What recognition made of the old model, if the old file has one.
     pub before: Option<&'a dyn TableLike>,
@@ -108,7 +108,7 @@ impl Merger<'_> {
 
     /// From the new features' names to those that they keep. The others take no old one's.
     fn names(&self) -> FxHashMap<String, String> {
-        let name = |(product, _): (&Product, &Part), id: FeatureId| {
+        let name = |(product, _): (&Product, &ProductPart), id: FeatureId| {
             product.graph[id].feature.name().to_owned()
         };
         let mut names: FxHashMap<_, _> = self

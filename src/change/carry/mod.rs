@@ -13,7 +13,8 @@ use toml_edit::Item;
 
 use super::matching::{Guidance, Matching, Proposal};
 use super::paired_parts;
-use crate::input::{Origin, Overrides, Product};
+use crate::import::{Origin, Overrides};
+use crate::plan::Product;
 use crate::source::Error;
 use crate::tables::Tables;
 use document::{parse, part_table, part_table_mut, recognised_part};

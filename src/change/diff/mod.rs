@@ -11,7 +11,7 @@ use serde_json::{Map, Value as Json, json};
 use super::matching::{Guidance, Matching, Proposal};
 use super::paired_parts;
 use crate::model::{Axes, Feature, FeatureId, Finding};
-use crate::reason::Plan;
+use crate::plan::Plan;
 use crate::report::json::{attributes, number};
 use crate::source::Diagnostic;
 use crate::tables::Tables;

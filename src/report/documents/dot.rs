@@ -3,7 +3,7 @@
 use std::fmt::Write;
 
 use crate::model::FeatureId;
-use crate::reason::Plan;
+use crate::plan::Plan;
 use crate::tables::Tables;
 
 /// A name, its steps, and what each of them follows.

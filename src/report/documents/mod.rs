@@ -13,7 +13,7 @@ use std::path::{Path, PathBuf};
 pub use files::{FileNames, write_whole};
 pub use spreadsheet::as_text;
 
-use crate::reason::Plan;
+use crate::plan::Plan;
 use crate::source::{Diagnostic, Error};
 use crate::tables::Tables;
 

@@ -5,10 +5,9 @@ use std::fmt;
 use glam::DVec3;
 use indexmap::IndexMap;
 
-use crate::input::Part;
 use crate::model::{Feature, FeatureId, Units, direction_name};
+use crate::plan::{Plan, ProductPart};
 use crate::quantity::{Unit, trimmed};
-use crate::reason::Plan;
 use crate::report::page::clauses;
 use crate::report::routing;
 use crate::tables::Tables;
@@ -135,7 +134,7 @@ fn row(owner: &str, about: &[FeatureId], cells: impl Into<Vec<Cell>>) -> Row {
     }
 }
 
-fn steps(plan: &Plan) -> impl Iterator<Item = (&Part, FeatureId)> {
+fn steps(plan: &Plan) -> impl Iterator<Item = (&ProductPart, FeatureId)> {
     let parts = plan.product.parts.iter().zip(&plan.parts);
     parts.flat_map(|(part, derived)| {
         derived
@@ -168,7 +167,7 @@ fn routing(plan: &Plan) -> Sheet {
         "Holding",
     ];
     let mut last_setup = None;
-    let of_step = |(part, id): (&Part, FeatureId)| {
+    let of_step = |(part, id): (&ProductPart, FeatureId)| {
         let step = plan.feature(id);
         let goal = plan
             .derivations
@@ -235,7 +234,7 @@ fn routing(plan: &Plan) -> Sheet {
 
 /// What has to be on the machine for each setup.
 fn tools(plan: &Plan) -> Sheet {
-    let mut uses = IndexMap::<_, (&Part, &Feature, Vec<&Feature>)>::new();
+    let mut uses = IndexMap::<_, (&ProductPart, &Feature, Vec<&Feature>)>::new();
     for (part, id) in steps(plan) {
         let step = plan.feature(id);
         if let Some(tool) = step.get("tool").link() {
@@ -266,7 +265,7 @@ fn tools(plan: &Plan) -> Sheet {
     ];
     let of_tool = |((_, setup, name), (part, tool, steps)): (
         (_, usize, &str),
-        (&Part, &Feature, Vec<&Feature>),
+        (&ProductPart, &Feature, Vec<&Feature>),
     )| {
         let size = |name| length(tool.number(name), part.units);
         let numbers = |name| steps.iter().filter_map(move |step| step.number(name));
@@ -401,7 +400,7 @@ fn inspection(plan: &Plan, tables: &Tables) -> Sheet {
         "Sample",
         "Standard",
     ];
-    let of_check = |(part, check): (&Part, &Feature)| {
+    let of_check = |(part, check): (&ProductPart, &Feature)| {
         let kind = check.text("measuring_type");
         let unit = match kind {
             "angle" => "°",

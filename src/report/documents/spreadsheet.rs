@@ -6,8 +6,7 @@ use rust_xlsxwriter::{
 
 use super::files::FileNames;
 use super::sheets::{Cell, Sheet, Sheets};
-use crate::input::Part;
-use crate::reason::Plan;
+use crate::plan::{Plan, ProductPart};
 
 /// The most characters that a workbook's cell holds.
 const MAX_CELL: usize = 32_767;
@@ -150,7 +149,12 @@ fn table(
 }
 
 /// Revision C of the form. Results and numbers of nonconformances are left for the inspector.
-fn form_3(page: &mut Worksheet, part: &Part, plan: &Plan, checks: &Sheet) -> Result<(), XlsxError> {
+fn form_3(
+    page: &mut Worksheet,
+    part: &ProductPart,
+    plan: &Plan,
+    checks: &Sheet,
+) -> Result<(), XlsxError> {
     let ((heading, plain), record) = (formats(), plan.feature(part.record));
     page.write_string_with_format(
         0,
@@ -162,8 +166,8 @@ fn form_3(page: &mut Worksheet, part: &Part, plan: &Plan, checks: &Sheet) -> Res
         .filter(|number| !number.is_empty())
         .unwrap_or(&part.name);
     let fields = [
-        ("1. Part Number", number),
-        ("2. Part Name", &part.name),
+        ("1. ProductPart Number", number),
+        ("2. ProductPart Name", &part.name),
         ("3. Serial Number", ""),
         ("4. FAIR Identifier", ""),
     ];

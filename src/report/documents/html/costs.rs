@@ -2,9 +2,8 @@
 
 use serde_json::{Value as Json, json};
 
-use crate::input::Part;
 use crate::model::FeatureId;
-use crate::reason::{PartPlan, Plan};
+use crate::plan::{PartPlan, Plan, ProductPart};
 use crate::tables::Tables;
 
 const MAX_BARS: usize = 12;
@@ -24,7 +23,7 @@ pub fn of_feature(id: FeatureId, plan: &Plan, tables: &Tables) -> [f64; 2] {
 }
 
 /// The dearest features, the rest as one, and then what no feature is charged.
-pub fn bars(part: &Part, derived: &PartPlan, plan: &Plan, tables: &Tables) -> Json {
+pub fn bars(part: &ProductPart, derived: &PartPlan, plan: &Plan, tables: &Tables) -> Json {
     let name = |id| {
         if id == part.body {
             format!("{}, with sawing and finishing", plan.feature(id).name())

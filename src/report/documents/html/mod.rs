@@ -8,9 +8,8 @@ use minijinja::value::Serde;
 use serde_json::{Value as Json, json};
 
 use super::sheets::{Cell, Row, Sheet, Sheets};
-use crate::input::Part;
 use crate::model::FeatureId;
-use crate::reason::{PartPlan, Plan};
+use crate::plan::{PartPlan, Plan, ProductPart};
 use crate::report::page::names;
 use crate::report::text::{side_by_side, summary, title};
 use crate::tables::Tables;
@@ -96,7 +95,7 @@ fn table<'r>(
 
 fn part_section(
     index: usize,
-    part: &Part,
+    part: &ProductPart,
     derived: &PartPlan,
     sheets: &Sheets,
     plan: &Plan,

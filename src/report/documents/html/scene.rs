@@ -5,11 +5,10 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::{Map, Value as Json, json};
 
 use super::costs;
-use crate::input::Part;
+use crate::analysis::Shape;
 use crate::model::FeatureId;
-use crate::reason::{PartPlan, Plan};
+use crate::plan::{PartPlan, Plan, ProductPart};
 use crate::report::listing::{Notation, listed};
-use crate::shape::Shape;
 use crate::tables::Tables;
 
 pub fn scene(plan: &Plan, tables: &Tables) -> Json {
@@ -83,7 +82,7 @@ fn mesh(shape: &Shape, features: &[FeatureId]) -> Json {
     json!({ "points": points.into_iter().flatten().collect::<Json>(), "corners": corners, "owners": owners })
 }
 
-fn part_view(part: &Part, derived: &PartPlan, plan: &Plan) -> Json {
+fn part_view(part: &ProductPart, derived: &PartPlan, plan: &Plan) -> Json {
     let setup = |&id: &FeatureId| {
         let setup = plan.feature(id);
         let cut: IndexSet<_> = setup

@@ -7,10 +7,9 @@ use indexmap::IndexMap;
 use uuid::Uuid;
 
 use super::xml::Element;
-use crate::input::Part;
 use crate::model::{Feature, Units};
+use crate::plan::{Plan, ProductPart};
 use crate::quantity::trimmed;
-use crate::reason::Plan;
 use crate::tables::Tables;
 
 type Id = usize;
@@ -24,7 +23,7 @@ struct Aspects {
 }
 
 struct Builder<'a> {
-    part: &'a Part,
+    part: &'a ProductPart,
     plan: &'a Plan,
     last_id: Id,
     features: Aspects,
@@ -65,7 +64,7 @@ impl Aspects {
     }
 }
 
-pub fn document(part: &Part, plan: &Plan, tables: &Tables) -> String {
+pub fn document(part: &ProductPart, plan: &Plan, tables: &Tables) -> String {
     let mut builder = Builder {
         part,
         plan,

@@ -1,0 +1,128 @@
+//! Components that are in each other's way: where they lie, or as one is put in.
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+use super::fit::{Fit, fits_into};
+use super::{Placed, close_pairs, common_areas};
+use crate::geometry::space::{Bounds, Frame, Line, parallel};
+use crate::geometry::{BESIDE, SEATED, SKIN, extremes};
+use crate::import::part::meshed::true_volume;
+
+/// The pairs whose solids share more volume than faceting explains, with that volume.
+///
+/// A fit with interference, such as a screw in its tap drill, is such a pair.
+pub fn overlaps(components: &[Placed]) -> Vec<([usize; 2], f64)> {
+    let shared = |[a, b]: [usize; 2]| {
+        let (first, second) = (&components[a], &components[b]);
+        let [one, other] =
+            [first, second].map(|placed| Bounds::around(placed.corners()).grown(-SKIN));
+        if !one.meets(&other) {
+            return None;
+        }
+        let volume = match first.shape.mesh().zip(second.shape.mesh()) {
+            Some((fixed, moving)) => {
+                let moved = moving.moved(first.placement.inverse() * second.placement);
+                true_volume(
+                    &fixed.within(&moved),
+                    [&first.shape.scene, &second.shape.scene],
+                )
+            }
+            None => super::sampled_volume::common_volume(first, second),
+        };
+        (volume > 0.0).then_some(([a, b], volume))
+    };
+    close_pairs(components)
+        .into_par_iter()
+        .filter_map(shared)
+        .collect()
+}
+
+/// The components that `moving` would run into as it comes along `direction` to its place.
+///
+/// Sliding contact does not block, and nor does the interference of a fit along that direction.
+pub fn blockers(components: &[Placed], moving: usize, direction: DVec3) -> Vec<usize> {
+    let Some((mover, direction)) = components.get(moving).zip(direction.try_normalize()) else {
+        return Vec::new();
+    };
+    let frame = Frame::round(DVec3::ZERO, direction);
+    let mut path = frame.enclose(mover.corners()).grown(-SKIN);
+    path.min.z = f64::NEG_INFINITY;
+    let front = facing(mover, direction);
+
+    let blocks = |&other: &usize| {
+        let mut fits = [
+            fits_into(components, moving, other),
+            fits_into(components, other, moving),
+        ]
+        .concat();
+        fits.retain(|fit| parallel(fit.axis, direction));
+        // The meshes show where the two are in line, and the exact solids which comes first there.
+        let in_line = common_areas(
+            frame,
+            &front,
+            &facing(&components[other], -direction),
+            -BESIDE,
+        );
+        in_line
+            .into_iter()
+            .filter(|&(area, _)| area > SKIN)
+            .any(|(_, place)| {
+                let collides = |line: Line| {
+                    let ends = mover
+                        .material(line)
+                        .pop()
+                        .zip(components[other].material(line).first().copied());
+                    ends.is_some_and(|(last, first)| first.from.t < last.to.t - BESIDE)
+                        && !fits.iter().any(|fit| interferes(components, fit, line))
+                };
+                // The facets of a model's shaft and hole overlap in slivers where the true faces do not.
+                let margin = mover.shape.margin().max(components[other].shape.margin());
+                let mut beside = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y]
+                    .into_iter()
+                    .filter(|_| margin > BESIDE);
+                collides(frame.line(place))
+                    && beside.all(|way| collides(frame.line(place + way * margin)))
+            })
+    };
+    let on_path =
+        |&other: &usize| other != moving && frame.enclose(components[other].corners()).meets(&path);
+    (0..components.len())
+        .filter(on_path)
+        .filter(blocks)
+        .collect()
+}
+
+/// The triangles of a component that face in a direction.
+fn facing(placed: &Placed, direction: DVec3) -> Vec<[DVec3; 3]> {
+    let local = placed.placement.inverse().transform_vector3(direction);
+    let facing = placed
+        .triangles()
+        .filter(|triangle| triangle.surface.normal.dot(local) > SKIN);
+    facing.map(|triangle| triangle.corners).collect()
+}
+
+/// Whether a line along a fit runs inside its shaft but outside its hole.
+fn interferes(components: &[Placed], fit: &Fit, line: Line) -> bool {
+    let shaft = &components[fit.shaft.0].shape.scene[fit.shaft.1];
+    let in_shaft = (line.origin - fit.at).reject_from(fit.axis).length()
+        <= shaft.radius().unwrap_or(0.0) + SKIN;
+
+    let (holder, to_holder) = (
+        components[fit.hole.0],
+        components[fit.hole.0].placement.inverse(),
+    );
+    let hole = &holder.shape.scene[fit.hole.1];
+    let place = hole.frame.flat(to_holder.transform_point3(line.origin));
+    // The narrowest wall that the shaft reaches counts: a screw's head stays in the counterbore.
+    let ends = [0.0, fit.length].map(|t| {
+        hole.frame
+            .depth(to_holder.transform_point3(fit.at + fit.axis * t))
+    });
+    let deepest = extremes(ends).1;
+    let wall = hole
+        .bands(hole.length)
+        .into_iter()
+        .rfind(|band| band.from < deepest - SEATED);
+    in_shaft && wall.map_or(hole.contour.inset(place), |band| band.contour.inset(place)) <= SKIN
+}

@@ -1,0 +1,109 @@
+//! How placed parts touch, fit into, overlap and block each other.
+
+mod clash;
+mod contact;
+mod fit;
+mod sampled_volume;
+
+use glam::{DAffine3, DVec2, DVec3};
+
+pub use clash::{blockers, overlaps};
+pub use contact::{Contact, plane_contacts};
+pub use fit::{Fit, cylinder_fits};
+pub(super) use sampled_volume::volume_outside;
+
+use crate::analysis::Shape;
+use crate::geometry::index::Index;
+use crate::geometry::mesh::Triangle;
+use crate::geometry::space::{Bounds, Frame, Line};
+use crate::geometry::stretch::Stretch;
+use crate::geometry::{SEATED, plane};
+
+/// Areas up to this are rounding errors.
+const SPECK: f64 = 1e-9;
+
+/// A shape in an assembly. Components are named by their index in the slice.
+#[derive(Clone, Copy)]
+pub struct Placed<'a> {
+    pub shape: &'a Shape,
+    /// From the shape's coordinates to the world's: a rotation and a translation.
+    pub placement: DAffine3,
+}
+
+impl Placed<'_> {
+    fn corners(&self) -> [DVec3; 8] {
+        self.shape
+            .scene
+            .space
+            .corners()
+            .map(|corner| self.placement.transform_point3(corner))
+    }
+
+    /// Its exact material along a line in the world.
+    fn material(&self, line: Line) -> Vec<Stretch> {
+        let inverse = self.placement.inverse();
+        self.shape.material(Line::new(
+            inverse.transform_point3(line.origin),
+            inverse.transform_vector3(line.direction),
+        ))
+    }
+
+    /// Whether a ray in the world runs into it within a distance.
+    pub fn meets(&self, ray: Line, distance: f64) -> bool {
+        self.material(ray)
+            .iter()
+            .any(|stretch| stretch.overlaps(SEATED, distance))
+    }
+
+    fn has_material(&self, point: DVec3) -> bool {
+        self.material(Line::new(point, DVec3::Z))
+            .iter()
+            .any(|stretch| stretch.contains(0.0))
+    }
+
+    /// In the world's coordinates, but with the shape's own normals, which name its faces.
+    fn triangles(&self) -> impl Iterator<Item = Triangle> {
+        self.shape.triangles().map(|triangle| Triangle {
+            corners: triangle
+                .corners
+                .map(|corner| self.placement.transform_point3(corner)),
+            ..triangle
+        })
+    }
+}
+
+/// The pairs of components whose boxes touch, in ascending order.
+fn close_pairs(components: &[Placed]) -> Vec<[usize; 2]> {
+    let boxes: Vec<_> = components
+        .iter()
+        .map(|placed| Bounds::around(placed.corners()).grown(SEATED))
+        .collect();
+    let pairs = (0..boxes.len()).flat_map(|a| (a + 1..boxes.len()).map(move |b| [a, b]));
+    pairs.filter(|&[a, b]| boxes[a].meets(&boxes[b])).collect()
+}
+
+/// Where two lists of triangles are in line along a frame's axis: each piece's area and centre.
+///
+/// A triangle of `second` counts only if it starts no more than `lead` beyond one of `first`.
+fn common_areas(
+    frame: Frame,
+    first: &[[DVec3; 3]],
+    second: &[[DVec3; 3]],
+    lead: f64,
+) -> Vec<(f64, DVec2)> {
+    let flatten = |corners: [DVec3; 3]| corners.map(|corner| frame.flat(corner));
+    let index = Index::new(second.iter().map(|&corners| frame.enclose(corners)));
+    let mut areas = Vec::new();
+    for &corners in first {
+        let mut behind = frame.enclose(corners);
+        (behind.min.z, behind.max.z) = (f64::NEG_INFINITY, behind.max.z + lead);
+        for k in index.near(behind) {
+            let common = plane::common(flatten(corners), flatten(second[k]));
+            let area = plane::signed_area(&common).abs();
+            if area > SPECK {
+                areas.push((area, plane::centroid(&common)));
+            }
+        }
+    }
+    areas
+}

@@ -1,0 +1,97 @@
+//! Volumes summed along a grid of lines, for solids that booleans cannot be trusted with.
+
+use glam::{DAffine3, DVec3};
+
+use super::Placed;
+use crate::analysis::Shape;
+use crate::geometry::space::{Bounds, Line};
+use crate::geometry::stretch::subtract;
+use crate::geometry::tidy;
+
+/// Lines each way.
+const GRID: usize = 24;
+
+/// What two components share, beyond what their facets explain.
+pub fn common_volume(first: &Placed, second: &Placed) -> f64 {
+    // In the smaller one's coordinates, where its box is tight.
+    let size = |placed: &Placed| placed.shape.scene.space.size().element_product();
+    let (small, large) = if size(first) <= size(second) {
+        (first, second)
+    } else {
+        (second, first)
+    };
+    let large = Placed {
+        placement: small.placement.inverse() * large.placement,
+        ..*large
+    };
+    let (own, other) = (small.shape.scene.space, Bounds::around(large.corners()));
+    let within = Bounds {
+        min: own.min.max(other.min),
+        max: own.max.min(other.max),
+    };
+    sound(small.shape, &large, within, true)
+}
+
+/// How much of a part lies outside another in the same coordinates.
+pub fn volume_outside(part: &Shape, blank: &Shape) -> f64 {
+    sound(
+        part,
+        &Placed {
+            shape: blank,
+            placement: DAffine3::IDENTITY,
+        },
+        part.scene.space,
+        false,
+    )
+}
+
+/// The most that lines along any one axis find of `shape` inside `other`, or outside it.
+fn sound(shape: &Shape, other: &Placed, within: Bounds, is_inside: bool) -> f64 {
+    let margin = shape.margin() + other.shape.margin();
+    let own = Placed {
+        shape,
+        placement: DAffine3::IDENTITY,
+    };
+    let is_deep = |point: DVec3| {
+        DVec3::AXES
+            .into_iter()
+            .flat_map(|axis| [point + axis * margin, point - axis * margin])
+            .all(|near| own.has_material(near) && other.has_material(near) == is_inside)
+    };
+    let along = |axis: usize| {
+        let (size, across) = (within.size(), [(axis + 1) % 3, (axis + 2) % 3]);
+        let step = |k: usize, side: usize| {
+            DVec3::AXES[side] * size[side] * (k as f64 + 0.47) / GRID as f64
+        };
+        let lines = (0..GRID * GRID).map(|k| {
+            Line::new(
+                within.min + step(k % GRID, across[0]) + step(k / GRID, across[1]),
+                DVec3::AXES[axis],
+            )
+        });
+        let length: f64 = lines
+            .map(|line| {
+                let (mut material, mut outside) = (shape.material(line), shape.material(line));
+                if !outside.is_empty() {
+                    subtract(&mut outside, &other.material(line));
+                    subtract(&mut material, &outside);
+                }
+                let found = if is_inside { material } else { outside };
+                found
+                    .iter()
+                    .filter(|stretch| {
+                        stretch.to.t - stretch.from.t > 2.0 * margin
+                            && is_deep(line.at(stretch.from.t.midpoint(stretch.to.t)))
+                    })
+                    .map(|stretch| stretch.to.t - stretch.from.t)
+                    .sum::<f64>()
+            })
+            .sum();
+        length * size[across[0]] * size[across[1]] / (GRID * GRID) as f64
+    };
+    if within.size().min_element() < margin {
+        0.0
+    } else {
+        tidy((0..3).map(along).fold(0.0, f64::max))
+    }
+}

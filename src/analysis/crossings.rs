@@ -1,0 +1,79 @@
+//! Cuts that share space, so that whichever comes second meets a gap.
+
+use glam::DVec3;
+
+use super::{Approach, Shape};
+use crate::import::part::Form;
+use crate::model::{Feature, Value};
+use crate::tables::Known;
+
+/// Cuts that start within this many mm of each other start in one face.
+const SAME_LEVEL: f64 = 0.01;
+
+fn entry(form: &Form) -> Option<(DVec3, DVec3)> {
+    match *form {
+        Form::Hole { at, axis, .. } | Form::Prism { at, axis, .. } => Some((at, axis)),
+        _ => None,
+    }
+}
+
+/// Whether a cut lies only partly in `host`, and so could just as well be made before it.
+pub fn straddles(
+    feature: usize,
+    approach: &Approach,
+    host: usize,
+    forms: &[Form],
+    shape: &Shape,
+) -> bool {
+    let Some(((at, axis), (host_at, host_axis))) = entry(&forms[feature]).zip(entry(&forms[host]))
+    else {
+        return false;
+    };
+    let is_level = axis.abs_diff_eq(host_axis, 1e-9) && (at - host_at).dot(axis).abs() < SAME_LEVEL;
+    is_level
+        && approach.curved
+        && approach.direction.dot(axis) > 0.0
+        && approach.depth > shape.facts(feature).depth - SAME_LEVEL
+}
+
+/// Gives each feature the list of those that it crosses or straddles.
+pub fn attach(features: &mut [Feature], forms: &[Form], shape: &Shape, known: &Known) {
+    let mut partners: Vec<_> = (0..forms.len())
+        .map(|index| shape.facts(index).crosses.clone())
+        .collect();
+    for index in 0..forms.len() {
+        for approach in &shape.facts(index).approaches {
+            for &host in approach
+                .hosts
+                .iter()
+                .filter(|&&host| straddles(index, approach, host, forms, shape))
+            {
+                partners[index].push(host);
+                partners[host].push(index);
+            }
+        }
+    }
+    for (index, mut partners) in partners.into_iter().enumerate() {
+        partners.sort_unstable();
+        partners.dedup();
+        let crossing = |other: usize| {
+            let axes = entry(&forms[index]).zip(entry(&forms[other]));
+            Feature::new(known.crossing)
+                .with("name", features[other].name())
+                .with(
+                    "is_parallel",
+                    axes.is_some_and(|((_, axis), (_, other))| axis.dot(other).abs() > 1.0 - 1e-9),
+                )
+                .with(
+                    "hole_diameter",
+                    if let Form::Hole { diameter, .. } = forms[other] {
+                        Some(diameter)
+                    } else {
+                        None
+                    },
+                )
+        };
+        let crossings: Value = partners.into_iter().map(crossing).collect();
+        features[index].set("crossings", crossings);
+    }
+}

@@ -1,0 +1,113 @@
+//! The answers that a shape gives. Lengths are rounded to 0.0001 mm.
+
+use glam::DVec3;
+
+use crate::import::part::FaceRef;
+
+/// One flat face of the body.
+#[derive(Clone, Debug, PartialEq)]
+pub struct BodySide {
+    pub normal: DVec3,
+    /// How far bosses raise the envelope above this face.
+    pub relief: f64,
+    /// The bosses that stand out of it.
+    pub islands: Vec<usize>,
+    pub island_area: f64,
+    /// The narrowest gap between the islands.
+    pub gap: Option<f64>,
+    /// What is left of this face on the finished part.
+    pub flat_area: f64,
+}
+
+/// What the geometry says about one feature.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Facts {
+    /// The material that it removes or adds, less what its hosts remove.
+    pub volume: f64,
+    /// Along its axis from `at`; for a through cut, to the last material that it cuts.
+    pub depth: f64,
+    pub entry: Option<FaceRef>,
+    /// Where it comes out along its axis, also if a blind cut breaks through.
+    pub exit: Option<FaceRef>,
+    /// The least material left under a blind cut.
+    pub floor_thickness: Option<f64>,
+    /// The thinnest wall beside it, if under 10 mm, and the feature on the other side.
+    pub wall: Option<(f64, usize)>,
+    /// The cuts that it breaks into, other than hosts, guests, coaxial cuts and edge treatments.
+    pub crosses: Vec<usize>,
+    /// Whether it is a hole whose wall is partly outside the body.
+    pub breaks_edge: bool,
+    /// Whether it is round and on the axis of a cylindrical body.
+    pub coaxial: bool,
+    /// For a prism, relief or boss.
+    pub outline: Option<OutlineFacts>,
+    /// For a chamfer or fillet.
+    pub edge: Option<EdgeFacts>,
+    /// Empty if no tool can get at it.
+    pub approaches: Vec<Approach>,
+}
+
+/// A feature's outline, as far as it lies in the part.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct OutlineFacts {
+    pub area: f64,
+    /// Of real walls only.
+    pub perimeter: f64,
+    /// Its extent on or across `along`, whichever is longer.
+    pub length: f64,
+    /// The widest cutter that passes everywhere between opposite walls and islands, if any.
+    /// For a boss, the gap to the nearest wall or other boss.
+    pub narrowest: Option<f64>,
+    /// Of the inner corners that lie in material. For a relief, its smallest concave radius.
+    pub corner_radius: Option<f64>,
+    pub corners: usize,
+    /// Whether a cutter can come in from the side.
+    pub open: bool,
+    /// For a boss, how far the envelope or its pocket's mouth lies above its top.
+    pub cover: f64,
+}
+
+/// The edge that a chamfer or fillet treats.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct EdgeFacts {
+    pub length: f64,
+    /// If it is circular.
+    pub diameter: Option<f64>,
+    pub concave: bool,
+    pub in_hole: bool,
+    /// Between the faces: 90 for the edge of a box.
+    pub angle: f64,
+    /// The widest tool that fits beside it, if anything limits that.
+    pub room: Option<f64>,
+    /// The free depth below it for a tool's tip, if anything limits that.
+    pub drop: Option<f64>,
+    /// The sharp inner corners that it turns.
+    pub mitres: usize,
+}
+
+/// One way for a tool to get at a feature.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Approach {
+    /// The way the tool points.
+    pub direction: DVec3,
+    /// The length of cut from where material starts on this side.
+    pub depth: f64,
+    /// The features that must be cut first. They never form a cycle.
+    pub hosts: Vec<usize>,
+    /// `(radius, height)`, ascending in both: whatever reaches further than `radius` beyond the
+    /// outline meets material that stands `height` above the start of the cut. Taken out to 60 mm,
+    /// with only the hosts cut, and rounded to 0.001 mm.
+    pub skyline: Vec<(f64, f64)>,
+    /// Between the direction and the entry surface's normal at the centre: 0 if square.
+    pub slant: f64,
+    /// Whether the entry surface is anything but one plane.
+    pub curved: bool,
+    /// Whether the tool lies along an edge, instead of coming down onto it.
+    pub sideways: bool,
+    /// Whether only a lathe tool, from the side, gets at it.
+    pub radial: bool,
+    /// The stock over the feature's own start that no host clears. It is part of `depth`.
+    pub cover: f64,
+    /// The free depth beyond where a cut comes out, if more of the part lies there.
+    pub overrun: Option<f64>,
+}

@@ -1,0 +1,120 @@
+//! Joining separately meshed faces into one solid.
+
+use std::collections::BTreeMap;
+
+use glam::DVec3;
+use pathfinding::undirected::connected_components::connected_components;
+use rustc_hash::FxHashMap;
+
+use super::face::{Bend, Border, Face};
+use crate::geometry::round_trip;
+
+/// Faces whose normals differ by less than this, in radians, run smoothly into each other.
+const TANGENT: f64 = 0.02;
+
+/// Merges the faces that continue each other, and gives every face its borders.
+pub fn sew(mut faces: Vec<Face>) -> Vec<Face> {
+    find_borders(&mut faces);
+    let flush = |&index: &usize| -> Vec<usize> {
+        let smooth = faces[index]
+            .borders
+            .iter()
+            .filter(|border| border.bend == Bend::Smooth);
+        smooth
+            .map(|border| border.other)
+            .filter(|&other| faces[index].is_flush_with(&faces[other]))
+            .collect()
+    };
+    let all: Vec<_> = (0..faces.len()).collect();
+    let mut groups: Vec<Vec<usize>> = connected_components(&all, flush)
+        .into_iter()
+        .map(Vec::from_iter)
+        .collect();
+    groups.iter_mut().for_each(|group| group.sort_unstable());
+    groups.sort();
+    let mut merged: Vec<_> = groups.iter().map(|group| merge(group, &faces)).collect();
+    find_borders(&mut merged);
+    merged
+}
+
+fn merge(group: &[usize], faces: &[Face]) -> Face {
+    let mut whole = faces[group[0]].clone();
+    for piece in group[1..].iter().map(|&index| &faces[index]) {
+        let first = whole.points.len();
+        whole.ids.extend(&piece.ids);
+        whole.points.extend(&piece.points);
+        whole.normals.extend(&piece.normals);
+        whole.triangles.extend(
+            piece
+                .triangles
+                .iter()
+                .map(|triangle| triangle.map(|k| k + first)),
+        );
+    }
+    whole
+}
+
+/// Faces share the points of their common edge exactly, and run along it in opposite ways.
+fn find_borders(faces: &mut [Face]) {
+    let key = |point: DVec3| (point + 0.0).to_array().map(f64::to_bits);
+    let mut numbers = FxHashMap::default();
+    let mut sides = Vec::new();
+    for (index, face) in faces.iter().enumerate() {
+        let mut number = |point: DVec3| {
+            let next = numbers.len();
+            *numbers.entry(key(point)).or_insert(next)
+        };
+        let shared: Vec<_> = face.points.iter().map(|&point| number(point)).collect();
+        for (from, to) in face
+            .triangles
+            .iter()
+            .flat_map(|triangle| round_trip(triangle))
+        {
+            sides.push(((shared[from], shared[to]), (index, [from, to])));
+        }
+    }
+    let owners: FxHashMap<_, _> = sides.iter().copied().collect();
+    let mut borders = BTreeMap::new();
+    for ((from, to), (index, own)) in sides {
+        let Some(&(other, far)) = owners.get(&(to, from)).filter(|(other, _)| *other != index)
+        else {
+            continue;
+        };
+        let normal = |face: usize, [a, b]: [usize; 2]| {
+            (faces[face].normals[a] + faces[face].normals[b]).normalize_or_zero()
+        };
+        let (ends, near_normal, far_normal) = (
+            own.map(|k| faces[index].points[k]),
+            normal(index, own),
+            normal(other, far),
+        );
+        let bend = if near_normal.distance(far_normal) < TANGENT {
+            Bend::Smooth
+        } else if near_normal.cross(far_normal).dot(ends[1] - ends[0]) > 0.0 {
+            Bend::Convex
+        } else {
+            Bend::Concave
+        };
+        let border = borders.entry((index, other, bend)).or_insert(Border {
+            other,
+            bend,
+            segments: Vec::new(),
+            far_normal: DVec3::ZERO,
+            turn: 0.0,
+        });
+        border.segments.push(ends);
+        border.far_normal += far_normal * ends[0].distance(ends[1]);
+        border.turn += near_normal
+            .dot(far_normal)
+            .clamp(-1.0, 1.0)
+            .acos()
+            .to_degrees()
+            * ends[0].distance(ends[1]);
+    }
+    faces.iter_mut().for_each(|face| face.borders.clear());
+    for ((index, ..), mut border) in borders {
+        let length = border.length().max(f64::MIN_POSITIVE);
+        (border.far_normal, border.turn) = (border.far_normal / length, border.turn / length);
+        faces[index].borders.push(border);
+    }
+}

@@ -1,0 +1,167 @@
+//! The closed outline of a feature, with places on it named by their distance along it.
+
+use std::f64::consts::TAU;
+
+use glam::DVec2;
+
+use super::plane;
+use super::plane::Segment;
+use super::polygon::Polygon;
+
+#[derive(Clone, Debug)]
+pub enum Contour {
+    /// Round the origin, with this radius.
+    Circle(f64),
+    Polygon(Polygon),
+}
+
+impl Contour {
+    pub fn radius(&self) -> Option<f64> {
+        match self {
+            Self::Circle(radius) => Some(*radius),
+            Self::Polygon(_) => None,
+        }
+    }
+
+    /// The radius of its curved parts.
+    pub fn arc_radius(&self) -> f64 {
+        match self {
+            Self::Circle(radius) => *radius,
+            Self::Polygon(polygon) => polygon.corner_radius.max(polygon.edge_radius),
+        }
+    }
+
+    pub fn perimeter(&self) -> f64 {
+        match self {
+            Self::Circle(radius) => TAU * radius,
+            Self::Polygon(polygon) => polygon.sides().map(|(a, b)| a.distance(b)).sum(),
+        }
+    }
+
+    /// The least and greatest corner of the rectangle round it.
+    pub fn extent(&self) -> (DVec2, DVec2) {
+        match self {
+            Self::Circle(radius) => (DVec2::splat(-radius), DVec2::splat(*radius)),
+            Self::Polygon(polygon) => {
+                let widen = |(min, max): Segment, &point| (min.min(point), max.max(point));
+                polygon
+                    .rim()
+                    .iter()
+                    .fold((DVec2::INFINITY, DVec2::NEG_INFINITY), widen)
+            }
+        }
+    }
+
+    /// Places all the way round: about a millimetre apart, further on a long contour.
+    pub fn stations(&self) -> Vec<Station> {
+        let perimeter = self.perimeter();
+        match self {
+            Self::Circle(_) => {
+                let count = 4.0 * (perimeter / 4.0).ceil().clamp(4.0, 32.0);
+                (0..count as usize)
+                    .map(|k| self.station(perimeter * k as f64 / count))
+                    .collect()
+            }
+            Self::Polygon(polygon) => {
+                let spacing = (perimeter / 256.0).max(1.0);
+                let mut stations = Vec::new();
+                let mut start = 0.0;
+                for (a, b) in polygon.sides() {
+                    let (length, outward) = (a.distance(b), plane::outward((a, b)));
+                    let count = (length / spacing).ceil();
+                    let shares = (0..count as usize).map(|k| (k as f64 + 0.5) / count);
+                    stations.extend(shares.map(|share| Station {
+                        along: start + length * share,
+                        point: a.lerp(b, share),
+                        outward,
+                    }));
+                    start += length;
+                }
+                stations
+            }
+        }
+    }
+
+    /// The place at a distance along it.
+    pub fn station(&self, along: f64) -> Station {
+        match self {
+            Self::Circle(radius) => {
+                let outward = DVec2::from_angle(along / radius);
+                Station {
+                    along,
+                    point: outward * radius,
+                    outward,
+                }
+            }
+            Self::Polygon(polygon) => {
+                let mut left = along.rem_euclid(self.perimeter());
+                let mut sides = polygon.sides();
+                let holding = sides.find(|(a, b)| {
+                    left -= a.distance(*b);
+                    left <= 1e-9
+                });
+                let (a, b) = holding.unwrap_or_default();
+                let point = b + (b - a).normalize_or_zero() * left;
+                Station {
+                    along,
+                    point,
+                    outward: plane::outward((a, b)),
+                }
+            }
+        }
+    }
+
+    /// Its nearest place to a point.
+    pub fn nearest(&self, target: DVec2) -> Station {
+        match self {
+            Self::Circle(radius) => self.station(target.to_angle() * radius),
+            Self::Polygon(polygon) => {
+                let mut start = 0.0;
+                let on_sides = polygon.sides().map(|side| {
+                    let point = plane::nearest_on(side, target);
+                    let along = start + side.0.distance(point);
+                    start += side.0.distance(side.1);
+                    Station {
+                        along,
+                        point,
+                        outward: plane::outward(side),
+                    }
+                });
+                let distance = |station: &Station| station.point.distance_squared(target);
+                on_sides
+                    .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+                    .unwrap_or_default()
+            }
+        }
+    }
+
+    /// How far inside it a point lies; negative outside.
+    pub fn inset(&self, point: DVec2) -> f64 {
+        match self {
+            Self::Circle(radius) => radius - point.length(),
+            Self::Polygon(polygon) => {
+                let distance = plane::rim_distance(&polygon.points, point);
+                if polygon.covers(point) {
+                    distance
+                } else {
+                    -distance
+                }
+            }
+        }
+    }
+}
+
+/// A place on a contour.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Station {
+    pub along: f64,
+    pub point: DVec2,
+    pub outward: DVec2,
+}
+
+impl Station {
+    /// The point this far outside the contour.
+    pub fn beside(&self, distance: f64) -> DVec2 {
+        self.point + self.outward * distance
+    }
+}

@@ -1,0 +1,202 @@
+//! Where a part or assembly is described, and what it is made up of.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use glam::DAffine3;
+
+use super::step::Model;
+use super::{is_step, step, writer};
+use crate::source::{Content, Diagnostic, Error, Fields, Files, Node, Source, name_of};
+use crate::tables::Tables;
+
+/// All that it takes to read a part or assembly again.
+#[derive(Clone, Debug, Default)]
+pub struct Origin {
+    pub files: Files,
+    pub path: PathBuf,
+    /// The name of a `[[part]]` table in that file.
+    pub inline: Option<String>,
+    /// Stands for whatever material the file names.
+    pub material: Option<String>,
+}
+
+/// A part or assembly as a thing with a number, however often it occurs.
+#[derive(Clone, Debug)]
+pub struct Item {
+    pub name: String,
+    pub number: Option<String>,
+    pub revision: Option<String>,
+    pub origin: Origin,
+    /// A part has none.
+    pub usages: Vec<Usage>,
+}
+
+/// One `[[component]]` of an assembly.
+#[derive(Clone, Debug)]
+pub struct Usage {
+    pub component: String,
+    /// What it is, and then its alternatives.
+    pub options: Vec<Used>,
+    pub is_optional: bool,
+    /// In its own assembly.
+    pub placement: DAffine3,
+}
+
+#[derive(Clone, Debug)]
+pub struct Used {
+    /// An item's name, or a standard part's designation.
+    pub name: String,
+    /// A bought part has none.
+    pub origin: Option<Origin>,
+}
+
+impl Item {
+    /// The usage that a component of the whole product is, or is within.
+    pub fn usage_of(&self, component: &str) -> Option<&Usage> {
+        let holds = |usage: &&Usage| {
+            component
+                .strip_prefix(&usage.component)
+                .is_some_and(|rest| rest.is_empty() || rest.starts_with('.'))
+        };
+        self.usages
+            .iter()
+            .filter(holds)
+            .max_by_key(|usage| usage.component.len())
+    }
+
+    pub(super) fn new(document: &Node, origin: Origin, usages: Vec<Usage>) -> Self {
+        Self {
+            name: origin.name(document),
+            number: written(document, "number"),
+            revision: written(document, "revision"),
+            origin,
+            usages,
+        }
+    }
+}
+
+/// A key's text, or a number as it was typed.
+pub(super) fn written(document: &Node, key: &str) -> Option<String> {
+    let text = document.get(key).map(|node| match &node.content {
+        Content::Text(text) => text.trim(),
+        _ => &node.location.source.text[node.location.span.clone()],
+    });
+    text.filter(|text| !text.is_empty()).map(str::to_owned)
+}
+
+impl Origin {
+    pub fn new(files: Files, path: &Path, material: Option<String>) -> Self {
+        Self {
+            files,
+            path: path.to_owned(),
+            inline: None,
+            material,
+        }
+    }
+
+    /// Another file, by a path from this one's folder.
+    pub fn beside(&self, link: &str) -> Self {
+        Self {
+            path: self.path.with_file_name("").join(link.replace('\\', "/")),
+            inline: None,
+            ..self.clone()
+        }
+    }
+
+    pub fn name(&self, document: &Node) -> String {
+        written(document, "name").unwrap_or_else(|| {
+            self.path
+                .file_stem()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned()
+        })
+    }
+
+    /// The whole file. A STEP model's is what importing it gives.
+    pub fn root(&self, tables: &Tables) -> Result<Arc<Node>, Error> {
+        self.files.parsed("text", &self.path, || {
+            let mut errors = Vec::new();
+            Node::parse(&self.source(tables)?, &mut errors).ok_or_else(|| Error::of(errors))
+        })
+    }
+
+    /// Its own table in the whole file.
+    pub(super) fn within<'n>(&self, root: &'n Node) -> Option<&'n Node> {
+        let Some(name) = &self.inline else {
+            return Some(root);
+        };
+        Fields(root)
+            .list("part", &mut Vec::new())
+            .iter()
+            .find(|part| written(part, "name").as_ref() == Some(name))
+    }
+
+    fn source(&self, tables: &Tables) -> Result<Arc<Source>, Diagnostic> {
+        if !is_step(&self.path) {
+            return self.files.source(&self.path);
+        }
+        let name = format!("{}, as imported", self.path.display());
+        if let Some(bytes) = self.files.kept(&name_of(&self.path)) {
+            return Source::decoded(name, &bytes);
+        }
+        self.model()?;
+        if self.material.is_none() {
+            let error = Diagnostic::new(format!(
+                "`{}` needs a material, which a STEP model does not give",
+                self.path.display()
+            ));
+            return Err(error.help(
+                "name one, as in `--material 6061-T6`, or `import` the model and write it there",
+            ));
+        }
+        let text = self.import_beside(tables)?;
+        self.read_as(&text);
+        Ok(Source::new(name, text))
+    }
+
+    /// Has this model read as that text from now on, if its files are being recorded.
+    pub fn read_as(&self, text: &str) {
+        self.files.keep(&name_of(&self.path), text.as_bytes());
+    }
+
+    pub(super) fn model(&self) -> Result<Arc<Model>, Diagnostic> {
+        self.files
+            .parsed("model", &self.path, || step::read(&self.files, &self.path))
+    }
+
+    /// The model that this part file links to. One that was moved with it is still found.
+    pub fn linked_model(&self, link: &str) -> Self {
+        let named = self.beside(link);
+        let moved = named
+            .path
+            .file_name()
+            .map(|name| self.beside(&name.to_string_lossy()));
+        moved
+            .filter(|moved| !self.files.is_file(&named.path) && self.files.is_file(&moved.path))
+            .unwrap_or(named)
+    }
+
+    /// The import that would lie in this STEP file's own folder.
+    pub fn import_beside(&self, tables: &Tables) -> Result<String, Diagnostic> {
+        self.import(
+            &self.path.file_name().unwrap_or_default().to_string_lossy(),
+            tables,
+        )
+    }
+
+    /// This STEP file as a part or assembly file, which finds its model at `link`.
+    pub fn import(&self, link: &str, tables: &Tables) -> Result<String, Diagnostic> {
+        let name = self.path.file_stem().unwrap_or_default().to_string_lossy();
+        Ok(writer::text(
+            &*self.model()?,
+            &writer::Heading {
+                name: &name,
+                link,
+                material: self.material.as_deref(),
+            },
+            tables,
+        ))
+    }
+}

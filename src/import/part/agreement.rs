@@ -1,0 +1,106 @@
+//! Checking that a feature's written sizes agree with its faces in a CAD model.
+
+use glam::{DVec2, DVec3};
+
+use super::feature::Role;
+use super::scene::Scene;
+use super::{FaultKind, Form};
+use crate::geometry::brep::{Brep, Face, Surface as Kind};
+use crate::geometry::{SEATED, extremes};
+
+/// How far a written size may be from the model's, in mm, as a nominal is from the middle of its limits.
+pub const STRAY: f64 = 0.3;
+/// The same for a diameter, as a share: a thread is modelled at its major or its minor one.
+const THREAD_STRAY: f64 = 0.3;
+
+/// Checks that a feature is still where its faces are.
+pub fn check(scene: &Scene, index: usize, solid: &Brep, faces: &[usize]) -> Result<(), FaultKind> {
+    let feature = &scene[index];
+    let (frame, own) = (feature.frame, || faces.iter().map(|&face| &solid[face]));
+    let axis = frame.line(DVec2::ZERO);
+    let has_radius = |radius: f64, slack: f64| {
+        own().any(|face| matches!(face.surface, Kind::Cylinder { radius: own, .. } if face.is_round(axis) && (own - radius).abs() <= slack))
+    };
+    let depths = || {
+        own()
+            .flat_map(|face| &face.points)
+            .map(|&point| frame.depth(point))
+    };
+    let agrees = match feature.form {
+        _ if feature.role == Role::Unplaced && !feature.is_edge() => true,
+        Form::Sleeve { .. } => true,
+        Form::Box { .. } | Form::Cylinder { .. } => DVec3::AXES
+            .into_iter()
+            .flat_map(|axis| [axis, -axis])
+            .all(|way| {
+                let is_flat = matches!(feature.form, Form::Box { .. }) || way.z != 0.0;
+                let spare = scene.reach(way) - solid.reach(way);
+                spare > -STRAY && (spare < STRAY || !is_flat)
+            }),
+        Form::Hole { .. } if faces.is_empty() => {
+            let stretches = solid
+                .hits(axis, -SEATED..SEATED)
+                .filter(|hit| hit.normal.dot(frame.axis) < 0.0);
+            return stretches
+                .into_iter()
+                .next()
+                .map(|_| ())
+                .ok_or(FaultKind::NotOnModel);
+        }
+        _ if faces.is_empty() => return Err(FaultKind::NotInModel),
+        Form::Hole { diameter, .. } => {
+            let (top, bottom) = extremes(
+                own()
+                    .filter(|face| face.is_wall(frame.axis))
+                    .flat_map(|face| &face.points)
+                    .map(|&point| frame.depth(point)),
+            );
+            has_radius(diameter / 2.0, THREAD_STRAY * diameter / 2.0)
+                && top > -STRAY
+                && bottom < feature.length + STRAY
+        }
+        Form::Ring { diameter, .. } | Form::Boss { diameter, .. } => {
+            let (from, to) = extremes(depths());
+            has_radius(diameter / 2.0, STRAY.max(THREAD_STRAY * diameter / 4.0))
+                && from > -STRAY
+                && to < feature.length + STRAY
+        }
+        Form::Annulus { diameter, .. } => {
+            has_radius(diameter / 2.0, STRAY)
+                && (extremes(depths()).1 - feature.length).abs() < STRAY
+        }
+        Form::Prism { .. } if feature.form.is_outer_contour() => true,
+        Form::Prism { .. } => {
+            let floors = own().filter(|face| face.is_floor(frame.axis));
+            let is_within =
+                |point: &DVec3| feature.contour.inset(frame.flat(*point)) > -STRAY - solid.margin();
+            let is_on_rim =
+                |point: &DVec3| feature.contour.inset(frame.flat(*point)) < STRAY + solid.margin();
+            let is_plain = matches!(
+                feature.form,
+                Form::Prism {
+                    outline: super::Outline::Polygon { .. },
+                    ..
+                }
+            );
+            let fits = |floor: &Face| {
+                (frame.depth(floor.points[0]) - feature.length).abs() < STRAY
+                    && (is_plain || floor.points.iter().all(is_within))
+            };
+            let walls: Vec<_> = own().filter(|face| face.is_wall(frame.axis)).collect();
+            floors.into_iter().all(fits)
+                && (is_plain
+                    || walls.is_empty()
+                    || walls.iter().any(|wall| wall.points.iter().any(is_on_rim)))
+        }
+        Form::Chamfer { .. }
+        | Form::Fillet { .. }
+        | Form::Sculpted { .. }
+        | Form::Relief { .. } => true,
+    };
+    if agrees {
+        Ok(())
+    } else {
+        Err(FaultKind::LeavesItsFaces)
+    }
+}

@@ -1,0 +1,272 @@
+//! The solids of chamfers and fillets: one cross-section, swept along each edge.
+
+use std::collections::BTreeMap;
+use std::f64::consts::PI;
+
+use glam::{DVec2, DVec3};
+
+use super::edge::Edge;
+use super::feature::{Feature, Role};
+use super::scene::Scene;
+use super::{FaceName, FaceRef, Fault, FaultKind, Form};
+use crate::geometry::facets::Facets;
+use crate::geometry::mesh::{Mesh, Seam, Triangle};
+use crate::geometry::space::{Bounds, aligned, parallel};
+use crate::geometry::stretch::{Patch, Surface};
+use crate::geometry::{BESIDE, FACET_ERROR, OVERSIZE, SKIN, extremes};
+
+/// The facets of a fillet that turns through a right angle.
+const FILLET_FACETS: f64 = 16.0;
+/// Facets of one smooth wall have normals with at least this dot product.
+const SMOOTH: f64 = 0.975;
+
+/// Finds the edges of every chamfer and fillet in the `rough` mesh, and gives them their solids.
+pub fn shape_edges(scene: &mut Scene, rough: &Mesh) -> Vec<Fault> {
+    let treatments = scene.select(Feature::is_edge);
+    if treatments.is_empty() {
+        return Vec::new();
+    }
+    let faces = Faces::of(rough);
+    let mut faults = Vec::new();
+    for index in treatments {
+        match find_edges(scene, &faces, &scene[index].form) {
+            Ok(edges) => place(scene, index, edges),
+            Err(kind) => faults.push(kind.of(index)),
+        }
+    }
+    scene.reindex();
+    faults
+}
+
+/// A mesh's sharp seams by the features on their left and right, and its triangles by feature.
+#[derive(Default)]
+struct Faces {
+    seams: BTreeMap<[usize; 2], Vec<Seam>>,
+    triangles: BTreeMap<usize, Vec<Triangle>>,
+}
+
+impl Faces {
+    fn of(mesh: &Mesh) -> Self {
+        let mut faces = Self::default();
+        for seam @ Seam { left, right, .. } in mesh.seams() {
+            let rounded =
+                (left.is_curved() || right.is_curved()) && left.normal.dot(right.normal) > SMOOTH;
+            if !rounded && !parallel(left.normal, right.normal) {
+                faces
+                    .seams
+                    .entry([left.feature, right.feature])
+                    .or_default()
+                    .push(seam);
+            }
+        }
+        for triangle in mesh.triangles() {
+            faces
+                .triangles
+                .entry(triangle.surface.feature)
+                .or_default()
+                .push(triangle);
+        }
+        faces
+    }
+
+    fn corners(&self, scene: &Scene, face: FaceRef) -> impl Iterator<Item = DVec3> {
+        let triangles = self.triangles.get(&face.feature).into_iter().flatten();
+        triangles
+            .filter(move |triangle| is_on(scene, face, &triangle.surface))
+            .flat_map(|triangle| triangle.corners)
+    }
+}
+
+/// The edges of a treatment; none if one of its features is faulty itself.
+fn find_edges(scene: &Scene, faces: &Faces, form: &Form) -> Result<Vec<Edge>, FaultKind> {
+    let mut between = form.between().ok_or(FaultKind::FacesDoNotMeet)?;
+    for FaceRef { feature, face } in &mut between {
+        let owner = scene
+            .features
+            .get(*feature)
+            .filter(|owner| has_face(owner, *face));
+        let owner = owner.ok_or(FaultKind::NoSuchFace { face: *face })?;
+        match (owner.role, owner.rests_on) {
+            (Role::Marks, Some(cylinder)) => *feature = cylinder,
+            (Role::Marks | Role::Unplaced, _) => return Ok(Vec::new()),
+            _ => {}
+        }
+    }
+    let [first, second] = between;
+    let seams = faces
+        .seams
+        .get(&[first.feature, second.feature])
+        .into_iter()
+        .flatten();
+    let seams = seams.filter(|seam| {
+        first != second && is_on(scene, first, &seam.left) && is_on(scene, second, &seam.right)
+    });
+    let edges = Edge::all(scene, &seams.copied().collect::<Vec<_>>())?;
+    if edges.iter().any(|edge| edge.concave != edges[0].concave) {
+        return Err(FaultKind::UnevenEdge);
+    }
+    for edge in &edges {
+        let needs = edge.setback(form);
+        for (side, face) in between.into_iter().enumerate() {
+            let has = width(edge, side, needs, || faces.corners(scene, face));
+            if needs > has * (1.0 + FACET_ERROR) + SKIN {
+                return Err(FaultKind::LargerThanFace { needs, has });
+            }
+        }
+    }
+    Ok(edges)
+}
+
+fn has_face(feature: &Feature, face: FaceName) -> bool {
+    match (&feature.form, face) {
+        (Form::Chamfer { .. } | Form::Fillet { .. }, _) => false,
+        (Form::Box { .. }, FaceName::Side(normal)) => {
+            DVec3::AXES.iter().any(|&axis| parallel(axis, normal))
+        }
+        (Form::Box { .. }, _) => false,
+        (_, FaceName::Wall) | (Form::Prism { .. } | Form::Relief { .. }, FaceName::Side(_)) => true,
+        (Form::Sleeve { .. }, _) => false,
+        (_, FaceName::Side(normal)) => parallel(feature.frame.axis, normal),
+        (form, FaceName::Top) => form.is_boss(),
+        (
+            Form::Hole {
+                counterbore: Some(_),
+                ..
+            },
+            FaceName::Floor,
+        ) => true,
+        (form, FaceName::Floor) => !(form.is_body() || form.is_boss() || form.is_through()),
+    }
+}
+
+/// Whether a surface of the face's feature is part of that face.
+fn is_on(scene: &Scene, face: FaceRef, surface: &Surface) -> bool {
+    match (face.face, surface.patch) {
+        (FaceName::Side(normal), _) => !surface.is_curved() && aligned(normal, surface.normal),
+        (FaceName::Wall, Patch::Side) => scene[face.feature].form.is_sunk(),
+        (name, _) => name == surface.face().face,
+    }
+}
+
+/// How far one of an edge's faces goes from it, as far as that matters for a setback of `needs`.
+fn width<I: Iterator<Item = DVec3>>(
+    edge: &Edge,
+    side: usize,
+    needs: f64,
+    corners: impl Fn() -> I,
+) -> f64 {
+    let mut width = needs;
+    for (k, link) in edge.links.iter().enumerate() {
+        let away = link.spread()[side];
+        let distances = || corners().map(|corner| (corner - link.from).dot(away));
+        if !distances().any(|distance| distance >= width) {
+            width = extremes(distances()).1;
+        }
+        // Between two mitres a link shrinks as it is set back, and must not vanish.
+        let [from, to] = edge.mitred(k, away);
+        let shrinkage = link.length() - (to - from).dot(link.tangent());
+        if shrinkage > 1e-9 && (edge.closed || (k > 0 && k + 1 < edge.links.len())) {
+            width = width.min(link.length() / shrinkage);
+        }
+    }
+    width
+}
+
+fn place(scene: &mut Scene, index: usize, edges: Vec<Edge>) {
+    let Some(first) = edges.first() else { return };
+    let mut facets = Facets::default();
+    for edge in &edges {
+        facets.append(sweep(edge, &scene[index].form));
+    }
+    if first.concave {
+        // It stands in the void of its faces' cuts, and of the cuts round its boss.
+        let owners = first.links[0].faces.map(|face| face.feature);
+        let holds = |cut: &usize| {
+            owners
+                .iter()
+                .any(|owner| owner == cut || scene[*cut].spares.contains(owner))
+        };
+        let near = scene.near(Bounds::around(facets.vertices.iter().copied()));
+        for cut in near
+            .filter(|&i| scene[i].role == Role::Cuts)
+            .filter(holds)
+            .collect::<Vec<_>>()
+        {
+            scene.features[cut].spares.push(index);
+        }
+    }
+    let feature = &mut scene.features[index];
+    feature.role = if first.concave {
+        Role::Adds
+    } else {
+        Role::Cuts
+    };
+    feature.solid = facets.into();
+    feature.edges = edges;
+}
+
+/// The cross-section, with the edge at the origin, the first face along x and the second above it.
+fn section(edge: &Edge, form: &Form) -> Vec<DVec2> {
+    let setback = edge.setback(form);
+    let (first, second) = (DVec2::X, DVec2::from_angle(edge.angle));
+    let mut section = vec![first * setback];
+    if let Form::Fillet { radius, .. } = *form {
+        let turn = PI - edge.angle;
+        let facets = (turn / (PI / 2.0) * FILLET_FACETS).round().max(2.0);
+        let point = |k| {
+            DVec2::new(setback, radius)
+                + DVec2::from_angle(-PI / 2.0 - turn * k as f64 / facets) * radius
+        };
+        section.extend((1..facets as usize).map(point));
+    }
+    // It reaches a little through both faces, and further through a faceted one.
+    let margin = BESIDE
+        + 2.0
+            * FACET_ERROR
+            * edge
+                .circle
+                .map_or(0.0, |(_, radius)| radius)
+                .min(setback * 100.0);
+    let behind = [
+        second * setback - first * margin,
+        -(first + second) * margin,
+        first * setback - second * margin,
+    ];
+    section.push(second * setback);
+    section.extend(behind);
+    section
+}
+
+fn sweep(edge: &Edge, form: &Form) -> Facets {
+    let section = section(edge, form);
+    let station = |k: usize, end: usize, overrun: f64| {
+        let link = &edge.links[k];
+        let [x, second] = link.spread();
+        let y = second.reject_from(x).normalize_or_zero();
+        let place = |point: &DVec2| {
+            edge.mitred(k, x * point.x + y * point.y)[end] + link.tangent() * overrun
+        };
+        section.iter().map(place).collect()
+    };
+    // A cut runs out past the ends of its edge; an addition stays flush with them.
+    let overrun = if edge.closed || edge.concave {
+        0.0
+    } else {
+        10.0 * OVERSIZE
+    };
+    let count = edge.links.len();
+    let mut stations: Vec<_> = (0..count)
+        .map(|k| station(k, 0, if k == 0 { -overrun } else { 0.0 }))
+        .collect();
+    if !edge.closed {
+        stations.push(station(count - 1, 1, overrun));
+    }
+    let flat = count == 1 && matches!(form, Form::Chamfer { .. });
+    let patch = if flat { Patch::Side } else { Patch::Wall };
+    Facets::swept(
+        &section,
+        &stations,
+        |_| patch,
+        (!edge.closed).then_some([Patch::Side; 2]),
+    )
+}

@@ -1,0 +1,81 @@
+//! The box or cylinder that everything else is cut from or stands on.
+
+use glam::DVec3;
+
+use super::{Claims, Found, Key, SIX_WAYS, SLACK, snapped};
+use crate::geometry::brep::{Brep, Face, Surface};
+use crate::geometry::space::{Bounds, Line};
+
+pub const TURNING_AXIS: Line = Line {
+    origin: DVec3::ZERO,
+    direction: DVec3::Z,
+};
+
+#[derive(Clone, Copy)]
+pub struct Body {
+    pub bounds: Bounds,
+    /// If it is a cylinder.
+    pub radius: Option<f64>,
+}
+
+impl Body {
+    pub fn around(solid: &Brep, radius: Option<f64>) -> Self {
+        let corner = |sign: f64| {
+            let corner = DVec3::from(DVec3::AXES.map(|axis| sign * solid.reach(sign * axis)));
+            radius
+                .map_or(corner, |radius| {
+                    DVec3::new(sign * radius, sign * radius, corner.z)
+                })
+                .map(snapped)
+        };
+        Self {
+            bounds: Bounds {
+                min: corner(-1.0),
+                max: corner(1.0),
+            },
+            radius,
+        }
+    }
+
+    /// The greatest `point · direction` in its box.
+    pub fn reach(&self, direction: DVec3) -> f64 {
+        (self.bounds.min * direction)
+            .max(self.bounds.max * direction)
+            .element_sum()
+    }
+
+    fn has(&self, face: &Face) -> bool {
+        match (face.surface, self.radius) {
+            (
+                Surface::Cylinder {
+                    radius,
+                    hollow: false,
+                    ..
+                },
+                Some(own),
+            ) => face.is_round(TURNING_AXIS) && radius > own - SLACK,
+            (Surface::Plane(_), _) => {
+                let ways = &SIX_WAYS[..if self.radius.is_some() { 2 } else { 6 }];
+                ways.iter().any(|&way| {
+                    face.is_floor(way) && (face.span(-way).0 - self.reach(-way)).abs() < SLACK
+                })
+            }
+            _ => false,
+        }
+    }
+}
+
+pub fn claim(claims: &mut Claims<'_>) {
+    let (body, mut faces) = (claims.body, claims.free());
+    faces.retain(|&face| body.has(&claims.solid[face]));
+    let Bounds { min, max } = body.bounds;
+    claims.add(match body.radius {
+        Some(radius) => Found::new("cylinder", faces)
+            .with("at", Key::Point(DVec3::Z * min.z))
+            .length("diameter", 2.0 * radius)
+            .length("length", max.z - min.z),
+        None => Found::new("box", faces)
+            .with("at", Key::Point(min))
+            .with("size", Key::Size((max - min).map(snapped))),
+    });
+}

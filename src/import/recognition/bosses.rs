@@ -1,0 +1,149 @@
+//! Round bosses, and the body beneath those that stand out of it.
+
+use glam::DVec3;
+
+use super::bands::{Band, End, bands};
+use super::body::TURNING_AXIS;
+use super::{Claims, Found, SIX_WAYS, SLACK};
+use crate::geometry::brep::{Bend, Brep};
+
+/// A boss goes further round than this, in degrees.
+const LEAST_SWEEP: f64 = 350.0;
+
+struct Boss {
+    band: Band,
+    top_end: End,
+    /// Along the band's axis.
+    foot: f64,
+    top: f64,
+    top_faces: Vec<usize>,
+    /// That of its fillet, if it has one.
+    foot_radius: f64,
+}
+
+pub fn claim(claims: &mut Claims<'_>) {
+    let solid = claims.solid;
+    let is_body = |band: &Band| {
+        claims.body.radius.is_some_and(|radius| {
+            band.radius > radius - SLACK && solid[band.faces[0]].is_round(TURNING_AXIS)
+        })
+    };
+    let standing = bands(claims, false)
+        .into_iter()
+        .filter(|band| band.sweep(solid) > LEAST_SWEEP && !is_body(band));
+    let bosses: Vec<_> = standing
+        .filter_map(|band| [0, 1].into_iter().find_map(|end| boss(claims, &band, end)))
+        .collect();
+    if claims.body.radius.is_none() {
+        SIX_WAYS
+            .into_iter()
+            .for_each(|way| lower_side(claims, &bosses, -way));
+    }
+    for Boss {
+        band,
+        top_end,
+        foot,
+        top,
+        mut top_faces,
+        ..
+    } in bosses
+    {
+        let up = band.way_out(top_end);
+        // A top that is level with the body's side is part of that.
+        top_faces.retain(|_| {
+            up.abs().max_element() < 1.0
+                || (band.axis.at(top).dot(up) - claims.body.reach(up)).abs() > SLACK
+        });
+        let boss =
+            Found::new("boss", [band.faces, top_faces].concat()).placed(band.axis.at(foot), up);
+        claims.add(
+            boss.length("diameter", 2.0 * band.radius)
+                .length("height", (top - foot).abs()),
+        );
+    }
+}
+
+fn boss(claims: &Claims<'_>, band: &Band, top_end: End) -> Option<Boss> {
+    let (solid, down) = (claims.solid, band.way_out(1 - top_end));
+    let (floor, foot_radius) = floor_under(solid, band, 1 - top_end)?;
+    let top_faces: Vec<_> = band
+        .cap(solid, top_end)
+        .0
+        .into_iter()
+        .filter(|&face| solid[face].is_floor(down))
+        .collect();
+    let level = |face: usize| band.span(solid, &[face])[0];
+    let top = top_faces
+        .first()
+        .map_or(band.ends[top_end], |&face| level(face));
+    let top_faces = top_faces
+        .into_iter()
+        .filter(|&face| (level(face) - top).abs() < SLACK)
+        .collect();
+    let is_free_standing = band
+        .faces
+        .iter()
+        .all(|&face| claims.is_reachable(face, down));
+    is_free_standing.then(|| Boss {
+        band: band.clone(),
+        top_end,
+        foot: level(floor),
+        top,
+        top_faces,
+        foot_radius,
+    })
+}
+
+/// The flat face that a band stands on, and how wide it is there.
+fn floor_under(solid: &Brep, band: &Band, end: End) -> Option<(usize, f64)> {
+    let is_floor = |face: usize| solid[face].is_floor(band.way_out(end));
+    band.neighbours(solid, end)
+        .into_iter()
+        .filter(|&(_, bend)| bend != Bend::Convex)
+        .find_map(|(index, _)| {
+            let (face, widest) = (&solid[index], solid[index].radii(band.axis).1);
+            if is_floor(index) {
+                return Some((index, band.radius));
+            }
+            let floor = face
+                .borders
+                .iter()
+                .find(|border| border.bend != Bend::Convex && is_floor(border.other))?;
+            (face.is_round(band.axis) && widest > band.radius + SLACK)
+                .then_some((floor.other, widest))
+        })
+}
+
+/// Brings one side of the body down to the foot of its bosses, if nothing else stands on it.
+fn lower_side(claims: &mut Claims<'_>, bosses: &[Boss], up: DVec3) {
+    let standing: Vec<_> = bosses
+        .iter()
+        .filter(|boss| boss.band.way_out(boss.top_end) == up)
+        .collect();
+    let Some(level) = standing
+        .iter()
+        .map(|boss| boss.band.axis.at(boss.foot).dot(up))
+        .reduce(f64::min)
+    else {
+        return;
+    };
+    let is_on_boss = |point: DVec3| {
+        standing.iter().any(|boss| {
+            boss.band.axis.outward(point).length() < boss.foot_radius + SLACK
+                && point.dot(up) < boss.band.axis.at(boss.top).dot(up) + SLACK
+        })
+    };
+    if claims
+        .solid
+        .points()
+        .all(|point| point.dot(up) < level + SLACK || is_on_boss(point))
+    {
+        let (bounds, axis) = (&mut claims.body.bounds, up.abs().max_position());
+        let corner = if up[axis] > 0.0 {
+            &mut bounds.max
+        } else {
+            &mut bounds.min
+        };
+        corner[axis] = super::snapped(level * up[axis]);
+    }
+}

@@ -1,0 +1,476 @@
+//! Pockets, slots, steps and outlines: choosing among the possible cuts, and describing each.
+
+use std::cmp::Reverse;
+
+use glam::{DVec2, DVec3};
+
+use super::clearing::{clearing, silhouette};
+use super::cuts::{Cut, cuts};
+use super::edges::Strictness;
+use super::family::{Family, family};
+use super::profile::Rectangle;
+use super::{Claims, Found, Key, SIX_WAYS, SLACK, edges, profile, squared_up};
+use crate::geometry::brep::Bend;
+use crate::geometry::space::{Bounds, Frame};
+use crate::geometry::{NUDGE, extremes, least};
+
+/// How many times the part's thickness a cut must run to count as far.
+const FAR: f64 = 1.5;
+
+pub fn claim(claims: &mut Claims<'_>) {
+    let mut choice = Choice {
+        notches: Vec::new(),
+        claims,
+    };
+    choice.take(true, |cut| {
+        cut.faces().count() + cut.blends.len() > 1
+            && (cut.awkwardness() < 2 || cut.faces().count() > 1)
+    });
+    choice.join_pieces();
+    choice.take(true, |cut| cut.floor.is_some() && cut.awkwardness() == 0);
+    choice.start_outline();
+    choice.join_outlines();
+    edges::claim(choice.claims, Strictness::Strict);
+    choice.take(true, |cut| cut.awkwardness() < 2);
+    choice.join_outlines();
+    edges::claim(choice.claims, Strictness::Loose);
+    choice.take(true, |cut| cut.floor.is_some());
+    choice.take(false, |cut| cut.faces().count() > 1);
+    choice.draw_outlines();
+}
+
+struct Choice<'c, 'a> {
+    claims: &'c mut Claims<'a>,
+    /// The walls of the cuts that run through the part's edge.
+    notches: Vec<(DVec3, Vec<usize>)>,
+}
+
+impl Choice<'_, '_> {
+    fn is_free(&self, face: usize) -> bool {
+        self.claims.is_free(face) && !self.claims.is_kept[face]
+    }
+
+    /// Takes the wanted cuts, best first, until no more can be found among the faces left.
+    fn take(&mut self, must_reach: bool, is_wanted: impl Fn(&Cut) -> bool) {
+        loop {
+            let mut cuts = cuts(self.claims, must_reach);
+            cuts.retain(&is_wanted);
+            cuts.sort_by_cached_key(|cut| {
+                let size = Reverse(
+                    10 * cut.faces().filter(|&face| self.is_free(face)).count()
+                        + 9 * cut.blends.len(),
+                );
+                let area: f64 = cut
+                    .faces()
+                    .map(|face| self.claims.solid[face].area_towards(cut.direction))
+                    .sum();
+                let reach = self
+                    .claims
+                    .solid
+                    .span(&Vec::from_iter(cut.faces()), cut.direction)
+                    .1
+                    + self.claims.body.reach(-cut.direction);
+                let way = SIX_WAYS.iter().position(|&way| way == cut.direction);
+                (
+                    !cut.is_clean,
+                    if cut.is_clean { cut.awkwardness() } else { 0 },
+                    size,
+                    cut.awkwardness(),
+                    (reach * 10.0 + NUDGE) as i64,
+                    Reverse((area * 10.0) as u64),
+                    way,
+                )
+            });
+            let before = self.claims.free().len();
+            for cut in cuts {
+                let own = cut
+                    .floor
+                    .as_ref()
+                    .map_or(cut.walls.as_slice(), std::slice::from_ref);
+                if own.iter().all(|&face| self.is_free(face)) {
+                    self.enter(&cut, must_reach);
+                }
+            }
+            if self.claims.free().len() == before {
+                return;
+            }
+        }
+    }
+
+    fn enter(&mut self, cut: &Cut, must_reach: bool) {
+        let mut family = family(self.claims, cut);
+        if (cut.is_clean || family == Family::Outline) && self.is_better_from_above(cut) {
+            return;
+        }
+        if family == Family::Outline {
+            // A flat on a shaft is cut from the side.
+            if self.claims.body.radius.is_some()
+                && cut.walls.len() == 1
+                && self.claims.solid[cut.walls[0]].surface.normal().is_some()
+            {
+                return;
+            }
+            if cut
+                .walls
+                .iter()
+                .all(|&wall| self.is_outside(wall, cut.direction))
+                && cut.awkwardness() < 2
+            {
+                let outline = self.outline(cut.direction);
+                return cut
+                    .walls
+                    .iter()
+                    .for_each(|&wall| self.claims.give(wall, outline));
+            }
+            if cut.walls.len() == 1 {
+                return;
+            }
+            family = Family::Step;
+        }
+        if let Some(mut found) = describe(self.claims, cut, family) {
+            found.faces.retain(|&face| {
+                self.is_free(face) && (!must_reach || self.claims.is_reachable(face, cut.direction))
+            });
+            cut.blends
+                .iter()
+                .for_each(|&blend| self.claims.is_kept[blend] = true);
+            self.notches.extend(
+                cut.floor
+                    .is_none()
+                    .then(|| (cut.direction, cut.walls.clone())),
+            );
+            self.claims.add(found);
+        }
+    }
+
+    /// Whether walls run much further than the part is thick, and could be cut across it instead.
+    fn is_better_from_above(&self, cut: &Cut) -> bool {
+        let body = self.claims.body;
+        let reach =
+            self.claims.solid.span(&cut.walls, cut.direction).1 + body.reach(-cut.direction);
+        let is_exposed = |&wall: &usize| {
+            [DVec3::NEG_Z, DVec3::Z]
+                .into_iter()
+                .any(|way| self.claims.is_reachable(wall, way))
+        };
+        cut.floor.is_none()
+            && reach > FAR * body.bounds.size().min_element() + SLACK
+            && cut.walls.iter().all(is_exposed)
+            && cut.awkwardness() > 0
+    }
+
+    fn is_outside(&self, wall: usize, direction: DVec3) -> bool {
+        self.claims.solid[wall].is_wall(direction)
+            && [direction, -direction]
+                .into_iter()
+                .all(|way| self.claims.is_reachable(wall, way))
+    }
+
+    /// Each outline so far, with its direction.
+    fn outlines(&self) -> Vec<(usize, DVec3)> {
+        let features = self.claims.features.iter().enumerate();
+        features
+            .filter(|(_, feature)| feature.class == "outline")
+            .filter_map(|(index, feature)| Some((index, feature.vector("axis")?)))
+            .collect()
+    }
+
+    fn outline(&mut self, direction: DVec3) -> usize {
+        let known = self
+            .outlines()
+            .into_iter()
+            .find(|(_, axis)| axis.dot(direction).abs() > 0.5);
+        known.map(|(index, _)| index).unwrap_or_else(|| {
+            self.claims.add(
+                Found::new("outline", Vec::new())
+                    .with("axis", Key::Direction(-direction.abs() + 0.0)),
+            );
+            self.claims.features.len() - 1
+        })
+    }
+
+    /// A rounded or cut corner is more than an edge if it is large, or if stock stands over it.
+    fn start_outline(&mut self) {
+        let (solid, size) = (self.claims.solid, self.claims.body.bounds.size());
+        let is_more = |face: usize| {
+            let (top, bottom) = solid[face].span(DVec3::Z);
+            let is_large = solid[face]
+                .surface
+                .radius()
+                .is_some_and(|radius| radius > size.x.min(size.y) / 4.0 + SLACK);
+            self.is_free(face)
+                && self.is_outside(face, DVec3::Z)
+                && (is_large
+                    || (solid[face].surface.radius().is_some()
+                        && bottom - top < 0.75 * size.z + SLACK))
+        };
+        if self.claims.body.radius.is_none() && (0..solid.faces.len()).any(is_more) {
+            self.outline(DVec3::NEG_Z);
+        }
+    }
+
+    /// Lone walls, chamfered corners among them, belong to an outline that passes them anyway.
+    fn join_outlines(&mut self) {
+        for (outline, direction) in self.outlines() {
+            for face in self.claims.free() {
+                if self.is_free(face) && self.is_outside(face, direction) {
+                    self.claims.give(face, outline);
+                }
+            }
+        }
+    }
+
+    /// A piece of a face that another feature has cut off belongs with the rest of that face.
+    fn join_pieces(&mut self) {
+        let solid = self.claims.solid;
+        for piece in self.claims.free() {
+            let is_rest = |face: &usize| {
+                solid[*face].is_flush_with(&solid[piece])
+                    && shares_neighbour(self.claims, *face, piece)
+            };
+            let is_wall_of = |cavity: &Found| {
+                let is_wall = cavity.vector("axis").is_some_and(|axis| {
+                    solid[piece].is_wall(axis) && self.claims.is_reachable(piece, axis)
+                });
+                matches!(cavity.class, "pocket" | "slot" | "step")
+                    && is_wall
+                    && cavity.faces.iter().any(is_rest)
+            };
+            if let Some(cavity) = self
+                .claims
+                .features
+                .iter()
+                .position(is_wall_of)
+                .filter(|_| self.is_free(piece))
+            {
+                self.claims.give(piece, cavity);
+            }
+        }
+    }
+
+    fn draw_outlines(&mut self) {
+        for (index, direction) in self.outlines() {
+            let (solid, frame) = (self.claims.solid, frame(direction));
+            let notches = self
+                .notches
+                .iter()
+                .filter(|(axis, _)| axis.dot(direction).abs() > 0.999);
+            let notches: Vec<_> = notches.map(|(_, walls)| walls.clone()).collect();
+            let sides = profile::sides(&silhouette(solid, &notches, &frame), solid, &frame);
+            let corner = frame.flat(self.claims.body.bounds.min);
+            let at = frame.point(corner, -self.claims.body.reach(-direction));
+            let faces = std::mem::take(&mut self.claims.features[index].faces);
+            self.claims.features[index] = Found::new("outline", faces)
+                .placed(at, direction)
+                .with("along", Key::Direction(frame.vector(DVec2::X)))
+                .with("depth", Key::Word("through"))
+                .with("profile", Key::Profile(profile::written(&sides, corner)));
+        }
+    }
+}
+
+/// Whether one feature other than the body borders both faces, as whatever parted them does.
+fn shares_neighbour(claims: &Claims<'_>, first: usize, second: usize) -> bool {
+    let neighbours = |face: usize| {
+        claims.solid[face]
+            .borders
+            .iter()
+            .map(|border| border.other)
+            .filter(|&other| !matches!(claims.class_of(other), Some("box" | "cylinder")))
+    };
+    neighbours(first).any(|a| {
+        neighbours(second)
+            .any(|b| a == b || (claims.owners[a].is_some() && claims.owners[a] == claims.owners[b]))
+    })
+}
+
+fn frame(direction: DVec3) -> Frame {
+    let along = DVec3::AXES
+        .into_iter()
+        .find(|axis| axis.dot(direction).abs() < 1e-6);
+    Frame::new(
+        DVec3::ZERO,
+        direction,
+        along.unwrap_or_else(|| DVec3::X.reject_from(direction).normalize()),
+    )
+}
+
+/// The level of the highest face that a cut opens in, past any chamfer or fillet on its rim.
+fn mouth_level(claims: &Claims<'_>, cut: &Cut) -> f64 {
+    let (solid, direction) = (claims.solid, cut.direction);
+    let over = |face: usize| {
+        solid[face]
+            .borders
+            .iter()
+            .filter(|border| border.bend != Bend::Concave)
+            .map(|border| border.other)
+    };
+    let is_rim = |face: &usize| {
+        claims.is_free(*face)
+            && !solid[*face].is_wall(direction)
+            && !solid[*face].is_floor(direction)
+            && edges::is_edge(claims, *face)
+    };
+    let rims = cut
+        .walls
+        .iter()
+        .flat_map(|&wall| over(wall))
+        .filter(is_rim)
+        .filter(|&rim| over(rim).any(|face| solid[face].is_floor(direction)));
+    let tops = cut
+        .walls
+        .iter()
+        .chain(&cut.blends)
+        .copied()
+        .chain(rims)
+        .map(|face| solid[face].span(direction).0);
+    // Whatever stands higher than the body is a boss, and is cleared round with the body's face.
+    let body_top = -claims.body.reach(-direction);
+    let floor = cut
+        .floor
+        .map_or(f64::INFINITY, |floor| solid[floor].span(direction).0);
+    let top = least(tops).unwrap_or_else(|| stock_over(claims, cut));
+    if body_top < floor - SLACK {
+        top.max(body_top)
+    } else {
+        top
+    }
+}
+
+/// Where the stock starts over a floor that has no walls.
+fn stock_over(claims: &Claims<'_>, cut: &Cut) -> f64 {
+    let Bounds { min, max } = claims.bounds;
+    let (direction, solid) = (cut.direction, claims.solid);
+    let rise = |point: DVec3| {
+        let exits = (DVec3::select(direction.cmpgt(DVec3::ZERO), point - min, max - point)
+            / direction.abs())
+        .to_array();
+        exits
+            .into_iter()
+            .filter(|exit| exit.is_finite())
+            .fold(f64::INFINITY, f64::min)
+    };
+    let places = cut.faces().flat_map(|face| {
+        solid[face]
+            .points
+            .iter()
+            .copied()
+            .chain([solid[face].centre()])
+    });
+    extremes(places.map(|point| point.dot(direction) - rise(point))).0
+}
+
+fn describe(claims: &Claims<'_>, cut: &Cut, family: Family) -> Option<Found> {
+    let (solid, frame, direction) = (claims.solid, frame(cut.direction), cut.direction);
+    let falling = cut
+        .floor
+        .iter()
+        .flat_map(|&floor| &solid[floor].borders)
+        .filter(|border| border.bend != Bend::Concave)
+        .map(|border| border.other);
+    let rim: Vec<_> = falling
+        .filter(|&face| {
+            claims.is_free(face) && !solid[face].is_wall(direction) && edges::is_edge(claims, face)
+        })
+        .collect();
+    let mut outlines =
+        clearing(solid, cut, &rim, &frame).map(|points| profile::sides(&points, solid, &frame));
+    let truest = outlines.next()?;
+    let sides = if profile::is_simple(&truest) {
+        truest
+    } else {
+        outlines
+            .find(|sides| profile::is_simple(sides))
+            .unwrap_or(truest)
+    };
+    let (top, depth) = (mouth_level(claims, cut), |top: f64| {
+        cut.floor.map(|floor| solid[floor].span(direction).0 - top)
+    });
+    if sides.len() < 2
+        || (sides.len() == 2 && sides.iter().all(|side| side.circle.is_none()))
+        || depth(top).is_some_and(|depth| depth < SLACK / 2.0)
+    {
+        return None;
+    }
+    let start = |class, place: DVec2, along: DVec2| {
+        let found =
+            Found::new(class, cut.faces().collect()).placed(frame.point(place, top), direction);
+        found.with("along", Key::Direction(squared_up(frame.vector(along))))
+    };
+    let body = frame.enclose(claims.body.bounds.corners());
+    // The axis of the plane along which a rectangle crosses the whole body.
+    let crossing = |rectangle: &Rectangle| {
+        let size = rectangle.along.abs() * rectangle.size.x
+            + rectangle.along.perp().abs() * rectangle.size.y;
+        let is_plain = rectangle.corner_radius == 0.0
+            && rectangle.along.abs().min_element() < 1e-6
+            && cut.awkwardness() < 2;
+        let axis = (0..2).find(|&axis| {
+            is_plain
+                && size[axis] > body.size()[axis] - SLACK
+                && size[1 - axis] < body.size()[1 - axis] - SLACK
+        })?;
+        Some((DVec2::AXES[axis], size[1 - axis]))
+    };
+    let rectangle = profile::rectangle(&sides);
+    let found = match (family, &rectangle, rectangle.as_ref().and_then(crossing)) {
+        (
+            Family::Pocket,
+            Some(Rectangle {
+                centre,
+                along,
+                size,
+                corner_radius,
+            }),
+            _,
+        ) => {
+            let is_slot = (size.y - 2.0 * corner_radius).abs() < SLACK;
+            let found = start(if is_slot { "slot" } else { "pocket" }, *centre, *along)
+                .length("length", size.x)
+                .length("width", size.y);
+            if is_slot {
+                found
+            } else {
+                found.length("corner_radius", *corner_radius)
+            }
+        }
+        (Family::Slot(Some(_)), Some(rectangle), Some((along, width))) if cut.floor.is_some() => {
+            start("slot", rectangle.centre, along)
+                .with("length", Key::Word("through"))
+                .length("width", width)
+        }
+        (Family::Step, Some(rectangle), Some((along, width)))
+            if cut.walls.len() == 1 && reaches_edge(rectangle.centre, along, width, body) =>
+        {
+            let outwards = along.perp().abs()
+                * (rectangle.centre - body.centre().truncate())
+                    .dot(along.perp().abs())
+                    .signum();
+            start("step", rectangle.centre + outwards * width / 2.0, along).length("width", width)
+        }
+        _ => {
+            let corners = Bounds::around(sides.iter().map(|side| side.ends.0.extend(0.0)));
+            let centre = corners
+                .centre()
+                .truncate()
+                .map(|length| (length * 100.0 + NUDGE).round() / 100.0);
+            let found = match family {
+                Family::Pocket => start("pocket", centre, DVec2::X),
+                Family::Slot(Some(width)) => start("slot", centre, DVec2::X).length("width", width),
+                Family::Slot(None) => start("slot", centre, DVec2::X),
+                Family::Step | Family::Outline => start("step", centre, DVec2::X),
+            };
+            found.with("profile", Key::Profile(profile::written(&sides, centre)))
+        }
+    };
+    Some(match depth(top) {
+        Some(depth) => found.length("depth", depth),
+        None => found.with("depth", Key::Word("through")),
+    })
+}
+
+fn reaches_edge(centre: DVec2, along: DVec2, width: f64, body: Bounds) -> bool {
+    let across = along.perp().abs();
+    (centre - body.centre().truncate()).dot(across).abs() + width / 2.0
+        > body.size().truncate().dot(across) / 2.0 - SLACK
+}

@@ -1,0 +1,311 @@
+//! The sets of free faces that one end mill could leave: a floor with its walls, or walls alone.
+
+use glam::DVec3;
+use pathfinding::directed::bfs::bfs_reach;
+
+use super::{Claims, SIX_WAYS, SLACK, squared_up};
+use crate::geometry::brep::{Bend, Border, Brep, Face};
+
+/// A corner that is deeper than this many times its radius is more likely a fillet along a floor.
+const SLENDER: f64 = 12.0;
+
+#[derive(Clone, Debug)]
+pub struct Cut {
+    /// The way the tool points.
+    pub direction: DVec3,
+    pub floor: Option<usize>,
+    /// With those that other features have claimed.
+    pub walls: Vec<usize>,
+    /// The fillets and chamfers between the floor and the walls.
+    pub blends: Vec<usize>,
+    /// Whether a round cutter that points this way leaves nothing in a corner.
+    pub is_clean: bool,
+    /// Whether the walls run all the way round it.
+    pub is_enclosed: bool,
+}
+
+impl Cut {
+    pub fn faces(&self) -> impl Iterator<Item = usize> {
+        self.floor.iter().chain(&self.walls).copied()
+    }
+
+    /// 0 along z, 1 along another axis, and 2 for a slant.
+    pub fn awkwardness(&self) -> usize {
+        SIX_WAYS
+            .iter()
+            .position(|&way| way == self.direction)
+            .map_or(2, |way| usize::from(way > 1))
+    }
+}
+
+/// Every cut of the free faces. With `must_reach`, only those that a tool can get at.
+pub fn cuts(claims: &Claims<'_>, must_reach: bool) -> Vec<Cut> {
+    let (solid, mut free) = (claims.solid, claims.free());
+    free.retain(|&face| !claims.is_kept[face]);
+    let reaches = |face, direction| !must_reach || claims.is_reachable(face, direction);
+    let mut cuts = Vec::new();
+    let mut directions = SIX_WAYS.to_vec();
+    for &face in &free {
+        if let Some(direction) = solid[face]
+            .surface
+            .normal()
+            .map(|normal| squared_up(-normal))
+        {
+            let is_chamfer =
+                !SIX_WAYS.contains(&direction) && super::edges::chamfer(claims, face).is_some();
+            cuts.extend(
+                (!is_chamfer && reaches(face, direction))
+                    .then(|| on_floor(claims, face, direction, &reaches)),
+            );
+        }
+        // Slanted walls meet along the way that a tool would point.
+        let corners = solid[face]
+            .borders
+            .iter()
+            .filter(|border| border.bend == Bend::Concave && claims.is_free(border.other));
+        let along_corners = corners.filter_map(|border| {
+            solid[face]
+                .surface
+                .normal()?
+                .cross(solid[border.other].surface.normal()?)
+                .try_normalize()
+        });
+        for axis in along_corners
+            .chain(solid[face].surface.axis().map(|axis| axis.direction))
+            .map(squared_up)
+        {
+            if solid[face].is_wall(axis)
+                && directions.iter().all(|known| known.distance(axis) > 1e-3)
+            {
+                directions.extend([axis, -axis + 0.0]);
+            }
+        }
+    }
+    for direction in directions {
+        let mut walls = free.clone();
+        walls.retain(|&face| {
+            solid[face].is_wall(direction)
+                && !has_end(solid, face, direction)
+                && reaches(face, direction)
+        });
+        cuts.extend(through(solid, &walls, direction));
+    }
+    cuts
+}
+
+/// Whether a wall stands on something, or has something over it.
+fn has_end(solid: &Brep, face: usize, direction: DVec3) -> bool {
+    let curls_out = |border: &Border| {
+        solid[border.other]
+            .tightest_curve()
+            .is_some_and(|(_, is_hollow)| is_hollow)
+    };
+    let mut ends = solid[face]
+        .borders
+        .iter()
+        .filter(|border| !solid[border.other].is_wall(direction));
+    ends.any(|border| {
+        border.bend == Bend::Concave
+            || (border.bend == Bend::Smooth && !border.runs_along(direction) && curls_out(border))
+    })
+}
+
+fn on_floor(
+    claims: &Claims<'_>,
+    floor: usize,
+    direction: DVec3,
+    reaches: &dyn Fn(usize, DVec3) -> bool,
+) -> Cut {
+    let solid = claims.solid;
+    let level = solid[floor].span(direction).0;
+    let rises = |face: usize| solid[face].span(direction).0 < level - SLACK;
+    let rising = |face: usize| {
+        solid[face]
+            .borders
+            .iter()
+            .filter(|border| border.bend != Bend::Convex && rises(border.other))
+            .map(|border| border.other)
+    };
+    let (mut walls, mut blends) = (Vec::new(), Vec::new());
+    let mut is_clean = true;
+    for border in solid[floor]
+        .borders
+        .iter()
+        .filter(|border| border.bend != Bend::Convex && rises(border.other))
+    {
+        let beyond: Vec<_> = rising(border.other)
+            .filter(|&face| solid[face].is_wall(direction))
+            .collect();
+        let is_blend =
+            border.bend == Bend::Smooth || super::edges::chamfer(claims, border.other).is_some();
+        if solid[border.other].is_wall(direction) {
+            walls.push(border.other);
+        } else if is_blend && solid[border.other].lean(direction).1 < SLACK {
+            blends.push(border.other);
+            walls.extend(beyond);
+        } else {
+            is_clean &= solid[border.other].lean(direction).1 < SLACK;
+        }
+    }
+    // A ball in a corner touches the floor in a point only.
+    let balls = blends
+        .iter()
+        .flat_map(|&blend| &solid[blend].borders)
+        .filter(|border| border.bend == Bend::Smooth)
+        .map(|border| border.other);
+    let balls: Vec<_> = balls
+        .filter(|&face| {
+            !blends.contains(&face)
+                && !solid[face].is_wall(direction)
+                && solid[face]
+                    .tightest_curve()
+                    .is_some_and(|(_, is_hollow)| is_hollow)
+                && (solid[face].span(direction).1 - level).abs() < SLACK
+        })
+        .collect();
+    blends.extend(balls);
+    blends.sort_unstable();
+    blends.dedup();
+    let is_further_wall = |face: usize| {
+        solid[face].is_wall(direction)
+            && claims.is_free(face)
+            && solid[face].span(direction).1 < level + SLACK
+            && !has_own_floor(solid, face, direction, level)
+    };
+    for start in walls.clone() {
+        let joined = |&face: &usize| -> Vec<_> {
+            solid[face]
+                .borders
+                .iter()
+                .filter(|border| border.bend != Bend::Convex && is_further_wall(border.other))
+                .map(|border| border.other)
+                .collect()
+        };
+        walls.extend(bfs_reach(start, joined));
+    }
+    walls.sort_unstable();
+    walls.dedup();
+    let count = walls.len();
+    // A wall may go on below the floor, where another cut makes it.
+    let is_open_above = |wall: usize| {
+        solid[wall].spots().iter().all(|spot| {
+            spot.point.dot(direction) > level
+                || solid.is_open(spot.point + spot.normal * solid.margin(), direction)
+        })
+    };
+    walls.retain(|&wall| reaches(wall, direction) || is_open_above(wall));
+    is_clean &= walls.len() == count && has_round_corners(solid, &walls, direction, level);
+    let is_enclosed = solid[floor]
+        .borders
+        .iter()
+        .all(|border| border.bend != Bend::Convex || claims.class_of(border.other) == Some("hole"));
+    Cut {
+        direction,
+        floor: Some(floor),
+        walls,
+        blends,
+        is_clean,
+        is_enclosed,
+    }
+}
+
+fn has_own_floor(solid: &Brep, wall: usize, direction: DVec3, level: f64) -> bool {
+    let is_higher_floor =
+        |face: &Face| face.is_floor(direction) && face.span(direction).0 < level - SLACK;
+    solid[wall]
+        .borders
+        .iter()
+        .any(|border| border.bend == Bend::Concave && is_higher_floor(&solid[border.other]))
+}
+
+/// Whether a cutter fits every corner of some walls, down to a level.
+fn has_round_corners(solid: &Brep, walls: &[usize], direction: DVec3, level: f64) -> bool {
+    walls.iter().all(|&wall| {
+        let (top, bottom) = solid[wall].span(direction);
+        let is_sharp = |border: &Border| {
+            border.bend == Bend::Concave
+                && if level.is_finite() {
+                    walls.contains(&border.other)
+                        && border
+                            .points()
+                            .any(|point| point.dot(direction) < level - SLACK)
+                } else {
+                    solid[border.other].is_wall(direction)
+                }
+        };
+        !solid[wall].borders.iter().any(is_sharp)
+            && solid[wall]
+                .hollow_radius()
+                .is_none_or(|radius| bottom - top <= SLENDER * radius + SLACK)
+    })
+}
+
+/// Walls that go right round an opening are one cut; others part at their sharp outer corners.
+fn through(solid: &Brep, walls: &[usize], direction: DVec3) -> Vec<Cut> {
+    let joined = |face: usize, keeps: fn(Bend) -> bool| -> Vec<_> {
+        let borders = solid[face]
+            .borders
+            .iter()
+            .filter(|border| keeps(border.bend) && walls.binary_search(&border.other).is_ok());
+        borders.map(|border| border.other).collect()
+    };
+    let cut = |walls: Vec<usize>, is_enclosed| Cut {
+        direction,
+        floor: None,
+        is_clean: has_round_corners(solid, &walls, direction, f64::INFINITY),
+        walls,
+        blends: Vec::new(),
+        is_enclosed,
+    };
+    let mut cuts = Vec::new();
+    for chain in groups(walls, |face| joined(face, |_| true)) {
+        let is_ring = chain.iter().all(|&face| {
+            joined(face, |_| true).len() > 1
+                || solid[face]
+                    .borders
+                    .iter()
+                    .all(|border| !solid[border.other].is_wall(direction))
+        });
+        if is_ring && faces_inwards(solid, &chain) {
+            cuts.push(cut(chain, true));
+        } else {
+            cuts.extend(
+                groups(&chain, |face| joined(face, |bend| bend != Bend::Convex))
+                    .into_iter()
+                    .map(|run| cut(run, false)),
+            );
+        }
+    }
+    cuts
+}
+
+fn faces_inwards(solid: &Brep, walls: &[usize]) -> bool {
+    let middle = walls
+        .iter()
+        .map(|&wall| solid[wall].centre())
+        .sum::<DVec3>()
+        / walls.len() as f64;
+    let outflow = walls.iter().flat_map(|&wall| {
+        solid[wall]
+            .corners()
+            .zip(solid[wall].area_vectors())
+            .map(|([corner, ..], area)| (corner - middle).dot(area))
+    });
+    outflow.sum::<f64>() < 0.0
+}
+
+/// The connected sets among some faces, in the order of their first faces.
+pub fn groups(faces: &[usize], neighbours: impl Fn(usize) -> Vec<usize>) -> Vec<Vec<usize>> {
+    let mut seen = rustc_hash::FxHashSet::default();
+    let mut groups = Vec::new();
+    for &face in faces {
+        if !seen.contains(&face) {
+            groups.push(
+                bfs_reach(face, |&face| neighbours(face))
+                    .filter(|&face| seen.insert(face))
+                    .collect(),
+            );
+        }
+    }
+    groups
+}

@@ -1,0 +1,286 @@
+//! From the faces of a solid to design features, by geometry alone.
+//!
+//! The solid is first turned into its own axes. Then each stage claims the faces that it can
+//! explain, the most definite shapes first, so that every face ends in exactly one feature.
+//!
+//! | Stage | Claims |
+//! | --- | --- |
+//! | `rings` | Grooves in a face, and the steps and grooves of a turned part |
+//! | `holes` | Bores with their counterbores, countersinks, bottoms and grooves |
+//! | `bosses` | Round bosses |
+//! | `body` | The faces of the box or cylinder |
+//! | `cavities` | Floors with their walls, and walls that run right through |
+//! | `edges` | Chamfers and fillets |
+//! | `remainder` | Everything else, as `freeform` |
+
+mod axes;
+mod bands;
+mod body;
+mod bosses;
+mod cavities;
+mod clearing;
+mod cuts;
+mod edges;
+mod family;
+mod holes;
+mod profile;
+mod remainder;
+mod rings;
+
+use std::cell::RefCell;
+
+use glam::{DAffine3, DVec3};
+use rustc_hash::FxHashMap;
+
+use crate::geometry::NUDGE;
+use crate::geometry::brep::Brep;
+use crate::geometry::space::{Bounds, SIX_WAYS};
+use body::Body;
+
+/// Lengths that differ by less than this, in mm, are meant to be equal. Thresholds are offset by
+/// it, so that rounding never decides a case that was drawn exactly on one.
+const SLACK: f64 = 0.01;
+
+pub struct Recognised {
+    /// From the part's own coordinates, which everything else here is in, to the file's.
+    pub axes: DAffine3,
+    pub solid: Brep,
+    /// The body comes first.
+    pub features: Vec<Found>,
+}
+
+/// A design feature, as a part file would describe it.
+#[derive(Clone, Debug)]
+pub struct Found {
+    pub class: &'static str,
+    pub keys: Vec<(&'static str, Key)>,
+    /// Indices into the solid's faces.
+    pub faces: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Key {
+    Length(f64),
+    Angle(f64),
+    Point(DVec3),
+    Direction(DVec3),
+    /// A length along each axis.
+    Size(DVec3),
+    Word(&'static str),
+    Yes,
+    /// Each point with the bulge of the side that starts there, as z.
+    Profile(Vec<DVec3>),
+    /// Indices into the solid's faces.
+    Between([usize; 2]),
+}
+
+impl Found {
+    fn new(class: &'static str, faces: Vec<usize>) -> Self {
+        Self {
+            class,
+            keys: Vec::new(),
+            faces,
+        }
+    }
+
+    fn with(mut self, name: &'static str, key: Key) -> Self {
+        self.keys.push((name, key));
+        self
+    }
+
+    fn length(self, name: &'static str, length: f64) -> Self {
+        self.with(name, Key::Length(snapped(length)))
+    }
+
+    fn placed(self, at: DVec3, axis: DVec3) -> Self {
+        self.with("at", Key::Point(at.map(snapped)))
+            .with("axis", Key::Direction(squared_up(axis)))
+    }
+
+    pub fn number(&self, name: &str) -> Option<f64> {
+        self.keys.iter().find_map(|(own, key)| match key {
+            Key::Length(number) | Key::Angle(number) if *own == name => Some(*number),
+            _ => None,
+        })
+    }
+
+    pub fn vector(&self, name: &str) -> Option<DVec3> {
+        self.keys.iter().find_map(|(own, key)| match key {
+            Key::Point(vector) | Key::Direction(vector) | Key::Size(vector) if *own == name => {
+                Some(*vector)
+            }
+            _ => None,
+        })
+    }
+}
+
+pub fn recognise(in_file: &Brep) -> Recognised {
+    let (axes, radius) = axes::own_axes(in_file);
+    let solid = in_file.moved(axes.inverse());
+    let mut claims = Claims::new(&solid, Body::around(&solid, radius));
+    rings::face_grooves(&mut claims);
+    holes::claim(&mut claims);
+    rings::turned(&mut claims);
+    bosses::claim(&mut claims);
+    body::claim(&mut claims);
+    rings::keep_profiles(&mut claims);
+    cavities::claim(&mut claims);
+    edges::claim(&mut claims, edges::Strictness::Loose);
+    remainder::claim(&mut claims);
+    let features = claims.in_order();
+    Recognised {
+        axes,
+        solid,
+        features,
+    }
+}
+
+/// A solid, and the features that have claimed its faces so far.
+struct Claims<'a> {
+    solid: &'a Brep,
+    body: Body,
+    /// Of the whole solid.
+    bounds: Bounds,
+    features: Vec<Found>,
+    owners: Vec<Option<usize>>,
+    /// Faces that no cavity may take: the blends at the foot of its walls, and turned profiles.
+    is_kept: Vec<bool>,
+    reachable: RefCell<FxHashMap<(usize, [i64; 3]), bool>>,
+}
+
+impl<'a> Claims<'a> {
+    fn new(solid: &'a Brep, body: Body) -> Self {
+        Self {
+            solid,
+            bounds: body.bounds,
+            body,
+            features: Vec::new(),
+            is_kept: vec![false; solid.faces.len()],
+            owners: vec![None; solid.faces.len()],
+            reachable: RefCell::default(),
+        }
+    }
+
+    fn is_free(&self, face: usize) -> bool {
+        self.owners[face].is_none()
+    }
+
+    fn free(&self) -> Vec<usize> {
+        (0..self.owners.len())
+            .filter(|&face| self.is_free(face))
+            .collect()
+    }
+
+    fn class_of(&self, face: usize) -> Option<&'static str> {
+        self.owners[face].map(|owner| self.features[owner].class)
+    }
+
+    /// Faces that are claimed already stay with their feature.
+    fn add(&mut self, mut feature: Found) {
+        let faces = std::mem::take(&mut feature.faces);
+        self.features.push(feature);
+        faces
+            .into_iter()
+            .for_each(|face| self.give(face, self.features.len() - 1));
+    }
+
+    fn give(&mut self, face: usize, feature: usize) {
+        if self.is_free(face) {
+            self.owners[face] = Some(feature);
+            self.features[feature].faces.push(face);
+        }
+    }
+
+    fn is_reachable(&self, face: usize, direction: DVec3) -> bool {
+        let key = (face, (direction * 1e6).round().as_i64vec3().to_array());
+        *self
+            .reachable
+            .borrow_mut()
+            .entry(key)
+            .or_insert_with(|| self.solid.is_reachable(face, direction))
+    }
+
+    /// The six ways, then those of the slanted features.
+    fn directions(&self) -> Vec<DVec3> {
+        let mut directions = SIX_WAYS.to_vec();
+        for axis in self
+            .features
+            .iter()
+            .filter_map(|feature| feature.vector("axis"))
+        {
+            if directions.iter().all(|known| known.distance(axis) > 1e-3) {
+                directions.push(axis);
+            }
+        }
+        directions
+    }
+
+    /// The body, then each class by size and place, so that the order of a file's faces has no say.
+    fn in_order(self) -> Vec<Found> {
+        const CLASSES: [&str; 15] = [
+            "box",
+            "cylinder",
+            "outline",
+            "turned_step",
+            "step",
+            "boss",
+            "pocket",
+            "slot",
+            "counterbore",
+            "hole",
+            "groove",
+            "face_groove",
+            "freeform",
+            "chamfer",
+            "fillet",
+        ];
+        let mut features = self.features;
+        features.sort_by_cached_key(|feature| {
+            let points = feature
+                .faces
+                .iter()
+                .flat_map(|&face| self.solid[face].points.iter().copied());
+            let place = feature
+                .vector("at")
+                .unwrap_or_else(|| Bounds::around(points).centre());
+            let coarse = |length: f64| (length * 10.0 + NUDGE).round() as i64;
+            let size = ["diameter", "radius", "size"]
+                .into_iter()
+                .find_map(|name| feature.number(name))
+                .unwrap_or_default();
+            (
+                CLASSES.iter().position(|&class| class == feature.class),
+                (-size * 1e3).round() as i64,
+                [-place.z, place.y, place.x].map(coarse),
+            )
+        });
+        features
+    }
+}
+
+/// Takes off the dust that a CAD system and a change of axes leave on a round figure.
+fn snapped(length: f64) -> f64 {
+    let grids = [
+        (0.01, 2e-4),
+        (0.0254, 1e-4),
+        (25.4 / 128.0, 1e-4),
+        (1e-4, 1.0),
+    ];
+    let on_grid = |(step, slack): (f64, f64)| {
+        Some((length / step).round() * step).filter(|round| (round - length).abs() <= slack)
+    };
+    (grids.into_iter().find_map(on_grid).unwrap_or(length) * 1e7).round() / 1e7 + 0.0
+}
+
+/// A direction that is all but along an axis or in a plane of two, exactly so.
+fn squared_up(direction: DVec3) -> DVec3 {
+    direction
+        .map(|share| {
+            if share.abs() < 1e-4 {
+                0.0
+            } else {
+                (share * 1e6).round() / 1e6
+            }
+        })
+        .normalize_or(direction)
+}

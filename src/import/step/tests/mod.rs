@@ -1,0 +1,67 @@
+//! The reader on `tests/step/annotated.step`, on variations of it, and on the corpus.
+
+mod annotations;
+mod assemblies;
+mod bad_input;
+mod corpus;
+
+use super::{Model, read};
+use crate::source::Diagnostic;
+
+/// Its solid is #241 in representation #242, its context #239 and its product definition #248
+/// with shape #249. The annotations start at #251, and no number reaches 500.
+const BLOCK: &str = include_str!("../../../../tests/step/annotated.step");
+const END: &str = "ENDSEC;\nEND-ISO-10303-21;\n";
+
+fn read_bytes(bytes: impl AsRef<[u8]>) -> Result<Model, Diagnostic> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("sample.step");
+    std::fs::write(&path, bytes).unwrap();
+    read(&Default::default(), &path)
+}
+
+fn model(bytes: impl AsRef<[u8]>) -> Model {
+    read_bytes(bytes).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// The cause that a file is refused for.
+fn cause(bytes: impl AsRef<[u8]>) -> String {
+    let message = read_bytes(bytes).unwrap_err().message;
+    message.split_once("sample.step`: ").unwrap().1.to_owned()
+}
+
+fn block_and(records: &str) -> String {
+    BLOCK.replace(END, &format!("{records}\n{END}"))
+}
+
+/// The records of the block that have numbers in `range`.
+fn records(range: impl std::ops::RangeBounds<u64>) -> String {
+    let number = |line: &str| line.strip_prefix('#')?.split_once('=')?.0.parse().ok();
+    let lines = BLOCK.split_inclusive('\n');
+    lines
+        .filter(|line| number(line).is_some_and(|id| range.contains(&id)))
+        .collect()
+}
+
+fn file_of(records: &str) -> String {
+    let header = BLOCK.split_once("DATA;").unwrap().0;
+    format!("{header}DATA;\n{records}\n{END}")
+}
+
+/// `records` with 1000 added to every entity number.
+fn renumbered(records: &str) -> String {
+    let shift = |piece: &str| {
+        let (digits, rest) = piece.split_at(piece.find(|c: char| !c.is_ascii_digit()).unwrap());
+        format!("#{}{rest}", digits.parse::<u64>().unwrap() + 1000)
+    };
+    records.split('#').skip(1).map(shift).collect()
+}
+
+/// The entity number of the block's face called `name`.
+fn face(name: &str) -> u64 {
+    let before = BLOCK
+        .split_once(&format!("=ADVANCED_FACE('{name}'"))
+        .unwrap()
+        .0;
+    before.rsplit_once('#').unwrap().1.parse().unwrap()
+}

@@ -1,0 +1,259 @@
+//! Giving a model's datums, tolerances, finishes and threads to the features that have their faces.
+
+use indexmap::{IndexMap, IndexSet};
+
+use super::entry::{Entry, Sheet, quoted, rows};
+use super::sizes;
+use crate::import::step::{Annotations, Finish, Thread, Tolerance};
+use crate::quantity::trimmed;
+use crate::source::{Node, Source};
+use crate::tables::{Phase, Reader, Tables};
+
+/// What stands at the top of a part file.
+pub struct Demands {
+    /// Each letter with its faces, as TOML.
+    pub datums: IndexMap<String, String>,
+    /// A sentence for each annotation that no feature could take.
+    pub unread: Vec<String>,
+}
+
+pub fn attach(sheet: &mut Sheet<'_>, annotations: &Annotations, tables: &Tables) -> Demands {
+    let mut unread = annotations.unread.clone();
+    let mut datums = IndexMap::new();
+    for datum in annotations
+        .datums
+        .iter()
+        .filter(|datum| datum.letter.starts_with(char::is_alphabetic))
+    {
+        let mut faces: Vec<_> = sheet
+            .places(&datum.faces)
+            .into_iter()
+            .map(|place| quoted(&sheet.face_name(place)))
+            .collect();
+        faces.dedup();
+        datums.insert(
+            datum.letter.clone(),
+            if let [only] = faces.as_slice() {
+                only.clone()
+            } else {
+                rows(&faces)
+            },
+        );
+    }
+    let mut refuse = |entity: u64, result: Result<(), String>| {
+        unread.extend(result.err().map(|cause| format!("#{entity}: {cause}")))
+    };
+    for dimension in &annotations.dimensions {
+        refuse(
+            dimension.entity,
+            sizes::attach(sheet, dimension, &annotations.threads, tables),
+        );
+    }
+    for own in &annotations.tolerances {
+        let unknown = own
+            .datums
+            .iter()
+            .flat_map(|datum| datum.split('-'))
+            .find(|letter| !datums.contains_key(*letter));
+        refuse(
+            own.entity,
+            unknown.map_or_else(
+                || tolerance(sheet, own, tables),
+                |letter| Err(format!("its {} refers to no datum `{letter}`", own.kind)),
+            ),
+        );
+    }
+    // What holds for the whole part gives way to what holds for a face.
+    let (general, local): (Vec<_>, Vec<_>) = annotations
+        .finishes
+        .iter()
+        .partition(|finish| finish.faces.is_empty());
+    local
+        .into_iter()
+        .chain(general)
+        .for_each(|own| refuse(own.entity, finish(sheet, own)));
+    annotations
+        .threads
+        .iter()
+        .for_each(|own| refuse(own.entity, thread(sheet, own)));
+    Demands { datums, unread }
+}
+
+/// Why the tables would refuse an inline table of a class, so that it cannot spoil the whole file.
+pub fn check(class: &str, table: &str, sheet: &Sheet<'_>, tables: &Tables) -> Result<(), String> {
+    let mut errors = Vec::new();
+    let document = Node::parse(&Source::new("", format!("it = {table}")), &mut errors);
+    if let Some((node, class)) = document
+        .as_ref()
+        .and_then(|document| document.get("it"))
+        .zip(tables.classes.named(class))
+    {
+        Reader {
+            tables,
+            units: sheet.units,
+            errors: &mut errors,
+        }
+        .feature(class, node, &[], Phase::Placed);
+    }
+    errors
+        .into_iter()
+        .next()
+        .map_or(Ok(()), |error| Err(error.message))
+}
+
+pub const NO_FACE: &str = "it is on no face of the solid";
+
+fn tolerance(sheet: &mut Sheet<'_>, tolerance: &Tolerance, tables: &Tables) -> Result<(), String> {
+    let mut keys = vec![
+        format!("kind = {}", quoted(tolerance.kind)),
+        format!("value = {}", sheet.length(tolerance.value)),
+    ];
+    for (key, words) in [
+        ("datums", &tolerance.datums),
+        ("modifiers", &tolerance.modifiers),
+    ] {
+        let words: Vec<_> = words.iter().map(|word| quoted(word)).collect();
+        keys.extend((!words.is_empty()).then(|| format!("{key} = [{}]", words.join(", "))));
+    }
+    let keys = keys.join(", ");
+    check("tolerance", &format!("{{ {keys} }}"), sheet, tables)?;
+    if tolerance.is_all_over {
+        sheet.entries[0].add("tolerances", format!("{{ {keys} }}"));
+        return Ok(());
+    }
+    let places = sheet.places(&tolerance.faces);
+    let on_face = |&(owner, face): &(usize, usize)| {
+        (
+            owner,
+            if owner == 0 {
+                format!(", face = {}", quoted(&sheet.side(face)))
+            } else {
+                String::new()
+            },
+        )
+    };
+    // Two equal tolerances on different faces of one feature are still two.
+    for (owner, side) in places.iter().map(on_face).collect::<IndexSet<_>>() {
+        sheet.entries[owner]
+            .lists
+            .entry("tolerances")
+            .or_default()
+            .push(format!("{{ {keys}{side} }}"));
+    }
+    if places.is_empty() {
+        Err(NO_FACE.to_owned())
+    } else {
+        Ok(())
+    }
+}
+
+fn finish(sheet: &mut Sheet<'_>, finish: &Finish) -> Result<(), String> {
+    if finish.ra <= 0.0 {
+        return Err("its roughness is not above zero".to_owned());
+    }
+    let finest = |entry: &Entry| {
+        entry
+            .keys
+            .get("ra")
+            .and_then(|ra| ra.parse().ok())
+            .map_or(finish.ra, |ra: f64| ra.min(finish.ra))
+    };
+    if finish.faces.is_empty() {
+        for entry in &mut sheet.entries {
+            // The body has one value, so the finer holds for all of its faces.
+            let ra = if entry.lists.shift_remove("ra_faces").is_some() {
+                finest(entry)
+            } else {
+                entry
+                    .keys
+                    .get("ra")
+                    .and_then(|ra| ra.parse().ok())
+                    .unwrap_or(finish.ra)
+            };
+            entry.keys.insert("ra", trimmed(ra, 3));
+        }
+        return Ok(());
+    }
+    let places = sheet.places(&finish.faces);
+    for &(owner, face) in &places {
+        let (side, entry) = (quoted(&sheet.side(face)), &mut sheet.entries[owner]);
+        entry.keys.insert("ra", trimmed(finest(entry), 3));
+        if owner == 0 {
+            entry.add("ra_faces", side);
+        }
+    }
+    if places.is_empty() {
+        Err(NO_FACE.to_owned())
+    } else {
+        Ok(())
+    }
+}
+
+fn thread(sheet: &mut Sheet<'_>, thread: &Thread) -> Result<(), String> {
+    let major = thread.designation.parse::<crate::quantity::Thread>()?.major;
+    let mut owners: Vec<_> = sheet
+        .places(&thread.faces)
+        .into_iter()
+        .map(|(owner, _)| owner)
+        .collect();
+    owners.dedup();
+    let fits = |&owner: &usize| {
+        sheet.found.features[owner]
+            .number("diameter")
+            .is_some_and(|diameter| (0.72..1.02).contains(&(diameter / major)))
+    };
+    owners.retain(fits);
+    let (designation, depth) = (
+        quoted(&thread.designation),
+        thread.depth.map(|depth| sheet.length(depth)),
+    );
+    let mut result = Err(format!(
+        "its thread {} is on no hole or shaft of that size",
+        thread.designation
+    ));
+    for owner in owners {
+        let entry = &mut sheet.entries[owner];
+        match entry.class {
+            "hole" => {
+                entry.class = "threaded_hole";
+                entry.keys.shift_remove("diameter");
+                entry.keys.insert("thread", designation.clone());
+                let drilled = entry.keys.get("depth").cloned().unwrap_or_default();
+                if depth.is_some() || sheet.found.features[owner].number("depth").is_some() {
+                    entry
+                        .keys
+                        .insert("depth", depth.clone().unwrap_or(drilled.clone()));
+                    entry.keys.insert("drill_depth", drilled);
+                }
+            }
+            "turned_step" | "boss" => {
+                let feature = &sheet.found.features[owner];
+                let [at, axis] =
+                    ["at", "axis"].map(|name| feature.vector(name).unwrap_or_default());
+                let (end, inwards, length) = feature
+                    .number("height")
+                    .map_or((at, axis, feature.number("length")), |height| {
+                        (at + axis * height, -axis, Some(height))
+                    });
+                let length = sheet.length(thread.depth.or(length).unwrap_or_default());
+                let keys = [
+                    ("at", sheet.point(end)),
+                    ("axis", sheet.direction(inwards)),
+                    ("thread", designation.clone()),
+                    ("length", length),
+                ];
+                let name = format!("{}_thread", sheet.entries[owner].name);
+                sheet.entries.push(Entry {
+                    name,
+                    class: "external_thread",
+                    keys: keys.into(),
+                    lists: IndexMap::new(),
+                    faces: Vec::new(),
+                });
+            }
+            _ => continue,
+        }
+        result = Ok(());
+    }
+    result
+}

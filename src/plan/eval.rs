@@ -1,0 +1,146 @@
+//! Trying the five operators on a derived product.
+
+use std::sync::Arc;
+
+use super::Plan;
+use crate::language::{Context, Transformation};
+use crate::model::{Algebra, Feature, FeatureId, Operand};
+use crate::reason::{Knowledge, Solver};
+use crate::source::{Diagnostic, Error, Source};
+use crate::tables::Tables;
+
+impl Plan {
+    /// The feature with this id, or with an id that ends so if only one does.
+    pub fn find(&self, name: &str) -> Result<FeatureId, Diagnostic> {
+        let graph = &self.product.graph;
+        let suffix = format!("/{name}");
+        let found: Vec<_> = graph
+            .iter()
+            .filter(|(_, vertex)| vertex.path.ends_with(&suffix))
+            .map(|(id, _)| id)
+            .collect();
+        let shallowest = found
+            .iter()
+            .map(|&id| graph[id].path.matches('/').count())
+            .min();
+        let found: Vec<_> = found
+            .into_iter()
+            .filter(|&id| Some(graph[id].path.matches('/').count()) == shallowest)
+            .collect();
+        match (graph.at_path(name), found.as_slice()) {
+            (Some(id), _) | (None, &[id]) => Ok(id),
+            (None, []) => {
+                let drawn = graph
+                    .iter()
+                    .filter(|(id, vertex)| vertex.feature.subjects.first() == Some(id));
+                let known = drawn.map(|(_, vertex)| {
+                    if name.contains('/') {
+                        vertex.path.as_str()
+                    } else {
+                        vertex.feature.name()
+                    }
+                });
+                Err(Diagnostic::new(format!("there is no feature `{name}`")).suggest(name, known))
+            }
+            (None, _) => Err(
+                Diagnostic::new(format!("`{name}` could be several features"))
+                    .suggest("", graph.paths(&found)),
+            ),
+        }
+    }
+
+    /// The index of the part that a feature belongs to.
+    pub fn part_of(&self, id: FeatureId) -> Option<usize> {
+        self.product
+            .parts
+            .iter()
+            .position(|part| part.name == self.product.graph[id].owner)
+    }
+}
+
+/// Evaluates a transformation whose operands are features' ids.
+pub fn evaluate(plan: &Plan, tables: &Tables, text: &str) -> Result<Operand, Error> {
+    let source = Source::new("expression", text);
+    let Transformation { input, output } =
+        Transformation::parse(text).map_err(|error| source.at(error.span).error(error.message))?;
+    let unknown = input
+        .names()
+        .into_iter()
+        .filter(|(name, _)| *name != "stock")
+        .filter_map(|(name, span)| {
+            plan.find(name).err().map(|error| Diagnostic {
+                location: Some(source.at(span)),
+                ..error
+            })
+        });
+    Error::check(unknown.collect())?;
+
+    let algebra = Algebra {
+        classes: &tables.classes,
+        joints: &plan.product.joints,
+    };
+    let resolve = |name: &str, compared: Option<&Operand>| match (name, compared) {
+        ("stock", Some(Operand::Feature(wanted))) => {
+            let part = wanted
+                .subjects
+                .first()
+                .and_then(|&subject| plan.part_of(subject));
+            let context = tables.context(Default::default());
+            let context = part.map_or(context, |part| Context {
+                globals: &plan.parts[part].globals,
+                ..context
+            });
+            Operand::Feature(Arc::new(
+                Solver::new(tables, context, algebra.joints, &Knowledge::default()).present(wanted),
+            ))
+        }
+        _ => plan.find(name).map_or_else(
+            |error| Operand::Invalid(error.message),
+            |id| Operand::Feature(operand(plan, id)),
+        ),
+    };
+    let result = input.evaluate(algebra, &resolve);
+    let Some((name, span)) = output else {
+        return Ok(result);
+    };
+    let class = tables.classes.named(&name).ok_or_else(|| {
+        source
+            .at(span)
+            .error(format!("unknown class `{name}`"))
+            .suggest(&name, tables.classes.names())
+    })?;
+    Ok(match result {
+        Operand::Feature(from) => {
+            // A chain's last step is the one that gives the feature as it was designed.
+            let derived = plan
+                .product
+                .graph
+                .describing(&from.subjects)
+                .into_iter()
+                .rev()
+                .filter(|id| plan.derivations.contains_key(id));
+            let mut derived = derived
+                .map(|id| plan.feature(id))
+                .filter(|feature| tables.classes.includes(class, feature));
+            derived.next().cloned().map_or_else(
+                || Operand::Invalid(format!("the tables derive no `{name}` from it")),
+                Operand::Feature,
+            )
+        }
+        Operand::Invalid(_) => result,
+        Operand::Empty | Operand::Truth(_) => {
+            Operand::Invalid("`⇒` needs a feature to reason from".to_owned())
+        }
+    })
+}
+
+/// A part's name stands for all of its design features, as in the paper.
+fn operand(plan: &Plan, id: FeatureId) -> Arc<Feature> {
+    match plan.product.parts.iter().find(|part| part.record == id) {
+        Some(part) => Arc::new(Feature {
+            subjects: part.drawn.clone(),
+            ..Feature::clone(plan.feature(id))
+        }),
+        None => Arc::clone(plan.feature(id)),
+    }
+}

@@ -1,0 +1,210 @@
+//! A design as a graph of features that carry their geometric facts. Derivation starts from it.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{assembly, characteristics};
+use crate::analysis::{AnalysedPart, Shape, analyse};
+use crate::import::{Design, Item, Origin, Overrides};
+use crate::model::{Axes, Feature, FeatureId, Graph, Joints, Units, Value};
+use crate::source::{Diagnostic, Error, Node};
+use crate::tables::{Phase, Reader, Tables};
+
+#[derive(Clone, Debug, Default)]
+pub struct Product {
+    pub name: Arc<str>,
+    pub graph: Graph,
+    pub joints: Joints,
+    pub parts: Vec<ProductPart>,
+    pub assembly: Option<Assembly>,
+    /// Each after those that it uses, so the product's own is the last.
+    pub items: Vec<Item>,
+}
+
+#[derive(Clone, Debug)]
+pub struct ProductPart {
+    pub name: Arc<str>,
+    pub units: Units,
+    /// Its features and its shape are in these.
+    pub axes: Axes,
+    pub shape: Arc<Shape>,
+    /// The part as a whole, which formulas call `part`.
+    pub record: FeatureId,
+    pub body: FeatureId,
+    /// What its file describes, in the file's order.
+    pub drawn: Vec<FeatureId>,
+    pub characteristics: Vec<FeatureId>,
+    /// For each approach of a feature, the features that must be cut first.
+    pub hosts: FxHashMap<FeatureId, Vec<Vec<FeatureId>>>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Assembly {
+    pub number: Option<String>,
+    pub revision: Option<String>,
+    pub units: Units,
+    /// What its STEP model holds and the plan leaves out.
+    pub unread: Vec<String>,
+    /// In an order in which they can go in.
+    pub components: Vec<Component>,
+    pub mates: Vec<Mate>,
+}
+
+/// Both sides of a joint: a component with its feature or, if it is bought, with itself again.
+pub type Mate = [(FeatureId, FeatureId); 2];
+
+#[derive(Clone, Debug)]
+pub struct Component {
+    pub feature: FeatureId,
+    /// The design features on both sides of its joints.
+    pub joins: Vec<FeatureId>,
+    /// The components that must be in place first.
+    pub after: Vec<FeatureId>,
+    /// The design features that no gauge reaches once it is in.
+    pub hides: Vec<FeatureId>,
+    /// The sub-assembly that it is built into.
+    pub within: Option<FeatureId>,
+    /// A sub-assembly has none of its own.
+    pub solid: Option<Solid>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Solid {
+    /// An index into the product's parts, unless it is bought.
+    pub part: Option<usize>,
+    pub shape: Arc<Shape>,
+    pub placement: glam::DAffine3,
+}
+
+impl Product {
+    pub fn load(origin: &Origin, tables: &Tables, overrides: &Overrides) -> Result<Self, Error> {
+        let design = Design::load(origin, tables, overrides)?;
+        Self::new(design, tables, overrides.quantity.unwrap_or(1))
+    }
+
+    /// Files that the document names are looked for beside `path`.
+    pub fn from_document(document: &Node, path: &Path, tables: &Tables) -> Result<Self, Error> {
+        Self::new(Design::from_document(document, path, tables)?, tables, 1)
+    }
+
+    pub fn part(&self, name: &str) -> Option<&ProductPart> {
+        self.parts.iter().find(|part| *part.name == *name)
+    }
+
+    /// A single part has none.
+    pub fn components(&self) -> &[Component] {
+        self.assembly
+            .as_ref()
+            .map_or(&[], |assembly| &assembly.components)
+    }
+
+    pub fn item(&self, name: &str) -> Option<&Item> {
+        self.items.iter().find(|item| item.name == name)
+    }
+
+    fn new(design: Design, tables: &Tables, quantity: u32) -> Result<Self, Error> {
+        let mut errors = Vec::new();
+        let parts: Vec<_> = design
+            .parts
+            .into_iter()
+            .filter_map(|part| analyse(part, tables, &mut errors))
+            .collect();
+        if !errors.is_empty() {
+            return Err(Error::of(errors));
+        }
+        let mut product = Self {
+            name: design.name,
+            items: design.items,
+            ..Self::default()
+        };
+        match design.assembly {
+            Some(assembly) => {
+                assembly::add(&mut product, parts, assembly, quantity, tables, &mut errors)
+            }
+            None => {
+                for part in parts {
+                    product.add_part(part, quantity as usize, tables, &mut errors);
+                }
+            }
+        }
+        if errors.is_empty() {
+            Ok(product)
+        } else {
+            Err(Error::of(errors))
+        }
+    }
+
+    /// Adds a part of which `quantity` pieces are to be made.
+    pub(super) fn add_part(
+        &mut self,
+        part: AnalysedPart,
+        quantity: usize,
+        tables: &Tables,
+        errors: &mut Vec<Diagnostic>,
+    ) {
+        let AnalysedPart {
+            mut record,
+            node,
+            units,
+            axes,
+            features,
+            body,
+            hosts,
+            shape,
+        } = part;
+        let name: Arc<str> = record.name().into();
+        let drawn: Vec<_> = features
+            .into_iter()
+            .map(|feature| self.add_drawn(&name, feature))
+            .collect();
+        let body = drawn[body];
+        record.set("quantity", quantity);
+        record.set(
+            "features",
+            drawn
+                .iter()
+                .map(|&id| Arc::clone(&self.graph[id].feature))
+                .collect::<Value>(),
+        );
+        record.subjects = vec![body];
+        Reader {
+            tables,
+            units,
+            errors,
+        }
+        .complete(&mut record, &node, Phase::Placed);
+        let record = self.graph.add(&name, &name, record, vec![body]);
+        let characteristics =
+            characteristics::add(&mut self.graph, record, &drawn, tables, units, &axes);
+        let ids = |indices: Vec<usize>| indices.into_iter().map(|index| drawn[index]).collect();
+        let hosts = drawn
+            .iter()
+            .zip(hosts)
+            .map(|(&id, hosts)| (id, hosts.into_iter().map(ids).collect()))
+            .collect();
+        self.parts.push(ProductPart {
+            name,
+            units,
+            axes,
+            shape,
+            record,
+            body,
+            drawn,
+            characteristics,
+            hosts,
+        });
+    }
+
+    /// A feature that the input describes is its own subject.
+    pub(super) fn add_drawn(&mut self, owner: &Arc<str>, mut feature: Feature) -> FeatureId {
+        feature.subjects = vec![self.graph.next_id()];
+        self.graph.add(
+            owner,
+            &format!("{owner}/{}", feature.name()),
+            feature,
+            Vec::new(),
+        )
+    }
+}

@@ -1,0 +1,233 @@
+//! Posing a part's jobs as a sequencing problem: what follows what, and what shares a setup.
+
+use std::hash::Hash;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::Job;
+use crate::model::FeatureId;
+use crate::reason::Candidate;
+use crate::reason::to_cost;
+use crate::sequence::{Machine, Problem, Step, Task, Way};
+
+/// What a step can carry for others to follow. Stages order themselves, so a label holds within one.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Label<'a> {
+    Mark(&'a str),
+    /// The feature is cut far enough for those that open in it.
+    Opened(FeatureId),
+    Finished(FeatureId),
+}
+
+/// Gives each distinct thing a number.
+struct Numbering<T>(IndexSet<T, FxBuildHasher>);
+
+impl<T: Hash + Eq> Numbering<T> {
+    fn new() -> Self {
+        Self(IndexSet::default())
+    }
+
+    fn of(&mut self, thing: T) -> u32 {
+        self.0.insert_full(thing).0 as u32
+    }
+}
+
+pub struct Posed {
+    pub problem: Problem,
+    /// Pairs of a job and a datum feature's job that cannot be finished in one setup.
+    pub apart: Vec<(usize, usize)>,
+}
+
+/// `with_wishes` adds the order that is only preferred, which may close a circle.
+pub fn pose(jobs: &[Job], with_wishes: bool) -> Posed {
+    let hosts: FxHashSet<_> = jobs
+        .iter()
+        .flat_map(|job| job.hosts.iter().flatten().chain(&job.yields_to))
+        .collect();
+    let (mut labels, mut stations, mut tools, mut holdings) = (
+        Numbering::new(),
+        Numbering::new(),
+        Numbering::new(),
+        Numbering::new(),
+    );
+    let mut tasks = Vec::new();
+    for job in jobs {
+        let own_labels = job.subject.filter(|subject| hosts.contains(subject));
+        let mut task = Task::default();
+        for chain in &job.chains {
+            let opens = |position: usize| job.outcomes(chain, position)[0].get("opens").is_true();
+            let has_opener = (0..chain.links.len()).any(opens);
+            let mut steps = Vec::new();
+            for position in 0..chain.links.len() {
+                let outcomes = job.outcomes(chain, position);
+                let first = &outcomes[0];
+                let (stage, rank) = (first.number("stage") as u32, first.number("rank") as u32);
+                let mut marks: Vec<_> = first.texts("marks").map(Label::Mark).collect();
+                marks.extend(
+                    own_labels
+                        .filter(|_| opens(position) || !has_opener)
+                        .map(Label::Opened),
+                );
+                marks.extend(own_labels.map(Label::Finished));
+                let mut follows: Vec<_> = first.texts("follows").map(Label::Mark).collect();
+                follows.extend(job.hosts_of(chain).iter().copied().map(Label::Opened));
+                if with_wishes {
+                    follows.extend(job.yields_to.iter().copied().map(Label::Finished));
+                    follows.extend(first.texts("waits_for").map(Label::Mark));
+                    follows.extend(
+                        job.hosts_of(chain)
+                            .iter()
+                            .filter(|_| rank > 0)
+                            .copied()
+                            .map(Label::Finished),
+                    );
+                }
+                let way = |outcome: &'_ Candidate| {
+                    let cost = |time| to_cost(outcome.number(time) * outcome.number("rate"));
+                    Way {
+                        machine: stations.of((
+                            outcome.get("station").clone(),
+                            ["arrival_time", "setup_time", "change_time"].map(cost),
+                        )),
+                        tool: tools.of(outcome.get("tool_name").clone()),
+                        holding: holdings.of(outcome
+                            .get("holding_direction")
+                            .vector()
+                            .map(|direction| (direction * 1e6).round().as_i64vec3())),
+                        cost: outcome.cost,
+                    }
+                };
+                let ways = outcomes.iter().map(way).collect();
+                let [marks, follows] = [marks, follows].map(|list| {
+                    list.into_iter()
+                        .map(|label| labels.of((label, stage)))
+                        .collect()
+                });
+                steps.push(Step {
+                    ways,
+                    marks,
+                    follows,
+                    stage,
+                    rank,
+                });
+            }
+            task.chains.push(steps);
+        }
+        tasks.push(task);
+    }
+    raise_ranks(&mut tasks);
+    let machines = stations
+        .0
+        .iter()
+        .map(|&(_, [arrival, setup, tool_change])| Machine {
+            arrival,
+            setup,
+            tool_change,
+        })
+        .collect();
+    let (together, apart) = if with_wishes {
+        ties(jobs, &tasks)
+    } else {
+        Default::default()
+    };
+    Posed {
+        problem: Problem {
+            machines,
+            tasks,
+            together,
+        },
+        apart,
+    }
+}
+
+/// A step that has to follow a finishing cut counts as one itself, or it would force a new setup.
+fn raise_ranks(tasks: &mut [Task]) {
+    let mut highest: FxHashMap<(u32, u32), u32> = FxHashMap::default();
+    let mut changed = true;
+    while std::mem::take(&mut changed) {
+        for chain in tasks.iter_mut().flat_map(|task| &mut task.chains) {
+            let mut before = None;
+            for step in chain {
+                let holding = step.ways[0].holding;
+                let followed = step
+                    .follows
+                    .iter()
+                    .filter_map(|&label| highest.get(&(label, holding)).copied());
+                let earlier = before
+                    .filter(|&(place, _)| place == (holding, step.stage))
+                    .map(|(_, rank)| rank);
+                step.rank = followed.chain(earlier).fold(step.rank, u32::max);
+                before = Some(((holding, step.stage), step.rank));
+                for &label in step.marks.iter().filter(|_| step.rank > 0) {
+                    let known = highest.entry((label, holding)).or_default();
+                    changed |= *known < step.rank;
+                    *known = step.rank.max(*known);
+                }
+            }
+        }
+    }
+}
+
+/// Features held tightly to the same datums share a setup with each other and, where they can,
+/// with those datums.
+fn ties(jobs: &[Job], tasks: &[Task]) -> (Vec<Vec<usize>>, Vec<(usize, usize)>) {
+    let places = |task: usize| -> FxHashSet<_> {
+        let last_steps = tasks[task].chains.iter().filter_map(|chain| chain.last());
+        last_steps
+            .flat_map(|step| {
+                step.ways
+                    .iter()
+                    .map(|way| (step.stage, way.machine, way.holding))
+            })
+            .collect()
+    };
+    let mut groups: Vec<(Vec<&str>, Vec<usize>, FxHashSet<_>)> = Vec::new();
+    for (index, job) in jobs.iter().enumerate() {
+        let Some(chain) = job.chains.first() else {
+            continue;
+        };
+        let frame: Vec<_> = job.outcomes(chain, chain.links.len() - 1)[0]
+            .texts("shares_setup")
+            .collect();
+        if frame.is_empty() {
+            continue;
+        }
+        let own = places(index);
+        match groups
+            .iter_mut()
+            .find(|(known, _, shared)| *known == frame && !shared.is_disjoint(&own))
+        {
+            Some((_, members, shared)) => {
+                members.push(index);
+                shared.retain(|place| own.contains(place));
+            }
+            None => groups.push((frame, vec![index], own)),
+        }
+    }
+    let mut apart = Vec::new();
+    for (frame, members, shared) in &mut groups {
+        let first = members[0];
+        for (index, _) in jobs.iter().enumerate().filter(|(_, job)| {
+            job.datums
+                .iter()
+                .any(|letter| frame.contains(&letter.as_str()))
+        }) {
+            let own = places(index);
+            if shared.is_disjoint(&own) {
+                apart.push((first, index));
+            } else if !members.contains(&index) {
+                members.push(index);
+                shared.retain(|place| own.contains(place));
+            }
+        }
+    }
+    (
+        groups
+            .into_iter()
+            .map(|(_, members, _)| members)
+            .filter(|members| members.len() > 1)
+            .collect(),
+        apart,
+    )
+}

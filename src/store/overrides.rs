@@ -1,0 +1,211 @@
+//! What stays with a part from plan to plan: pinned values and balloon numbers.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Failure, Key, Outcome, Repository};
+use crate::change::{Difference, Guidance, Matching};
+use crate::model::{Finding, Severity};
+use crate::plan::{Pin, Plan};
+use crate::source::Diagnostic;
+use crate::tables::{PINNED, Tables};
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Marks {
+    pub pins: Vec<Pin>,
+    /// By the check's id without its part's name.
+    balloons: BTreeMap<String, u32>,
+    /// The highest that any revision has had.
+    #[serde(skip)]
+    pub last_balloon: u32,
+}
+
+pub fn pins(marks: &BTreeMap<String, Marks>) -> BTreeMap<String, Vec<Pin>> {
+    marks
+        .iter()
+        .map(|(owner, marks)| (owner.clone(), marks.pins.clone()))
+        .collect()
+}
+
+impl Marks {
+    pub fn has_pin_on(&self, feature: &str) -> bool {
+        self.pins
+            .iter()
+            .any(|pin| pin.goal.split('/').next() == Some(feature))
+    }
+
+    /// Follows the features to their new names, and returns the pins of those that are gone.
+    pub fn carry(&mut self, matching: &Matching) -> Vec<Pin> {
+        let balloons = std::mem::take(&mut self.balloons).into_iter();
+        self.balloons = balloons
+            .filter_map(|(path, number)| Some((matching.path(&path)?, number)))
+            .collect();
+        self.pins
+            .extract_if(.., |pin| {
+                matching
+                    .path(&pin.goal)
+                    .map(|goal| pin.goal = goal)
+                    .is_none()
+            })
+            .collect()
+    }
+
+    /// Numbers an owner's checks, and notes its pins among the findings.
+    pub fn apply(&mut self, owner: &str, plan: &mut Plan, tables: &Tables) {
+        let checks = plan.checks(owner, tables);
+        let known = if checks.is_empty() {
+            BTreeMap::new()
+        } else {
+            std::mem::take(&mut self.balloons)
+        };
+        for check in checks {
+            let path = plan.local_path(check).to_owned();
+            let number = known.get(&path).copied().unwrap_or_else(|| {
+                self.last_balloon += 1;
+                self.last_balloon
+            });
+            plan.product
+                .graph
+                .feature_mut(check)
+                .set("number", f64::from(number));
+            self.balloons.insert(path, number);
+        }
+        for pin in &self.pins {
+            let Some(goal) = plan.at_local_path(owner, &pin.goal) else {
+                let message = format!(
+                    "there is no `{owner}/{}` any more, so its pin {} does nothing",
+                    pin.goal,
+                    pin.describe()
+                );
+                let is_whole = tables
+                    .views
+                    .iter()
+                    .all(|view| plan.needed.contains(&view.name));
+                plan.findings.extend(is_whole.then(|| Finding {
+                    severity: Severity::Note,
+                    code: PINNED.to_owned(),
+                    features: Vec::new(),
+                    message,
+                }));
+                continue;
+            };
+            if plan.derivations.values().any(|derivation| {
+                derivation.goal == goal && derivation.rule(tables).name == pin.rule
+            }) {
+                let (features, message) = (
+                    plan.product.graph.paths(&plan.feature(goal).subjects),
+                    format!("its `{}` is pinned to {}", pin.rule, pin.describe()),
+                );
+                plan.findings.push(Finding {
+                    severity: Severity::Note,
+                    code: PINNED.to_owned(),
+                    features,
+                    message,
+                });
+            }
+        }
+    }
+}
+
+impl Repository {
+    /// Changes a derived feature for good, or with no values takes its pins away. Gives what that does
+    /// to the plan.
+    pub fn pin(
+        &mut self,
+        part: &str,
+        feature: &str,
+        values: &[(String, String)],
+    ) -> Outcome<Difference> {
+        let key = self.find(part)?;
+        let (mut order, owner) = (self.stored_order(&key)?, self.name(&key.number)?);
+        self.run("change-revision", &key, &[])?;
+        let (before, tables) = (self.work(&order)?, std::sync::Arc::clone(&self.tables));
+        let mut pins = before.marks(&owner).pins.clone();
+        if values.is_empty() {
+            if pins
+                .extract_if(.., |pin| pin.is_named(&owner, feature))
+                .count()
+                == 0
+            {
+                return Err(Diagnostic::new(format!("`{feature}` has no pin")).into());
+            }
+        } else {
+            pins = self.with_pin(pins, &before.plan, &key, feature, values)?;
+        }
+        order.pins = Some(pins);
+        let after = self.derive(order)?;
+        let is_new_error = |finding: &&Finding| {
+            finding.severity == Severity::Error && !before.plan.findings.contains(finding)
+        };
+        match after
+            .plan
+            .findings
+            .iter()
+            .filter(is_new_error)
+            .min_by_key(|error| error.code != PINNED)
+            .filter(|_| !values.is_empty())
+        {
+            Some(error) => Err(Failure::Refused(format!(
+                "{}: {}",
+                error.features.join(", "),
+                error.message
+            ))),
+            None => Ok(Difference::of(
+                (&before.plan, &tables),
+                (&after.plan, &tables),
+                &Guidance::default(),
+            )?),
+        }
+    }
+
+    fn with_pin(
+        &self,
+        mut pins: Vec<Pin>,
+        plan: &Plan,
+        key: &Key,
+        feature: &str,
+        values: &[(String, String)],
+    ) -> Outcome<Vec<Pin>> {
+        let owner = self.name(&key.number)?;
+        let mut pin = match plan.find(feature) {
+            Ok(id) if *plan.product.graph[id].owner != *owner => {
+                return Err(Diagnostic::new(format!(
+                    "`{feature}` belongs to `{}`; pin it there",
+                    plan.product.graph[id].owner
+                ))
+                .into());
+            }
+            Ok(id) => Pin::on(id, plan, &self.tables)?,
+            // A pin that cannot be kept has no step in the plan.
+            Err(error) => pins
+                .iter()
+                .find(|pin| pin.is_named(&owner, feature))
+                .cloned()
+                .ok_or(error)?,
+        };
+        let earlier = pins.extract_if(.., |other| other.has_place_of(&pin)).last();
+        pin.values = earlier.map(|earlier| earlier.values).unwrap_or_default();
+        let units = plan
+            .product
+            .part(&owner)
+            .map(|part| part.units)
+            .unwrap_or_default();
+        values
+            .iter()
+            .for_each(|(name, value)| pin.set(name, value, units, &self.tables));
+        if let Some(name) = pin
+            .values
+            .keys()
+            .find(|name| pin.is_static(name, &self.tables))
+        {
+            return Err(Failure::Refused(format!(
+                "`{name}` is static: it follows from `{}`, and is changed in the design",
+                pin.goal
+            )));
+        }
+        pin.fixed(&self.tables)?;
+        pins.push(pin);
+        Ok(pins)
+    }
+}

@@ -1,0 +1,355 @@
+//! Stored plans: all that each was derived from, and what came of it.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value as Json;
+
+use super::content::Keeper;
+use super::overrides::Marks;
+use super::{Failure, Key, Outcome, Recall, Repository, Workings};
+use crate::import::{Origin, Overrides};
+use crate::model::Units;
+use crate::plan::{Plan, Product, Request};
+use crate::report;
+use crate::sequence::Budget;
+use crate::source::Diagnostic;
+use crate::tables::{TableOptions, Tables};
+
+/// What the planner was asked. Its JSON is part of the repository's format.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Recipe {
+    pub name: String,
+    /// The product itself and each part and sub-assembly in it, by name.
+    items: BTreeMap<String, StoredOrigin>,
+    pub choices: BTreeMap<String, Option<String>>,
+    pub quantity: Option<u32>,
+    pub views: Vec<String>,
+    seconds: Option<f64>,
+    pub tables: StoredTables,
+    /// By the name of their part or assembly.
+    pub marks: BTreeMap<String, Marks>,
+    /// Those that the repository gave, by name, where the files state others.
+    pub revisions: BTreeMap<String, String>,
+}
+
+impl Recipe {
+    pub fn time(&self) -> Option<Duration> {
+        Duration::try_from_secs_f64(self.seconds?).ok()
+    }
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct StoredOrigin {
+    files: String,
+    path: String,
+    inline: Option<String>,
+    material: Option<String>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct StoredTables {
+    files: String,
+    folders: Vec<String>,
+    lookups: Vec<(String, String)>,
+    is_inch: Option<bool>,
+}
+
+/// A plan that is ready to be stored.
+pub struct Finished<'a> {
+    pub plan: &'a Plan,
+    pub overrides: &'a Overrides,
+    pub time: Option<Duration>,
+    pub marks: BTreeMap<String, Marks>,
+    pub revisions: BTreeMap<String, String>,
+    pub workings: Workings,
+}
+
+fn text(path: &std::path::Path) -> String {
+    path.to_string_lossy().replace('\\', "/")
+}
+
+/// Has a product's documents show these revisions.
+pub fn relabel(product: &mut Product, revisions: &BTreeMap<String, String>) {
+    for (name, revision) in revisions {
+        match (
+            product.part(name).map(|part| part.record),
+            &mut product.assembly,
+        ) {
+            (Some(record), _) => product
+                .graph
+                .feature_mut(record)
+                .set("revision", revision.as_str()),
+            (None, Some(assembly)) if *product.name == **name => {
+                assembly.revision = Some(revision.clone())
+            }
+            _ => {}
+        }
+    }
+}
+
+impl Repository {
+    /// The plan's id. One that is there already is not stored again.
+    pub(super) fn store(
+        &self,
+        Finished {
+            plan,
+            overrides,
+            time,
+            marks,
+            revisions,
+            workings,
+        }: Finished<'_>,
+    ) -> Outcome<i64> {
+        let (mut keeper, options) = (Keeper::new(self), &self.tables.options);
+        let mut items = BTreeMap::new();
+        for item in &plan.product.items {
+            let Origin {
+                files,
+                path,
+                inline,
+                material,
+            } = item.origin.clone();
+            items.insert(
+                item.name.clone(),
+                StoredOrigin {
+                    files: keeper.put_files(&files)?,
+                    path: text(&path),
+                    inline,
+                    material,
+                },
+            );
+        }
+        let tables = StoredTables {
+            files: keeper.put_files(&options.files)?,
+            folders: options.folders.iter().map(|folder| text(folder)).collect(),
+            lookups: options
+                .lookups
+                .iter()
+                .map(|(table, path)| (table.clone(), text(path)))
+                .collect(),
+            is_inch: options.units.map(|units| units == Units::Inches),
+        };
+        let (name, choices, views) = (
+            plan.product.name.to_string(),
+            overrides.choices.clone(),
+            plan.views.clone(),
+        );
+        let recipe = Recipe {
+            name,
+            items,
+            choices,
+            quantity: overrides.quantity,
+            views,
+            seconds: time.map(|time| time.as_secs_f64()),
+            tables,
+            marks,
+            revisions,
+        };
+        let recipe = keeper.put(&serde_json::to_vec(&recipe)?)?;
+        let result = keeper.put(&serde_json::to_vec(&report::json::plan(
+            plan,
+            &self.tables,
+        ))?)?;
+        let known = self
+            .all(
+                "SELECT id, workings FROM plan WHERE recipe = ? AND result = ?",
+                [&recipe, &result],
+                |row| Ok((row.get::<_, i64>(0)?, row.get::<_, String>(1)?)),
+            )?
+            .pop();
+        if let Some((id, _)) = known.as_ref().filter(|_| !workings.is_new()) {
+            return Ok(*id);
+        }
+        let workings = keeper.put(&workings.to_bytes())?;
+        let upsert = "INSERT INTO plan (recipe, result, workings) VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET workings = ?3 RETURNING id";
+        let id = self
+            .first(upsert, [&recipe, &result, &workings])?
+            .unwrap_or_default();
+        self.write("DELETE FROM plan_content WHERE plan = ?", [id])?;
+        keeper.hashes.iter().try_for_each(|hash| {
+            self.write("INSERT INTO plan_content VALUES (?, ?)", (id, hash))
+                .map(drop)
+        })?;
+        known
+            .iter()
+            .try_for_each(|(_, replaced)| self.release_content(replaced))?;
+        Ok(id)
+    }
+
+    fn stored(&self, plan: i64, column: &str) -> Outcome<Vec<u8>> {
+        let hash: Option<String> =
+            self.first(&format!("SELECT {column} FROM plan WHERE id = ?"), [plan])?;
+        self.content(&hash.unwrap_or_default())
+    }
+
+    pub(super) fn recipe(&self, plan: i64) -> Outcome<Recipe> {
+        Ok(serde_json::from_slice(&self.stored(plan, "recipe")?)?)
+    }
+
+    pub(super) fn result(&self, plan: i64) -> Outcome<Json> {
+        Ok(serde_json::from_slice(&self.stored(plan, "result")?)?)
+    }
+
+    pub(super) fn recall(&self, plans: impl IntoIterator<Item = i64>) -> Outcome<Recall> {
+        let mut workings = Workings::default();
+        for plan in plans.into_iter().collect::<std::collections::BTreeSet<_>>() {
+            workings.add(&self.stored(plan, "workings")?);
+        }
+        Ok(Recall::new(workings, &self.tables))
+    }
+
+    pub(super) fn plan_of(&self, key: &Key) -> Outcome<Option<i64>> {
+        self.first(
+            "SELECT plan FROM derivation WHERE number = ? AND revision = ?",
+            key.params(),
+        )
+    }
+
+    pub(super) fn required_plan(&self, key: &Key) -> Outcome<i64> {
+        let missing = format!("{} has no plan", self.label(key)?);
+        self.plan_of(key)?.ok_or_else(|| {
+            Diagnostic::new(missing)
+                .help("`derive` its file with `--repo`")
+                .into()
+        })
+    }
+
+    pub(super) fn origin(&self, recipe: &Recipe, name: &str) -> Outcome<Origin> {
+        let damaged = || Failure::Storage(format!("it is damaged (a plan has no `{name}`)"));
+        let StoredOrigin {
+            files,
+            path,
+            inline,
+            material,
+        } = recipe.items.get(name).ok_or_else(damaged)?.clone();
+        Ok(Origin {
+            files: self.stored_files(&files)?,
+            path: path.into(),
+            inline,
+            material,
+        })
+    }
+
+    /// A plan's product, read from its stored files with the present tables.
+    pub(super) fn product(&self, recipe: &Recipe) -> Outcome<Product> {
+        let replacements = recipe
+            .items
+            .keys()
+            .map(|name| Ok((name.clone(), self.origin(recipe, name)?)))
+            .collect::<Outcome<_>>()?;
+        let overrides = Overrides {
+            quantity: recipe.quantity,
+            replacements,
+            choices: recipe.choices.clone(),
+        };
+        Ok(Product::load(
+            &self.origin(recipe, &recipe.name)?,
+            &self.tables,
+            &overrides,
+        )?)
+    }
+
+    /// Goes on with the tables that a plan was derived with, unless the command names others.
+    pub(super) fn adopt_tables(&mut self, recipe: &Recipe) -> Outcome<()> {
+        if !(self.given.options.folders.is_empty() && self.given.options.lookups.is_empty()) {
+            return Ok(());
+        }
+        let StoredTables {
+            files,
+            folders,
+            lookups,
+            is_inch,
+        } = recipe.tables.clone();
+        let options = TableOptions {
+            folders: folders.into_iter().map(PathBuf::from).collect(),
+            lookups: lookups
+                .into_iter()
+                .map(|(table, path)| (table, path.into()))
+                .collect(),
+            units: is_inch.map(|is_inch| {
+                if is_inch {
+                    Units::Inches
+                } else {
+                    Units::Millimetres
+                }
+            }),
+            files: self.stored_files(&files)?,
+        };
+        if options.files.copies() != self.tables.options.files.copies() {
+            match Tables::load(&options) {
+                Ok(tables) => self.tables = Arc::new(tables),
+                Err(_) => self.remarks.push(format!("this version cannot use the tables that `{}` was planned with, and takes its built-in ones", recipe.name)),
+            }
+        }
+        Ok(())
+    }
+
+    /// Derives a stored plan again. The flag says whether the result is the stored one.
+    pub fn replay(&mut self, name: &str) -> Outcome<(Plan, bool)> {
+        let id = self.find_plan(name)?.0;
+        let recipe = self.recipe(id)?;
+        self.adopt_tables(&recipe)?;
+        let (mut product, recall) = (self.product(&recipe)?, self.recall([id])?);
+        relabel(&mut product, &recipe.revisions);
+        let request = Request {
+            views: recipe.views.clone(),
+            budget: Budget {
+                time: recipe.time(),
+                ..Budget::default()
+            },
+            pins: super::overrides::pins(&recipe.marks),
+            recall: Some(&recall),
+            only_joints: false,
+        };
+        let mut plan = crate::plan::derive(product, &self.tables, &request)?;
+        recipe
+            .marks
+            .clone()
+            .iter_mut()
+            .for_each(|(owner, marks)| marks.apply(owner, &mut plan, &self.tables));
+        let is_same = report::json::plan(&plan, &self.tables) == self.result(id)?;
+        Ok((plan, is_same))
+    }
+
+    /// Whether the plan that a stored part has is an assembly's.
+    pub fn is_part_of_a_plan(&self, name: &str) -> Outcome<bool> {
+        let (id, owner, _) = self.find_plan(name)?;
+        Ok(self.recipe(id)?.name != owner)
+    }
+
+    /// A stored part's plan without any assembly round it.
+    pub fn alone(&mut self, name: &str) -> Outcome<Plan> {
+        let order = self.stored_order(&self.find(name)?)?;
+        Ok(self.work(&order)?.plan)
+    }
+
+    /// A stored plan as it was printed, and its JSON.
+    pub fn show(&self, name: &str) -> Outcome<(String, Json)> {
+        let (id, owner, text) = self.find_plan(name)?;
+        let mut result = self.result(id)?;
+        if result["name"] != owner {
+            report::json::keep_part(&mut result, &owner);
+        }
+        Ok((text, result))
+    }
+
+    /// The plan of a revision or a configuration, whose it is, and its text.
+    fn find_plan(&self, name: &str) -> Outcome<(i64, String, String)> {
+        let read = |row: &rusqlite::Row<'_>| Ok((row.get(0)?, row.get(1)?, row.get(2)?));
+        let configuration = "SELECT plan, design_part.name, text FROM configuration JOIN design_part USING (number) WHERE configuration.name = ?";
+        if let Some(found) = self.all(configuration, [name], read)?.pop() {
+            return Ok(found);
+        }
+        let key = self.find(name)?;
+        let plan = self.required_plan(&key)?;
+        let text = self.first(
+            "SELECT text FROM derivation WHERE number = ? AND revision = ?",
+            key.params(),
+        )?;
+        Ok((plan, self.name(&key.number)?, text.unwrap_or_default()))
+    }
+}

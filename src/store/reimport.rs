@@ -1,0 +1,91 @@
+//! A new export of a stored model.
+
+use super::revision_resolution::Placing;
+use super::{Failure, Key, Order, Outcome, Repository};
+use crate::change;
+use crate::change::Guidance;
+use crate::import::{Overrides, is_step};
+use crate::plan::Product;
+use crate::source::{Diagnostic, Node, Source, name_of};
+
+impl Repository {
+    /// Has a STEP model read with the names and edits of the revision before it.
+    pub(super) fn carry_over(&self, order: &Order<'_>, placing: &mut Placing) -> Outcome<()> {
+        let origin = &order.origin;
+        if !is_step(&origin.path)
+            || origin.files.is_stored()
+            || origin.files.kept(&name_of(&origin.path)).is_some()
+        {
+            return Ok(());
+        }
+        let text = origin.import_beside(&self.tables)?;
+        let own_name = || {
+            Some(origin.name(&Node::parse(
+                &Source::new("", text.as_str()),
+                &mut Vec::new(),
+            )?))
+        };
+        let earlier = match &order.alias {
+            Some(alias) => Some(self.find(alias)?),
+            None => self.latest_named(&own_name().unwrap_or_default())?,
+        };
+        let earlier = earlier.map(|key| Key {
+            revision: order.parent.clone().unwrap_or(key.revision),
+            ..key
+        });
+        let Some((key, plan)) = earlier
+            .map(|key| Ok::<_, Failure>(self.plan_of(&key)?.map(|plan| (key, plan))))
+            .transpose()?
+            .flatten()
+        else {
+            if origin.material.is_some() {
+                origin.read_as(&text);
+            }
+            return Ok(());
+        };
+        let (recipe, name) = (self.recipe(plan)?, self.name(&key.number)?);
+        let old = if recipe.name == name {
+            self.product(&recipe)?
+        } else {
+            Product::load(
+                &self.origin(&recipe, &name)?,
+                &self.tables,
+                &Overrides::default(),
+            )?
+        };
+        origin.read_as(&text);
+        let carried = change::carry(&old, origin, &text, &placing.guidance, &self.tables)?;
+        for (part, proposal, is_edited) in &carried.proposals {
+            placing.propose(
+                part,
+                proposal,
+                *is_edited
+                    || recipe
+                        .marks
+                        .get(part)
+                        .is_some_and(|marks| marks.has_pin_on(&proposal.old)),
+            )?;
+        }
+        for message in carried.lost {
+            placing.warn(message);
+        }
+        // A model states no revision, so the repository finds it one.
+        let mut document: toml_edit::DocumentMut = carried
+            .text
+            .parse()
+            .map_err(|_| Diagnostic::new("the edits cannot be carried over to the new model"))?;
+        document.remove("revision");
+        document
+            .get_mut("part")
+            .and_then(toml_edit::Item::as_array_of_tables_mut)
+            .into_iter()
+            .flat_map(|parts| parts.iter_mut())
+            .for_each(|part| drop(part.remove("revision")));
+        origin.read_as(&document.to_string());
+        placing.guidance = Guidance {
+            accepted: Vec::new(),
+            names_only: true,
+        };
+        Ok(())
+    }
+}

@@ -1,0 +1,323 @@
+//! Which revision a design is, and what it keeps of the one before.
+
+use std::collections::BTreeMap;
+use std::rc::Rc;
+
+use super::overrides::Marks;
+use super::plans::Recipe;
+use super::{Failure, Key, Outcome, Repository};
+use crate::change;
+use crate::change::{Guidance, Matching, Proposal};
+use crate::import::Item;
+use crate::model::{Finding, Severity};
+use crate::plan::Product;
+use crate::source::name_of;
+
+const FIRST_REVISION: &str = "1";
+
+pub struct Standing {
+    pub key: Key,
+    /// The new plan becomes its plan.
+    pub is_open: bool,
+    /// Its design or its pins are not those that the repository had.
+    pub is_changed: bool,
+    /// The plan that it had, or else its parent's, and that plan's views.
+    pub earlier: Option<(i64, Vec<String>)>,
+    /// That plan was derived for it alone, and so for a lot and with tables of its own.
+    pub has_own_plan: bool,
+    pub marks: Marks,
+}
+
+/// What is learnt while the items of one product are placed.
+#[derive(Default)]
+pub struct Placing {
+    pub guidance: Guidance,
+    /// For the user, and no part of the stored plan.
+    pub findings: Vec<Finding>,
+    /// By plan. `None` if its files make no sense with the present tables.
+    products: BTreeMap<i64, Option<Rc<Product>>>,
+}
+
+impl Placing {
+    pub fn new(guidance: Guidance) -> Self {
+        Self {
+            guidance,
+            ..Self::default()
+        }
+    }
+
+    /// Nothing that a user has added is lost to a guess.
+    pub fn propose(&mut self, part: &str, proposal: &Proposal, is_at_stake: bool) -> Outcome<()> {
+        self.findings.push(proposal.finding(part));
+        if is_at_stake {
+            Err(Failure::Refused(format!("{part}/{}", proposal.describe())))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn warn(&mut self, message: String) {
+        self.findings.push(Finding {
+            severity: Severity::Warning,
+            code: "not-carried".to_owned(),
+            features: Vec::new(),
+            message,
+        });
+    }
+}
+
+/// `2` after `1`, `B` after `A` and `AA` after `Z`.
+fn successor(revision: &str) -> String {
+    let stem = revision.trim_end_matches(|c: char| c.is_ascii_digit());
+    let digits = &revision[stem.len()..];
+    match (digits.parse::<u32>(), revision.char_indices().last()) {
+        (Ok(number), _) => format!("{stem}{:01$}", u64::from(number) + 1, digits.len()),
+        (_, Some((at, last @ ('A'..='Y' | 'a'..='y')))) => {
+            format!("{}{}", &revision[..at], char::from(last as u8 + 1))
+        }
+        (_, Some((0, 'Z'))) => "AA".to_owned(),
+        (_, Some((at, 'Z'))) => format!("{}A", successor(&revision[..at])),
+        _ => format!("{revision}1"),
+    }
+}
+
+impl Repository {
+    /// A revision for a part, after the one given.
+    pub(super) fn next_revision(&self, key: &Key) -> Outcome<Key> {
+        let mut next = key.clone();
+        while self.state(&next)?.is_some() {
+            next.revision = successor(&next.revision);
+        }
+        Ok(next)
+    }
+
+    /// The standing of a revision that an order names.
+    pub(super) fn named_standing(&self, name: &str, key: &Key, is_own: bool) -> Outcome<Standing> {
+        let parent = self
+            .first::<Option<String>>(
+                "SELECT parent FROM design_revision WHERE number = ? AND revision = ?",
+                key.params(),
+            )?
+            .flatten();
+        let plan = match (self.plan_of(key)?, parent) {
+            (None, Some(revision)) => self.plan_of(&Key {
+                revision,
+                ..key.clone()
+            })?,
+            (plan, _) => plan,
+        };
+        let recipe = plan.map(|plan| self.recipe(plan)).transpose()?;
+        let is_open = is_own && self.state(key)?.as_deref() == Some("transient");
+        let mut marks = recipe
+            .as_ref()
+            .and_then(|recipe| recipe.marks.get(name))
+            .cloned()
+            .unwrap_or_default();
+        marks.last_balloon = self
+            .first(
+                "SELECT balloon FROM last_balloon WHERE number = ?",
+                [&key.number],
+            )?
+            .unwrap_or_default();
+        Ok(Standing {
+            key: key.clone(),
+            is_open,
+            is_changed: false,
+            has_own_plan: recipe.as_ref().is_some_and(|recipe| recipe.name == name)
+                && self.plan_of(key)?.is_some(),
+            earlier: plan.zip(recipe.map(|recipe| recipe.views)),
+            marks,
+        })
+    }
+
+    /// Finds or adds the revision that an item of a product is.
+    pub(super) fn standing(
+        &mut self,
+        item: &Item,
+        product: &Product,
+        parent: Option<&str>,
+        placing: &mut Placing,
+    ) -> Outcome<Standing> {
+        let file = Some(name_of(&item.origin.path));
+        let Some(latest) = self.latest_of(item)? else {
+            let key = Key {
+                number: item.number.clone().unwrap_or(item.name.clone()),
+                revision: item.revision.clone().unwrap_or(FIRST_REVISION.to_owned()),
+            };
+            self.run(
+                "add-part",
+                &key,
+                &[("name", Some(item.name.clone())), ("file", file)],
+            )?;
+            return Ok(Standing {
+                is_changed: true,
+                ..self.named_standing(&item.name, &key, true)?
+            });
+        };
+        let with = |revision: &str| Key {
+            revision: revision.to_owned(),
+            ..latest.clone()
+        };
+        let stated = item.revision.as_deref().map(with);
+        let exists = stated
+            .as_ref()
+            .map(|key| self.state(key))
+            .transpose()?
+            .flatten()
+            .is_some();
+        let base = stated
+            .clone()
+            .filter(|_| exists)
+            .or(parent.map(with))
+            .unwrap_or(latest.clone());
+        let mut standing = self.named_standing(&item.name, &base, true)?;
+        standing.is_changed = match &standing.earlier {
+            Some((plan, _)) => self.compare(*plan, item, product, &mut standing.marks, placing)?,
+            None => true,
+        };
+        let is_new = if stated.is_some() {
+            !exists
+        } else {
+            standing.is_changed && (!standing.is_open || parent.is_some())
+        };
+        if is_new {
+            let key = stated.map_or_else(|| self.next_revision(&base), Ok)?;
+            self.run(
+                "add-revision",
+                &key,
+                &[("parent", Some(base.revision)), ("file", file)],
+            )?;
+            return Ok(Standing {
+                key,
+                is_open: true,
+                is_changed: true,
+                ..standing
+            });
+        }
+        if standing.is_changed {
+            self.run("change-revision", &base, &[])?;
+            standing.is_open = true;
+        }
+        Ok(standing)
+    }
+
+    /// An item is known by its number or else its name. One that had only a name takes a number.
+    pub(super) fn latest_of(&self, item: &Item) -> Outcome<Option<Key>> {
+        let Some(number) = &item.number else {
+            return self.latest_named(&item.name);
+        };
+        let owner: Option<String> =
+            self.first("SELECT name FROM design_part WHERE number = ?", [number])?;
+        let unnumbered = "SELECT 1 FROM design_part WHERE number = ?1 AND name = ?1 AND NOT EXISTS (SELECT 1 FROM planning_part WHERE number = ?1)";
+        match owner {
+            Some(owner) if owner == item.name => {}
+            None if self.first::<i64>(unnumbered, [&item.name])?.is_some() => {
+                self.renumber(&item.name, number)?
+            }
+            _ => return Ok(None),
+        }
+        self.latest(number).map(Some)
+    }
+
+    fn renumber(&self, old: &str, new: &str) -> Outcome<()> {
+        let own = [
+            "design_part",
+            "design_revision",
+            "design_line",
+            "derivation",
+            "finding",
+            "draft_line",
+            "draft_step",
+            "planned_with",
+            "last_balloon",
+            "configuration",
+            "member",
+        ];
+        let columns = own
+            .map(|table| (table, "number"))
+            .into_iter()
+            .chain([("draft_line", "component"), ("planned_with", "part")]);
+        columns.into_iter().try_for_each(|(table, column)| {
+            self.write(
+                &format!("UPDATE {table} SET {column} = ? WHERE {column} = ?"),
+                [new, old],
+            )
+            .map(drop)
+        })
+    }
+
+    fn earlier_product(
+        &self,
+        plan: i64,
+        recipe: &Recipe,
+        placing: &mut Placing,
+    ) -> Outcome<Option<Rc<Product>>> {
+        if let Some(known) = placing.products.get(&plan) {
+            return Ok(known.clone());
+        }
+        let product = match self.product(recipe) {
+            Err(Failure::Input(_)) => None,
+            other => Some(Rc::new(other?)),
+        };
+        Ok(placing.products.entry(plan).or_insert(product).clone())
+    }
+
+    /// Whether an item differs from what a plan has of it. Its marks follow their features.
+    fn compare(
+        &mut self,
+        plan: i64,
+        item: &Item,
+        product: &Product,
+        marks: &mut Marks,
+        placing: &mut Placing,
+    ) -> Outcome<bool> {
+        let recipe = self.recipe(plan)?;
+        let (before, now) = (self.origin(&recipe, &item.name)?, &item.origin);
+        let copies = now.files.copies();
+        let has_same_files = before
+            .files
+            .copies()
+            .iter()
+            .all(|(name, bytes)| copies.get(name) == Some(bytes));
+        if has_same_files
+            && (name_of(&before.path), &before.inline, &before.material)
+                == (name_of(&now.path), &now.inline, &now.material)
+        {
+            return Ok(false);
+        }
+        let old = self.earlier_product(plan, &recipe, placing)?;
+        let Some(old) = old else { return Ok(true) };
+        if change::is_same_design(&item.name, &old, product, &self.tables) {
+            return Ok(false);
+        }
+        if let Some((old_part, part)) = old.part(&item.name).zip(product.part(&item.name)) {
+            let matching = Matching::of(
+                (&old, old_part),
+                (product, part),
+                &placing.guidance,
+                &self.tables,
+            )?;
+            for proposal in &matching.proposals {
+                placing.propose(&item.name, proposal, marks.has_pin_on(&proposal.old))?;
+            }
+            for pin in marks.carry(&matching) {
+                placing.warn(format!(
+                    "{}/{} is gone, and with it the pin {}",
+                    item.name,
+                    pin.goal,
+                    pin.describe()
+                ));
+            }
+        }
+        Ok(true)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn revisions_count_on() {
+        let next = ["1", "09", "A", "Z", "AZ", "r9", "-"].map(super::successor);
+        assert_eq!(next, ["2", "10", "B", "AA", "BA", "r10", "-1"]);
+    }
+}

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use glam::DAffine3;
 
-use super::step::Model;
+use super::step::StepModel;
 use super::{is_step, step, writer};
 use crate::source::{Content, Diagnostic, Error, Fields, Files, Node, Source, name_of};
 use crate::tables::Tables;
@@ -161,7 +161,7 @@ impl Origin {
         self.files.keep(&name_of(&self.path), text.as_bytes());
     }
 
-    pub(super) fn model(&self) -> Result<Arc<Model>, Diagnostic> {
+    pub(super) fn model(&self) -> Result<Arc<StepModel>, Diagnostic> {
         self.files
             .parsed("model", &self.path, || step::read(&self.files, &self.path))
     }

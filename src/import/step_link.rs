@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::Loader;
 use super::part::STRAY;
-use super::step::Model;
+use super::step::StepModel;
 use crate::geometry::brep::{Brep, Surface};
 use crate::geometry::least;
 use crate::model::{Axes, Feature};
@@ -141,7 +141,7 @@ fn contradicted_bore(
     (miss > STRAY).then(|| error.help("to change a size, change the model and import it again"))
 }
 
-fn load(link: &Node, loader: &mut Loader<'_>) -> Option<Arc<Model>> {
+fn load(link: &Node, loader: &mut Loader<'_>) -> Option<Arc<StepModel>> {
     let model = loader
         .origin
         .linked_model(link.text(&mut loader.errors)?)

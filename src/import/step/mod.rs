@@ -39,10 +39,10 @@ const TIME_LIMIT: Duration = Duration::from_secs(120);
 
 /// What a STEP file holds.
 #[derive(Clone, Debug)]
-pub struct Model {
+pub struct StepModel {
     /// The root product's.
     pub name: String,
-    pub parts: Vec<Part>,
+    pub parts: Vec<StepSolid>,
     pub occurrences: Vec<Occurrence>,
     /// What was left out, such as a component that has only surfaces.
     pub warnings: Vec<String>,
@@ -50,7 +50,7 @@ pub struct Model {
 
 /// One distinct solid, in its product's own coordinates, in mm.
 #[derive(Clone, Debug)]
-pub struct Part {
+pub struct StepSolid {
     /// No two parts of a model have the same.
     pub name: String,
     /// The product's id, if that differs from its name.
@@ -67,13 +67,13 @@ pub struct Occurrence {
     /// Names from below the root assembly down to this occurrence. Siblings differ in name.
     /// A solid of the root product itself has its part's name, so a path is never empty.
     pub path: Vec<String>,
-    /// An index into [`Model::parts`].
+    /// An index into [`StepModel::parts`].
     pub part: usize,
     pub placement: DAffine3,
 }
 
 /// Reads the STEP file at `path`. No file makes it panic or take longer than two minutes.
-pub fn read(files: &Files, path: &Path) -> Result<Model, Diagnostic> {
+pub fn read(files: &Files, path: &Path) -> Result<StepModel, Diagnostic> {
     let (files, owned) = (files.clone(), path.to_owned());
     guard::run(TIME_LIMIT, move || {
         let stem = owned.file_stem().unwrap_or_default().to_string_lossy();
@@ -86,7 +86,7 @@ pub fn read(files: &Files, path: &Path) -> Result<Model, Diagnostic> {
 }
 
 /// `default_name` names what the file does not.
-fn interpret(records: &Records, default_name: &str) -> Result<Model, Refusal> {
+fn interpret(records: &Records, default_name: &str) -> Result<StepModel, Refusal> {
     let layout = occurrences::lay_out(records, default_name)?;
     let bodies = &layout.bodies;
     let shapes = each(bodies, |_, body| geometry::build(records, body))?;
@@ -99,7 +99,7 @@ fn interpret(records: &Records, default_name: &str) -> Result<Model, Refusal> {
         || pmi::read(records, bodies, &shapes),
     );
     let parts = (bodies.iter().zip(solids?).zip(annotated))
-        .map(|((body, solid), annotated)| Part {
+        .map(|((body, solid), annotated)| StepSolid {
             name: body.name.clone(),
             number: body.number.clone(),
             is_inch: body.is_inch() || annotated.is_inch(),
@@ -107,7 +107,7 @@ fn interpret(records: &Records, default_name: &str) -> Result<Model, Refusal> {
             annotations: annotated.annotations,
         })
         .collect();
-    Ok(Model {
+    Ok(StepModel {
         name: layout.name,
         parts,
         occurrences: layout.occurrences,

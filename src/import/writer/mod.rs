@@ -13,7 +13,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::recognition::recognise;
-use super::step::{Model, Part};
+use super::step::{StepModel, StepSolid};
 use crate::model::{Axes, Units};
 use crate::quantity::trimmed;
 use crate::tables::Tables;
@@ -28,7 +28,7 @@ pub struct Heading<'a> {
     pub material: Option<&'a str>,
 }
 
-pub fn text(model: &Model, heading: &Heading<'_>, tables: &Tables) -> String {
+pub fn text(model: &StepModel, heading: &Heading<'_>, tables: &Tables) -> String {
     let mut text = "# Recognised from a STEP model, whose faces each feature lists. Rename features, and add\n\
         # threads, fits and tolerances from the drawing. To change the shape, change the model.\n"
         .to_owned();
@@ -88,7 +88,7 @@ pub fn text(model: &Model, heading: &Heading<'_>, tables: &Tables) -> String {
             }
         }
     }
-    let part = |(part, name): (&Part, &String)| {
+    let part = |(part, name): (&StepSolid, &String)| {
         let file = PartFile {
             part,
             name,
@@ -107,7 +107,7 @@ pub fn text(model: &Model, heading: &Heading<'_>, tables: &Tables) -> String {
 }
 
 struct PartFile<'a> {
-    part: &'a Part,
+    part: &'a StepSolid,
     name: &'a str,
     placement: glam::DAffine3,
     warnings: &'a [String],

@@ -48,7 +48,7 @@ fn assembly(records: &[String]) -> String {
 }
 
 /// Each occurrence's path, and where it puts the point (1, 0, 0).
-fn places(model: &Model) -> Vec<String> {
+fn places(model: &StepModel) -> Vec<String> {
     let place = |occurrence: &crate::import::step::Occurrence| {
         let at = occurrence
             .placement

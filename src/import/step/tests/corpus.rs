@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::{Map, Value, json};
 
-use crate::import::step::{Model, Part, read};
+use crate::import::step::{StepModel, StepSolid, read};
 
 #[test]
 fn the_corpus_agrees_with_its_facts() {
@@ -37,7 +37,7 @@ fn the_corpus_agrees_with_its_facts() {
 }
 
 /// The kernel unfolds assemblies too, which gives a second opinion.
-fn check_placements(model: &Model, bytes: &[u8], name: &str) {
+fn check_placements(model: &StepModel, bytes: &[u8], name: &str) {
     let definitions = haecceity::step::read_part_definitions(bytes).unwrap();
     for occurrence in &model.occurrences {
         let face = model.parts[occurrence.part]
@@ -59,7 +59,7 @@ fn check_placements(model: &Model, bytes: &[u8], name: &str) {
     }
 }
 
-fn check_annotations(part: &Part, facts: &Value, name: &str) {
+fn check_annotations(part: &StepSolid, facts: &Value, name: &str) {
     let found = &part.annotations;
     let mut kinds = BTreeMap::<_, usize>::new();
     for tolerance in &found.tolerances {

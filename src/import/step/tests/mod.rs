@@ -5,7 +5,7 @@ mod assemblies;
 mod bad_input;
 mod corpus;
 
-use super::{Model, read};
+use super::{StepModel, read};
 use crate::source::Diagnostic;
 
 /// Its solid is #241 in representation #242, its context #239 and its product definition #248
@@ -13,14 +13,14 @@ use crate::source::Diagnostic;
 const BLOCK: &str = include_str!("../../../../tests/step/annotated.step");
 const END: &str = "ENDSEC;\nEND-ISO-10303-21;\n";
 
-fn read_bytes(bytes: impl AsRef<[u8]>) -> Result<Model, Diagnostic> {
+fn read_bytes(bytes: impl AsRef<[u8]>) -> Result<StepModel, Diagnostic> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("sample.step");
     std::fs::write(&path, bytes).unwrap();
     read(&Default::default(), &path)
 }
 
-fn model(bytes: impl AsRef<[u8]>) -> Model {
+fn model(bytes: impl AsRef<[u8]>) -> StepModel {
     read_bytes(bytes).unwrap_or_else(|error| panic!("{error}"))
 }
 

@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::configs::Configs;
 use super::merge::{Batch, awaited_too_soon, batches, number};
 use super::model::{Choice, DEAREST, Group, Job, Label, Model, Op};
-use super::problem::{Cost, Problem, Step, Unsolvable, Way};
+use super::problem::{Cost, Mode, Problem, Step, Unsolvable};
 
 /// Fails if some task has no usable chain, whatever the order.
 pub fn compile(problem: &Problem) -> Result<Model, Unsolvable> {
@@ -29,13 +29,13 @@ fn shared_setups(batches: &[Batch]) -> FxHashMap<usize, FxHashSet<(u32, u32)>> {
     let mut shared: FxHashMap<usize, FxHashSet<_>> = FxHashMap::default();
     for batch in batches {
         let Some(set) = batch.set else { continue };
-        let ways = batch
+        let modes = batch
             .shape
             .chains
             .iter()
             .filter_map(|chain| chain.last())
-            .flat_map(|step| &step.ways);
-        let own: FxHashSet<_> = ways.map(|way| (way.machine, way.holding)).collect();
+            .flat_map(|step| &step.modes);
+        let own: FxHashSet<_> = modes.map(|mode| (mode.machine, mode.holding)).collect();
         shared
             .entry(set)
             .and_modify(|setups| setups.retain(|setup| own.contains(setup)))
@@ -108,7 +108,7 @@ impl Compiler<'_> {
                 Ok(())
             }
         };
-        let doable = |step: &Step| step.ways.iter().any(|way| self.allows(way, None));
+        let doable = |step: &Step| step.modes.iter().any(|mode| self.allows(mode, None));
         let in_order =
             |chain: &[Step]| chain.iter().all(doable) && chain.is_sorted_by_key(|step| step.stage);
         keep(&in_order, Unsolvable::Stuck(batch.tasks.clone()))?;
@@ -119,7 +119,7 @@ impl Compiler<'_> {
             )?;
         }
         if let Some(set) = batch.set {
-            let shares = |step: &Step| step.ways.iter().any(|way| self.allows(way, batch.set));
+            let shares = |step: &Step| step.modes.iter().any(|mode| self.allows(mode, batch.set));
             keep(
                 &|chain| chain.last().is_some_and(shares),
                 Unsolvable::CannotShareSetup(set),
@@ -129,10 +129,10 @@ impl Compiler<'_> {
     }
 
     /// Whether the way exists and, for a step that must share a setup, suits the whole `set`.
-    fn allows(&self, way: &Way, set: Option<usize>) -> bool {
+    fn allows(&self, mode: &Mode, set: Option<usize>) -> bool {
         let shared = set.and_then(|set| self.shared_setups.get(&set));
-        (way.machine as usize) < self.problem.machines.len()
-            && shared.is_none_or(|setups| setups.contains(&(way.machine, way.holding)))
+        (mode.machine as usize) < self.problem.machines.len()
+            && shared.is_none_or(|setups| setups.contains(&(mode.machine, mode.holding)))
     }
 
     fn ops_of(&mut self, batch: &Batch, chain: usize) -> Vec<Op> {
@@ -164,23 +164,23 @@ impl Compiler<'_> {
     }
 
     fn choices_of(&mut self, step: &Step, copies: Cost, set: Option<usize>) -> Vec<Choice> {
-        let mut choices = Vec::with_capacity(step.ways.len());
-        for (index, way) in step.ways.iter().enumerate() {
-            if self.allows(way, set) {
-                let config = self.configs.of(&mut self.model, step, way);
-                let cost = way.cost.min(DEAREST) * copies;
+        let mut choices = Vec::with_capacity(step.modes.len());
+        for (index, mode) in step.modes.iter().enumerate() {
+            if self.allows(mode, set) {
+                let config = self.configs.of(&mut self.model, step, mode);
+                let cost = mode.cost.min(DEAREST) * copies;
                 let at = self.model.configs[config].at;
                 choices.push(Choice {
                     cost,
                     config,
                     at,
-                    way: index as u32,
+                    mode: index as u32,
                 });
             }
         }
         choices.sort_by_key(|choice| (choice.config, choice.cost));
         choices.dedup_by_key(|choice| choice.config);
-        choices.sort_by_key(|choice| (choice.cost, choice.way));
+        choices.sort_by_key(|choice| (choice.cost, choice.mode));
         choices
     }
 

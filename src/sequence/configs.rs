@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::merge::{Batch, number};
 use super::model::{Config, ConfigId, DEAREST, Facility, Model, NOTHING, Place};
-use super::problem::{Cost, Machine, Step, Way};
+use super::problem::{Cost, Machine, Mode, Step};
 
 #[derive(PartialEq, Eq, Hash)]
 enum FacilityKey {
@@ -50,15 +50,15 @@ impl<'a> Configs<'a> {
     }
 
     /// The config of a way, which is added to the model if it is new.
-    pub fn of(&mut self, model: &mut Model, step: &Step, way: &Way) -> ConfigId {
-        let given = self.machines[way.machine as usize];
+    pub fn of(&mut self, model: &mut Model, step: &Step, mode: &Mode) -> ConfigId {
+        let given = self.machines[mode.machine as usize];
         let rates = Machine {
             arrival: given.arrival.min(DEAREST),
             setup: given.setup.min(DEAREST),
             tool_change: given.tool_change.min(DEAREST),
         };
         let below = |stages: &[u32]| stages.partition_point(|&stage| stage < step.stage);
-        let absences = below(&self.absences[&way.machine]);
+        let absences = below(&self.absences[&mode.machine]);
         let mut facility = |key: FacilityKey, price: Cost| {
             let facility = 1 + number(&mut self.facilities, key);
             if facility == model.prices.len() {
@@ -69,19 +69,19 @@ impl<'a> Configs<'a> {
         // A new station takes a tool change or a setup, so it costs at least the lesser.
         let least = rates.setup.min(rates.tool_change);
         let arrival = rates.arrival + rates.tool_change;
-        let machine = facility(FacilityKey::Machine(way.machine, absences), arrival);
+        let machine = facility(FacilityKey::Machine(mode.machine, absences), arrival);
         let setup = facility(
-            FacilityKey::Setup(machine, way.holding),
+            FacilityKey::Setup(machine, mode.holding),
             rates.setup - least,
         );
-        let station = facility(FacilityKey::Station(setup, way.tool), least);
+        let station = facility(FacilityKey::Station(setup, mode.tool), least);
         let config = Config {
             at: Place {
                 machine,
                 setup,
                 station,
             },
-            tool: 1 + number(&mut self.tools, (machine, way.tool)) as u32,
+            tool: 1 + number(&mut self.tools, (machine, mode.tool)) as u32,
             rank: step.rank,
             stage: below(&self.stages) as u32,
             rates,
@@ -138,7 +138,7 @@ fn absences(batches: &[Batch]) -> FxHashMap<u32, Vec<u32>> {
             if batch.shape.chains.iter().all(visits) {
                 certain.insert(step.stage);
             }
-            used.extend(step.ways.iter().map(|way| (way.machine, step.stage)));
+            used.extend(step.modes.iter().map(|mode| (mode.machine, step.stage)));
         }
     }
     let away = |&(machine, _): &(u32, u32)| {

@@ -33,6 +33,6 @@ mod window;
 
 pub use file::{InstanceError, Sequenced, SequencedStep, read_instance};
 pub use problem::{
-    Budget, Cost, Machine, Placed, Problem, Progress, Solution, Step, Task, Unsolvable, Way,
+    Budget, Cost, Machine, Mode, Problem, Progress, ScheduledStep, Solution, Step, Task, Unsolvable,
 };
 pub use solver::{QUICK_WORK, solve};

@@ -88,7 +88,7 @@ pub struct Choice {
     /// The config's, repeated here for the bound's inner loop.
     pub at: Place,
     /// The index of the way in the step.
-    pub way: u32,
+    pub mode: u32,
 }
 
 /// Three facilities, each within the one before.

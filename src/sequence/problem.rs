@@ -11,7 +11,7 @@ pub use crate::model::Cost;
 /// Tasks to do and the machines to do them on.
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Problem {
-    /// Indexed by [`Way::machine`].
+    /// Indexed by [`Mode::machine`].
     pub machines: Vec<Machine>,
     /// Among plans of equal cost, earlier tasks tend to be done first.
     pub tasks: Vec<Task>,
@@ -41,7 +41,8 @@ pub struct Task {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct Step {
     /// The alternatives.
-    pub ways: Vec<Way>,
+    #[serde(rename = "ways")]
+    pub modes: Vec<Mode>,
     /// Labels that steps of other tasks can follow.
     pub marks: Vec<u32>,
     /// This step comes after every planned step of another task that carries one of these marks.
@@ -56,7 +57,7 @@ pub struct Step {
 
 /// Where and with what a step can be done.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
-pub struct Way {
+pub struct Mode {
     /// An index into [`Problem::machines`].
     pub machine: u32,
     /// Any number that names the tool.
@@ -95,7 +96,7 @@ pub struct Progress {
 
 /// One step of a plan, as indices into the problem.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Placed {
+pub struct ScheduledStep {
     /// An index into [`Problem::tasks`].
     pub task: usize,
     /// An index into that task's chains.
@@ -103,7 +104,8 @@ pub struct Placed {
     /// An index into that chain.
     pub step: usize,
     /// An index into that step's ways.
-    pub way: usize,
+    #[serde(rename = "way")]
+    pub mode: usize,
     /// Whether the part is clamped anew before this step.
     pub new_setup: bool,
 }
@@ -112,7 +114,7 @@ pub struct Placed {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Solution {
     /// In the order of work.
-    pub steps: Vec<Placed>,
+    pub steps: Vec<ScheduledStep>,
     /// Of all steps and changes.
     pub cost: Cost,
     /// No plan costs less.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::draft::Draft;
 use super::graph::Graph;
 use super::model::{Model, START};
-use super::problem::Placed;
+use super::problem::ScheduledStep;
 use super::window::Windows;
 
 /// Sorting is quadratic, so it stops after looking at this many ops.
@@ -118,7 +118,7 @@ impl<'a, 'm> Sorter<'a, 'm> {
 
 /// The steps of a valid draft. Within a run they come in waves: first all that wait for nothing
 /// else in the run, by task, then all that wait only for those, and so on.
-pub fn placed_steps(model: &Model, draft: &Draft) -> Vec<Placed> {
+pub fn placed_steps(model: &Model, draft: &Draft) -> Vec<ScheduledStep> {
     let graph = Graph::of(model, &draft.chains);
     let mut run_and_wave = vec![(0, 0); graph.next.len()];
     let mut steps = Vec::new();
@@ -130,17 +130,17 @@ pub fn placed_steps(model: &Model, draft: &Draft) -> Vec<Placed> {
         {
             let (_, wave) = passed_on.max((run, 0));
             passed_on = (run, wave + 1);
-            let (chain, step, way) = (op.chain, op.step, choice.way as usize);
+            let (chain, step, mode) = (op.chain, op.step, choice.mode as usize);
             let tasks = model.jobs[op.job].tasks.iter();
             steps.extend(tasks.map(|&task| {
                 (
                     run,
                     wave,
-                    Placed {
+                    ScheduledStep {
                         task,
                         chain,
                         step,
-                        way,
+                        mode,
                         new_setup: false,
                     },
                 )
@@ -153,9 +153,9 @@ pub fn placed_steps(model: &Model, draft: &Draft) -> Vec<Placed> {
     steps.sort_unstable_by_key(|&(run, wave, placed)| (run, wave, placed.task));
 
     let mut before = &model.configs[START];
-    let mark_setup = |(run, _, placed): (usize, _, Placed)| {
+    let mark_setup = |(run, _, placed): (usize, _, ScheduledStep)| {
         let config = &model.configs[draft.runs[run]];
-        Placed {
+        ScheduledStep {
             new_setup: !std::mem::replace(&mut before, config).keeps_setup(config),
             ..placed
         }

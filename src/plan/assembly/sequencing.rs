@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::model::{Feature, FeatureId, Value};
 use crate::plan::Plan;
 use crate::reason::to_cost;
-use crate::sequence::{Budget, Machine, Problem, QUICK_WORK, Step, Task, Way, solve};
+use crate::sequence::{Budget, Machine, Mode, Problem, QUICK_WORK, Step, Task, solve};
 use crate::tables::Tables;
 
 /// Numbers the assembly steps among `members` that have no number yet.
@@ -57,7 +57,7 @@ pub fn order(plan: &mut Plan, members: &[FeatureId], tables: &Tables) {
         steps.iter().position(is_alike).unwrap_or_default() as u32
     };
     let task = |(index, &step): (usize, &FeatureId)| {
-        let way = Way {
+        let mode = Mode {
             machine: 0,
             tool: number_of(&["tool_name"], step),
             holding: number_of(&["mating_direction", "sub_assembly"], step),
@@ -66,7 +66,7 @@ pub fn order(plan: &mut Plan, members: &[FeatureId], tables: &Tables) {
         let follows = after[index].iter().map(|&other| other as u32).collect();
         Task {
             chains: vec![vec![Step {
-                ways: vec![way],
+                modes: vec![mode],
                 marks: vec![index as u32],
                 follows,
                 ..Step::default()

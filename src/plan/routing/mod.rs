@@ -14,7 +14,7 @@ use crate::model::{ClassId, Feature, FeatureId, Severity, Value};
 use crate::reason::to_money;
 use crate::reason::{Candidate, Chain, Solution};
 use crate::sequence;
-use crate::sequence::{Budget, Placed, Problem, QUICK_WORK, Unsolvable};
+use crate::sequence::{Budget, Problem, QUICK_WORK, ScheduledStep, Unsolvable};
 use crate::tables::{Phase, Tables};
 use precedence::pose;
 use route::{Place, Routing, Search};
@@ -118,7 +118,7 @@ impl Router<'_> {
         self.drop_blocked(&mut jobs);
         let (problem, solution) = self.sequence(&mut jobs, request);
         let mut routing = self.enter_steps(&jobs, &solution.steps);
-        let place = |placed: &Placed| {
+        let place = |placed: &ScheduledStep| {
             let step = &problem.tasks[placed.task].chains[placed.chain][placed.step];
             Place {
                 task: placed.task,
@@ -278,7 +278,7 @@ impl Router<'_> {
         }
     }
 
-    fn enter_steps(&mut self, jobs: &[Job], order: &[Placed]) -> Routing {
+    fn enter_steps(&mut self, jobs: &[Job], order: &[ScheduledStep]) -> Routing {
         let Tables { classes, known, .. } = self.tables;
         let context: Vec<_> = [self.plan.product.parts[self.part].body]
             .into_iter()
@@ -295,8 +295,8 @@ impl Router<'_> {
         for placed in order {
             let job = &jobs[placed.task];
             let chain = &job.chains[placed.chain];
-            let outcome = &job.outcomes(chain, placed.step)[placed.way];
-            let candidate = job.only.unwrap_or(placed.way);
+            let outcome = &job.outcomes(chain, placed.step)[placed.mode];
+            let candidate = job.only.unwrap_or(placed.mode);
             let derivation = Derivation {
                 goal: job.goal,
                 wanted: job.wanted,

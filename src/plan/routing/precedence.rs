@@ -9,7 +9,7 @@ use super::Job;
 use crate::model::FeatureId;
 use crate::reason::Candidate;
 use crate::reason::to_cost;
-use crate::sequence::{Machine, Problem, Step, Task, Way};
+use crate::sequence::{Machine, Mode, Problem, Step, Task};
 
 /// What a step can carry for others to follow. Stages order themselves, so a label holds within one.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -83,9 +83,9 @@ pub fn pose(jobs: &[Job], with_wishes: bool) -> Posed {
                             .map(Label::Finished),
                     );
                 }
-                let way = |outcome: &'_ Candidate| {
+                let mode = |outcome: &'_ Candidate| {
                     let cost = |time| to_cost(outcome.number(time) * outcome.number("rate"));
-                    Way {
+                    Mode {
                         machine: stations.of((
                             outcome.get("station").clone(),
                             ["arrival_time", "setup_time", "change_time"].map(cost),
@@ -98,14 +98,14 @@ pub fn pose(jobs: &[Job], with_wishes: bool) -> Posed {
                         cost: outcome.cost,
                     }
                 };
-                let ways = outcomes.iter().map(way).collect();
+                let modes = outcomes.iter().map(mode).collect();
                 let [marks, follows] = [marks, follows].map(|list| {
                     list.into_iter()
                         .map(|label| labels.of((label, stage)))
                         .collect()
                 });
                 steps.push(Step {
-                    ways,
+                    modes,
                     marks,
                     follows,
                     stage,
@@ -149,7 +149,7 @@ fn raise_ranks(tasks: &mut [Task]) {
         for chain in tasks.iter_mut().flat_map(|task| &mut task.chains) {
             let mut before = None;
             for step in chain {
-                let holding = step.ways[0].holding;
+                let holding = step.modes[0].holding;
                 let followed = step
                     .follows
                     .iter()
@@ -176,9 +176,9 @@ fn ties(jobs: &[Job], tasks: &[Task]) -> (Vec<Vec<usize>>, Vec<(usize, usize)>) 
         let last_steps = tasks[task].chains.iter().filter_map(|chain| chain.last());
         last_steps
             .flat_map(|step| {
-                step.ways
+                step.modes
                     .iter()
-                    .map(|way| (step.stage, way.machine, way.holding))
+                    .map(|mode| (step.stage, mode.machine, mode.holding))
             })
             .collect()
     };

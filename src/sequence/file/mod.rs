@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 use serde::Serialize;
 
 pub use self::read::read_instance;
-use super::problem::{Budget, Cost, Placed, Problem};
+use super::problem::{Budget, Cost, Problem, ScheduledStep};
 use super::solver::Solvable;
 
 /// Files have two decimals.
@@ -101,14 +101,14 @@ impl Instance {
         cost.saturating_sub(self.waived) as f64 / CENTS
     }
 
-    fn named(&self, placed: &Placed) -> SequencedStep {
-        let way =
-            self.problem.tasks[placed.task].chains[placed.chain][placed.step].ways[placed.way];
+    fn named(&self, placed: &ScheduledStep) -> SequencedStep {
+        let mode =
+            self.problem.tasks[placed.task].chains[placed.chain][placed.step].modes[placed.mode];
         SequencedStep {
             operation: self.names.operations[placed.task].clone(),
-            machine: self.names.machines[way.machine as usize].clone(),
-            tool: self.names.tools[way.tool as usize].clone(),
-            direction: self.names.directions[way.holding as usize].clone(),
+            machine: self.names.machines[mode.machine as usize].clone(),
+            tool: self.names.tools[mode.tool as usize].clone(),
+            direction: self.names.directions[mode.holding as usize].clone(),
         }
     }
 }

@@ -5,14 +5,14 @@ use std::time::Instant;
 use indexmap::{IndexMap, IndexSet};
 
 use super::{CENTS, Instance, InstanceError, Names};
-use crate::sequence::problem::{Cost, Machine, Problem, Step, Task, Unsolvable, Way};
+use crate::sequence::problem::{Cost, Machine, Mode, Problem, Step, Task, Unsolvable};
 use crate::sequence::solver::Solvable;
 use crate::source::{Content, Diagnostic, Fields, Node, Source};
 
 const DEAREST: f64 = 1e9;
 const MOST_OPERATIONS: usize = 20_000;
 /// Three short lists multiply, so a small file could otherwise fill the memory.
-const MOST_WAYS: usize = 500_000;
+const MOST_MODES: usize = 500_000;
 
 const FILE_KEYS: [&str; 6] = [
     "name",
@@ -57,7 +57,7 @@ struct Reader<'a> {
     directions: IndexSet<&'a str>,
     /// By name, with the place of the name.
     operations: IndexMap<&'a str, &'a Node>,
-    ways: usize,
+    modes: usize,
 }
 
 impl<'a> Reader<'a> {
@@ -68,7 +68,7 @@ impl<'a> Reader<'a> {
             tools: Rates::new(),
             directions: IndexSet::new(),
             operations: IndexMap::new(),
-            ways: 0,
+            modes: 0,
         }
     }
 
@@ -200,10 +200,10 @@ impl<'a> Reader<'a> {
             }
         }
         let task = |(index, &operation): (usize, &Fields<'a>)| {
-            let (ways, follows) = (self.ways(operation), self.after(operation));
+            let (modes, follows) = (self.modes(operation), self.after(operation));
             Task {
                 chains: vec![vec![Step {
-                    ways,
+                    modes,
                     marks: vec![index as u32],
                     follows,
                     stage: 0,
@@ -237,7 +237,7 @@ impl<'a> Reader<'a> {
         earlier
     }
 
-    fn ways(&mut self, operation: Fields<'a>) -> Vec<Way> {
+    fn modes(&mut self, operation: Fields<'a>) -> Vec<Mode> {
         if operation.get("ways").is_none() {
             return self.combinations(operation);
         }
@@ -251,16 +251,16 @@ impl<'a> Reader<'a> {
             self.errors
                 .push(error.help("move it into each of the ways"));
         }
-        let mut ways = Vec::new();
+        let mut modes = Vec::new();
         for node in self.items(operation, "ways") {
             let way = node.fields(&WAY_KEYS, self.errors);
-            ways.append(&mut self.combinations(way));
+            modes.append(&mut self.combinations(way));
         }
-        ways
+        modes
     }
 
     /// Any of the machines with any of the tools from any of the directions.
-    fn combinations(&mut self, fields: Fields<'a>) -> Vec<Way> {
+    fn combinations(&mut self, fields: Fields<'a>) -> Vec<Mode> {
         let [machines, tools, directions] = WAY_KEYS.map(|key| self.items(fields, key).iter());
         let machines: Vec<_> = machines
             .filter_map(|node| look_up(node, "machine", &self.machines, self.errors))
@@ -273,25 +273,25 @@ impl<'a> Reader<'a> {
             .map(|name| self.directions.insert_full(name).0 as u32)
             .collect();
 
-        let before = self.ways;
-        self.ways = before.saturating_add(
+        let before = self.modes;
+        self.modes = before.saturating_add(
             machines
                 .len()
                 .saturating_mul(tools.len())
                 .saturating_mul(holdings.len()),
         );
-        if self.ways > MOST_WAYS {
+        if self.modes > MOST_MODES {
             let message = format!(
-                "there are more than {MOST_WAYS} combinations of operation, machine, tool and direction"
+                "there are more than {MOST_MODES} combinations of operation, machine, tool and direction"
             );
             self.errors
-                .extend((before <= MOST_WAYS).then(|| fields.0.location.error(message)));
+                .extend((before <= MOST_MODES).then(|| fields.0.location.error(message)));
             return Vec::new();
         }
-        let mut ways = Vec::new();
+        let mut modes = Vec::new();
         for &(machine, machine_cost) in &machines {
             for &(tool, tool_cost) in &tools {
-                ways.extend(holdings.iter().map(|&holding| Way {
+                modes.extend(holdings.iter().map(|&holding| Mode {
                     machine,
                     tool,
                     holding,
@@ -299,7 +299,7 @@ impl<'a> Reader<'a> {
                 }));
             }
         }
-        ways
+        modes
     }
 
     /// A file has no stages or shared setups, so only a cycle can leave it without a plan.

@@ -128,7 +128,7 @@ impl<'a> Proof<'a> {
     fn in_whole_model(&self, route: &Route) -> Option<Route> {
         let steps = route.iter().map(|&(op, taken)| {
             let mut choices = self.model.ops[op].choices.iter();
-            Some((op, *choices.find(|choice| choice.way == taken.way)?))
+            Some((op, *choices.find(|choice| choice.mode == taken.mode)?))
         });
         steps.collect()
     }

@@ -1,7 +1,7 @@
 //! Small random problems, dense enough that every rule of the solver is put to use.
 
 use crate::sequence::random::Random;
-use crate::sequence::{Cost, Machine, Problem, Step, Task, Way};
+use crate::sequence::{Cost, Machine, Mode, Problem, Step, Task};
 
 /// Which parts of the model a problem uses.
 struct Generator {
@@ -97,9 +97,9 @@ impl Generator {
             self.number(self.tools),
             self.number(self.holdings),
         );
-        let mut ways = Vec::new();
+        let mut modes = Vec::new();
         for _ in 0..1 + self.random.below(3) {
-            ways.push(Way {
+            modes.push(Mode {
                 machine,
                 tool,
                 holding,
@@ -113,7 +113,7 @@ impl Generator {
         }
         let stage = stage + u32::from(self.stages > 1 && self.random.one_in(8));
         Step {
-            ways,
+            modes,
             stage,
             rank: self.number(self.ranks),
             ..Step::default()

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use self::reference::assert_valid;
 use super::{
-    Budget, Cost, Machine, Problem, Progress, QUICK_WORK, Step, Task, Unsolvable, Way, solve,
+    Budget, Cost, Machine, Mode, Problem, Progress, QUICK_WORK, Step, Task, Unsolvable, solve,
 };
 
 const MILL: Machine = Machine {
@@ -29,7 +29,7 @@ fn with_work(work: u64) -> Budget<'static> {
 
 fn step(tool: u32, holding: u32, cost: Cost) -> Step {
     Step {
-        ways: vec![Way {
+        modes: vec![Mode {
             machine: 0,
             tool,
             holding,

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use crate::sequence::{Cost, Placed, Problem, Solution, Step};
+use crate::sequence::{Cost, Problem, ScheduledStep, Solution, Step};
 
 /// A partial plan.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -60,7 +60,7 @@ impl Partial {
         problem: &Problem,
         task: usize,
         chain: usize,
-        way: usize,
+        mode: usize,
     ) -> Option<(Self, Cost, bool)> {
         let (_, done, rest) = self.rests(problem, task).find(|rest| rest.0 == chain)?;
         let step = rest.first()?;
@@ -75,10 +75,10 @@ impl Partial {
         {
             return None;
         }
-        let way = step.ways[way];
-        let here = self.last.filter(|last| last.machine == way.machine);
+        let mode = step.modes[mode];
+        let here = self.last.filter(|last| last.machine == mode.machine);
         let new_setup =
-            here.is_none_or(|last| last.holding != way.holding || last.rank > step.rank);
+            here.is_none_or(|last| last.holding != mode.holding || last.rank > step.rank);
         let is_half_done = |set: &Vec<usize>| {
             let has_steps = |&&task: &&usize| !problem.tasks[task].chains.iter().any(Vec::is_empty);
             let mut finished = set
@@ -90,17 +90,17 @@ impl Partial {
         if new_setup && problem.together.iter().any(is_half_done) {
             return None;
         }
-        let machine = problem.machines[way.machine as usize];
-        let cost = way.cost
+        let machine = problem.machines[mode.machine as usize];
+        let cost = mode.cost
             + machine.arrival * Cost::from(here.is_none())
             + machine.setup * Cost::from(new_setup)
-            + machine.tool_change * Cost::from(here.is_none_or(|last| last.tool != way.tool));
+            + machine.tool_change * Cost::from(here.is_none_or(|last| last.tool != mode.tool));
         let mut next = self.clone();
         next.begun[task] = Some((chain, done + 1));
         next.last = Some(Last {
-            machine: way.machine,
-            tool: way.tool,
-            holding: way.holding,
+            machine: mode.machine,
+            tool: mode.tool,
+            holding: mode.holding,
             stage: step.stage,
             rank: step.rank,
         });
@@ -111,9 +111,10 @@ impl Partial {
         let mut found = Vec::new();
         for task in 0..problem.tasks.len() {
             for (chain, _, rest) in self.rests(problem, task) {
-                let ways = 0..rest.first().map_or(0, |step| step.ways.len());
+                let modes = 0..rest.first().map_or(0, |step| step.modes.len());
                 found.extend(
-                    ways.filter_map(|way| self.then(problem, task, chain, way))
+                    modes
+                        .filter_map(|mode| self.then(problem, task, chain, mode))
                         .map(|(next, cost, _)| (next, cost)),
                 );
             }
@@ -123,7 +124,7 @@ impl Partial {
 
     /// The cheapest ways of the steps that are left.
     fn usage_left(&self, problem: &Problem) -> Cost {
-        let cheapest = |step: &Step| step.ways.iter().map(|way| way.cost).min().unwrap_or(0);
+        let cheapest = |step: &Step| step.modes.iter().map(|mode| mode.cost).min().unwrap_or(0);
         let of_task = |task| {
             self.rests(problem, task)
                 .map(|(.., rest)| rest.iter().map(cheapest).sum::<Cost>())
@@ -137,16 +138,16 @@ impl Partial {
 pub fn assert_valid(problem: &Problem, solution: &Solution) {
     let mut partial = Partial::start(problem);
     let mut total = 0;
-    for placed @ &Placed {
+    for placed @ &ScheduledStep {
         task,
         chain,
         step,
-        way,
+        mode,
         new_setup,
     } in &solution.steps
     {
         let (next, cost, starts_setup) = partial
-            .then(problem, task, chain, way)
+            .then(problem, task, chain, mode)
             .unwrap_or_else(|| panic!("{placed:?} is illegal"));
         assert_eq!(
             (next.begun[task], starts_setup),

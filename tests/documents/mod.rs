@@ -103,6 +103,10 @@ fn every_department_gets_its_document() {
             &Data::from("size x 120 ±0.3 (119.700 to 120.300 mm)")
         )
     );
+    assert_eq!(
+        (&form[(1, 0)], &form[(1, 1)]),
+        (&Data::from("1. Part Number"), &Data::from("2. Part Name"))
+    );
     let again = sample("fixture/fixture.toml");
     let bytes =
         |folder: &Folder, name: &str| fs::read(folder.0.path().join("out").join(name)).unwrap();

@@ -166,8 +166,8 @@ fn form_3(
         .filter(|number| !number.is_empty())
         .unwrap_or(&part.name);
     let fields = [
-        ("1. ProductPart Number", number),
-        ("2. ProductPart Name", &part.name),
+        ("1. Part Number", number),
+        ("2. Part Name", &part.name),
         ("3. Serial Number", ""),
         ("4. FAIR Identifier", ""),
     ];

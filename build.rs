@@ -1,39 +1,67 @@
-//! Embeds the tables, and names this build's reasoning so that no other's stored work is reused.
+//! Rebuilds when the embedded tables change, and gives the derivation cache its version.
+//!
+//! The version is a hash of the code whose results are cached, so that a repository never reuses
+//! what another implementation of the searches found.
 
 use std::fs;
 use std::hash::{DefaultHasher, Hasher};
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+/// The two searches, the modules that they compute with, and the cache's own keys and format.
+/// The planner and the geometry only supply the inputs, which are hashed into every key.
+const SEARCH_MODULES: [&str; 8] = [
+    "source/diagnostic.rs",
+    "quantity",
+    "model",
+    "language",
+    "tables",
+    "reason",
+    "sequence",
+    "store/cache",
+];
+
+/// The parts of those modules that no search runs.
+const UNRELATED: [&str; 4] = [
+    "tables/mapping",
+    "tables/release",
+    "tables/schema.rs",
+    "sequence/file",
+];
 
 fn main() -> io::Result<()> {
     println!("cargo::rerun-if-changed=reasoning_tables");
     let mut hasher = DefaultHasher::new();
-    for module in [
-        "quantity",
-        "model",
-        "language",
-        "tables",
-        "sequence",
-        "reason",
-        "plan",
-        "store/cache",
-    ] {
+    for module in SEARCH_MODULES {
         println!("cargo::rerun-if-changed=src/{module}");
-        hash(&Path::new("src").join(module), &mut hasher)?;
+        for source in sources(Path::new("src").join(module))? {
+            hasher.write(&fs::read(source)?);
+        }
     }
     println!(
         "cargo::rustc-env=FEATUREWRIGHT_ENGINE={:x}",
         hasher.finish()
     );
+    println!(
+        "cargo::rustc-env=FEATUREWRIGHT_SEARCH_MODULES={}",
+        SEARCH_MODULES.join(" ")
+    );
     Ok(())
 }
 
-fn hash(path: &Path, hasher: &mut DefaultHasher) -> io::Result<()> {
-    if path.is_file() {
-        return fs::read(path).map(|bytes| hasher.write(&bytes));
+/// The files at or under `path` in a fixed order, without tests and unrelated code.
+fn sources(path: PathBuf) -> io::Result<Vec<PathBuf>> {
+    let is_test = path.file_stem().is_some_and(|stem| stem == "tests");
+    if is_test || UNRELATED.iter().any(|unrelated| path.ends_with(unrelated)) {
+        return Ok(Vec::new());
     }
-    let entries = path.read_dir()?.map(|entry| Ok(entry?.path()));
-    let mut paths = entries.collect::<io::Result<Vec<_>>>()?;
-    paths.sort();
-    paths.iter().try_for_each(|path| hash(path, hasher))
+    if path.is_file() {
+        return Ok(vec![path]);
+    }
+    let mut found = Vec::new();
+    for entry in path.read_dir()? {
+        found.extend(sources(entry?.path())?);
+    }
+    found.sort();
+    Ok(found)
 }

@@ -11,7 +11,7 @@ mod motion;
 mod sameness;
 
 pub use carry::carry;
-pub use diff::Difference;
+pub use diff::{Change, Difference};
 pub use matching::{Guidance, Matching, Proposal};
 pub use sameness::{changed_mates, is_same_design};
 

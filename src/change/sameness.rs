@@ -4,8 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::import::Usage;
 use crate::model::{Feature, FeatureId, Role};
-use crate::plan::{Product, ProductPart};
-use crate::report::json;
+use crate::plan::{Product, ProductPart, json_attributes};
 use crate::tables::Tables;
 
 /// What the geometry says of a feature that its own attributes do not.
@@ -110,7 +109,7 @@ fn interface(product: &Product, tables: &Tables) -> BTreeMap<String, String> {
             .as_ref()?;
         let feature = &product.graph[id].feature;
         let mut written =
-            json::attributes(feature, tables, &crate::model::Axes::new(solid.placement));
+            json_attributes(feature, tables, &crate::model::Axes::new(solid.placement));
         let declared = &tables.classes[feature.class].attributes;
         written.retain(|key, _| {
             !["name", "function", "pinned", "faces"].contains(&key.as_str())

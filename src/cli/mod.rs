@@ -159,7 +159,7 @@ fn run(arguments: &Arguments) -> Result<Status, Failure> {
             )?;
             Answer {
                 status: Status::of(new.plan.has_errors()),
-                ..Answer::new(difference.to_text(), json!(difference))
+                ..Answer::new(report::difference(&difference), json!(difference))
             }
         }
         Command::Import {

@@ -12,7 +12,7 @@ use crate::import::{Origin, Overrides};
 use crate::plan::{Plan, Product, Request};
 use crate::sequence::Budget;
 use crate::source::{Diagnostic, Files};
-use crate::store::{Access, Failure, Order, Repository};
+use crate::store::{Access, DeriveRequest, Failure, Repository};
 use crate::tables::Tables;
 use crate::{reason, report};
 
@@ -107,10 +107,10 @@ impl Planner<'_> {
                 }
                 Some(part) => repository
                     .find(part)
-                    .and_then(|key| repository.stored_order(&key))?,
-                None => Order {
+                    .and_then(|key| repository.stored_request(&key))?,
+                None => DeriveRequest {
                     origin: Origin::new(Files::recording(), input, material.clone()),
-                    ..Order::default()
+                    ..DeriveRequest::default()
                 },
             };
             order.overrides.quantity = quantity.or(order.overrides.quantity);
@@ -124,7 +124,7 @@ impl Planner<'_> {
                     time: budget.time.or(order.budget.time),
                     ..budget
                 };
-                repository.derive(Order {
+                repository.derive(DeriveRequest {
                     views: views.clone(),
                     budget,
                     guidance,

@@ -138,7 +138,7 @@ pub(super) fn where_used(path: &Path, part: &str, format: Format) -> Result<Answ
 }
 
 fn effect(difference: Difference) -> Answer {
-    Answer::new(difference.to_text(), json!(difference))
+    Answer::new(report::difference(&difference), json!(difference))
 }
 
 /// What an operation said of itself is its result.

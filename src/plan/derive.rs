@@ -6,13 +6,14 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use ustr::ustr;
 
+use super::cache::{DerivationCache, NoCache};
 use super::pins::Pin;
 use super::scope::Scope;
 use super::{PartPlan, Plan, Product};
 use crate::model::{Attributes, FeatureId, Finding, Severity};
 use crate::sequence::Budget;
 use crate::source::{Diagnostic, Error};
-use crate::store::Recall;
+
 use crate::tables::Tables;
 
 #[derive(Clone, Default)]
@@ -23,9 +24,15 @@ pub struct Request<'a> {
     pub budget: Budget<'a>,
     /// By the name of their part or assembly.
     pub pins: BTreeMap<String, Vec<Pin>>,
-    pub recall: Option<&'a Recall>,
+    pub cache: Option<&'a dyn DerivationCache>,
     /// Only the findings about components are wanted.
     pub only_joints: bool,
+}
+
+impl<'a> Request<'a> {
+    pub(super) fn cache(&self) -> &'a dyn DerivationCache {
+        self.cache.unwrap_or(&NoCache)
+    }
 }
 
 pub fn derive(product: Product, tables: &Tables, request: &Request<'_>) -> Result<Plan, Error> {

@@ -5,6 +5,8 @@
 //! and orders the steps. The [`Plan`] records each derived feature's provenance.
 
 mod assembly;
+mod attribute_json;
+mod cache;
 mod characteristics;
 mod derive;
 mod eval;
@@ -16,6 +18,8 @@ mod result;
 mod routing;
 mod scope;
 
+pub use attribute_json::{json_attributes, json_number};
+pub use cache::{DerivationCache, GoalCache};
 pub use characteristics::is_outside_thread;
 pub use derive::{Request, derive};
 pub use eval::evaluate;

@@ -17,7 +17,7 @@ use crate::reason::MAX_EXPANSIONS;
 use crate::reason::MAX_STATES;
 use crate::reason::Solution;
 use crate::reason::{Knowledge, Solver};
-use crate::store::Sitting;
+
 use crate::tables::{Goal, Keys, PINNED, ROUTING_VIEW, Tables};
 
 /// One part, or the assembly, while a view of it is derived.
@@ -169,10 +169,7 @@ impl<'a> Scope<'a> {
             .part
             .is_none()
             .then_some((&plan.product.graph, &plan.product.joints));
-        let sitting = self
-            .request
-            .recall
-            .map(|recall| Sitting::new(recall, goal, joined));
+        let cache = self.request.cache().for_goal(goal, joined);
         let solve = |memo: &mut Memo, &id: &FeatureId| {
             let outside = tables.context(units);
             let context = Context {
@@ -193,13 +190,7 @@ impl<'a> Scope<'a> {
                     let solver =
                         Solver::new(tables, context, &plan.product.joints, &self.knowledge)
                             .with_pins(pins_of(id));
-                    let anew = || (solver.solve(goal, plan.feature(id)), false);
-                    Some((
-                        id,
-                        Ok(sitting
-                            .as_ref()
-                            .map_or_else(anew, |sitting| sitting.solve(&solver, plan.feature(id)))),
-                    ))
+                    Some((id, Ok(cache.solve(&solver, plan.feature(id)))))
                 }
                 Some((when, Err(fault @ Fault::Undefined(_)))) => Some((
                     id,

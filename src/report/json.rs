@@ -1,10 +1,10 @@
 //! The JSON that scripts rely on. Numbers are in their attributes' declared units.
 
 use rustc_hash::FxHashMap;
-use serde_json::{Map, Value as Json, json};
+use serde_json::{Value as Json, json};
 
-use crate::model::{Attribute, Axes, ClassId, Feature, FeatureId, Operand, Role, Value};
-use crate::plan::{Matches, PartPlan, Plan, ProductPart};
+use crate::model::{Axes, ClassId, Feature, FeatureId, Operand, Value};
+use crate::plan::{Matches, PartPlan, Plan, ProductPart, json_attributes, json_number};
 use crate::tables::{Omissions, Tables};
 
 const FORMAT: u32 = 1;
@@ -73,31 +73,34 @@ pub fn keep_part(plan: &mut Json, name: &str) {
 
 fn part(part: &ProductPart, derived: &PartPlan, plan: &Plan, tables: &Tables) -> Json {
     let record = plan.feature(part.record);
-    let mut object = attributes(record, tables, &Axes::FILE);
+    let mut object = json_attributes(record, tables, &Axes::FILE);
     object.insert("name".into(), json!(part.name));
     object.insert(
         "quantity".into(),
-        record.number("quantity").map(number).into(),
+        record.number("quantity").map(json_number).into(),
     );
-    object.insert("volume".into(), record.number("volume").map(number).into());
+    object.insert(
+        "volume".into(),
+        record.number("volume").map(json_number).into(),
+    );
     object.insert(
         "size".into(),
         part.axes
             .size_in_file(record.get("envelope").vector().unwrap_or_default())
             .to_array()
             .into_iter()
-            .map(number)
+            .map(json_number)
             .collect(),
     );
     let routing = derived.routing.clone().unwrap_or_default();
     let (total, search) = (routing.total(), routing.search);
-    let effort = |time, cost| json!({ "time": number(time), "cost": number(cost) });
+    let effort = |time, cost| json!({ "time": json_number(time), "cost": json_number(cost) });
     object.extend([
         ("setups", routing.setups.len().into()),
-        ("time", number(total.time)),
-        ("cost", number(total.cost)),
+        ("time", json_number(total.time)),
+        ("cost", json_number(total.cost)),
         ("split", routing.split().into_iter().map(|(name, share)| (name, effort(share.time, share.cost))).collect()),
-        ("search", json!({ "cost": number(search.cost), "bound": number(search.bound), "optimal": search.optimal, "expanded": search.expanded })),
+        ("search", json!({ "cost": json_number(search.cost), "bound": json_number(search.bound), "optimal": search.optimal, "expanded": search.expanded })),
     ].map(|(key, value): (&str, Json)| (key.to_owned(), value)));
     object.into()
 }
@@ -118,7 +121,7 @@ fn feature(feature: &Feature, plan: &Plan, tables: &Tables) -> Json {
         "is": tables.classes.of(feature).into_iter().map(|class| tables.classes[class].name.as_str()).collect::<Json>(),
         "subjects": graph.paths(&feature.subjects),
         "rule": rule,
-        "attributes": attributes(feature, tables, plan.axes(feature.id.or(feature.subjects.first().copied()).and_then(|id| plan.part_of(id)))),
+        "attributes": json_attributes(feature, tables, plan.axes(feature.id.or(feature.subjects.first().copied()).and_then(|id| plan.part_of(id)))),
     })
 }
 
@@ -148,7 +151,7 @@ pub fn table(table: ClassId, tables: &Tables) -> Json {
 }
 
 fn columns(row: &Feature, tables: &Tables) -> Json {
-    let mut object = attributes(row, tables, &Axes::FILE);
+    let mut object = json_attributes(row, tables, &Axes::FILE);
     object.retain(|_, value| !value.is_null());
     object.into()
 }
@@ -160,71 +163,4 @@ pub fn matches(matches: &Matches, plan: &Plan, tables: &Tables) -> Json {
         .map(|&id| feature(plan.feature(id), plan, tables));
     let rows = matches.rows.iter().map(|row| json!({ "table": tables.classes[row.class].name.as_str(), "row": columns(row, tables) }));
     json!({ "features": features.collect::<Json>(), "rows": rows.collect::<Json>() })
-}
-
-pub fn attributes(feature: &Feature, tables: &Tables, axes: &Axes) -> Map<String, Json> {
-    let mut object = Map::new();
-    let mut limits = Map::new();
-    let declared = [feature.class]
-        .into_iter()
-        .chain(feature.also.iter().copied())
-        .flat_map(|class| tables.classes[class].attributes.values());
-    let is_derived = tables.classes[feature.class]
-        .domain
-        .is_some_and(|domain| domain != "design");
-    for attribute in declared.filter(|attribute| !attribute.hidden) {
-        let (name, held) = (attribute.name.to_string(), feature.get(attribute.name));
-        if let Value::Size(size) = held
-            && size.stated
-        {
-            limits.insert(
-                name.clone(),
-                json!([number(size.lower), number(size.upper)]),
-            );
-        }
-        // A derived feature has all of its class's keys, so that a script need not test for them.
-        let is_due = feature.attributes.contains_key(&attribute.name) && attribute.word.is_some();
-        if !held.is_none() || is_due || (is_derived && attribute.role != Role::Computed) {
-            object
-                .entry(name)
-                .or_insert_with(|| value(&axes.in_file(attribute, held), attribute, tables, axes));
-        }
-    }
-    if !limits.is_empty() {
-        object.insert("limits".into(), limits.into());
-    }
-    object
-}
-
-fn value(held: &Value, attribute: &Attribute, tables: &Tables, axes: &Axes) -> Json {
-    match held {
-        Value::None => attribute.word.clone().into(),
-        Value::Flag(flag) => (*flag).into(),
-        Value::Number(_) | Value::Size(_) => held
-            .number()
-            .map(|base| number(base / attribute.unit.scale))
-            .into(),
-        Value::Text(text) => json!(text),
-        Value::List(items) => items
-            .iter()
-            .map(|item| value(item, attribute, tables, axes))
-            .collect(),
-        Value::Link(record) if record.name().is_empty() => attributes(record, tables, axes).into(),
-        Value::Link(record) => record.name().into(),
-    }
-}
-
-/// Twelve significant digits drop the dust of unit conversions; whole numbers have no point.
-pub fn number(number: f64) -> Json {
-    let is_clean = number.fract() == 0.0 && number.abs() < 1e12;
-    let clean = if is_clean {
-        number
-    } else {
-        format!("{number:.11e}").parse().unwrap_or(number)
-    };
-    if clean.fract() == 0.0 && clean.abs() < 1e15 {
-        (clean as i64).into()
-    } else {
-        clean.into()
-    }
 }

@@ -1,5 +1,6 @@
 //! Plans as people and programs read them.
 
+mod difference;
 mod documents;
 mod explain;
 pub mod json;
@@ -11,6 +12,7 @@ mod sequence;
 mod stored;
 mod text;
 
+pub use difference::difference;
 pub use documents::{FileNames, as_text, write_documents, write_whole};
 pub use explain::explain;
 pub use listing::{matches, operand, table};

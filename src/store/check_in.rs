@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::overrides::Marks;
-use super::plans::{Finished, relabel};
-use super::revision_resolution::{Placing, Standing};
-use super::{Key, Outcome, Repository, Workings, overrides};
+use super::cache::CacheEntries;
+use super::overrides::PlanOverrides;
+use super::plans::{PlanToStore, relabel};
+use super::revision_resolution::{Resolution, ResolvedRevision};
+use super::{Key, Outcome, Repository, overrides};
 use crate::change::Guidance;
 use crate::import::{Origin, Overrides};
 use crate::model::Finding;
@@ -14,7 +15,7 @@ use crate::sequence::Budget;
 
 /// What to derive.
 #[derive(Clone, Default)]
-pub struct Order<'a> {
+pub struct DeriveRequest<'a> {
     /// Its files must be recording or stored.
     pub origin: Origin,
     pub overrides: Overrides,
@@ -39,107 +40,107 @@ pub struct Derived {
 }
 
 /// A product that is derived, and not yet stored.
-pub(super) struct Worked {
+pub(super) struct Unstored {
     /// With the views that were asked for.
     pub plan: Plan,
     /// With those that the repository had, too, if there were others.
-    fuller: Option<Plan>,
-    pub standings: BTreeMap<String, Standing>,
+    with_stored_views: Option<Plan>,
+    pub resolved: BTreeMap<String, ResolvedRevision>,
     revisions: BTreeMap<String, String>,
-    workings: Workings,
+    cache_entries: CacheEntries,
     findings: Vec<Finding>,
 }
 
-impl Worked {
-    pub fn marks(&self, owner: &str) -> &Marks {
-        &self.standings[owner].marks
+impl Unstored {
+    pub fn plan_overrides(&self, owner: &str) -> &PlanOverrides {
+        &self.resolved[owner].plan_overrides
     }
 
     pub fn full(&self) -> &Plan {
-        self.fuller.as_ref().unwrap_or(&self.plan)
+        self.with_stored_views.as_ref().unwrap_or(&self.plan)
     }
 }
 
-fn marks_of(standings: &BTreeMap<String, Standing>) -> BTreeMap<String, Marks> {
-    standings
+fn overrides_of(resolved: &BTreeMap<String, ResolvedRevision>) -> BTreeMap<String, PlanOverrides> {
+    resolved
         .iter()
-        .map(|(name, standing)| (name.clone(), standing.marks.clone()))
+        .map(|(name, revision)| (name.clone(), revision.plan_overrides.clone()))
         .collect()
 }
 
 /// What one command has done so far.
 #[derive(Default)]
-pub(super) struct Round {
+pub(super) struct CheckInLog {
     /// The names of the products that it has derived.
-    entered: BTreeSet<String>,
+    derived: BTreeSet<String>,
     pub written: BTreeSet<Key>,
     pub changed: BTreeSet<Key>,
 }
 
 impl Repository {
     /// Also brings the assemblies that use it up to date.
-    pub fn derive(&mut self, order: Order<'_>) -> Outcome<Derived> {
-        let mut round = Round::default();
-        let derived = self.enter(&order, &mut round)?;
-        self.propagate(&mut round)?;
+    pub fn derive(&mut self, request: DeriveRequest<'_>) -> Outcome<Derived> {
+        let mut log = CheckInLog::default();
+        let derived = self.check_in(&request, &mut log)?;
+        self.propagate(&mut log)?;
         Ok(derived)
     }
 
     /// Derives a stored revision again, as it was last asked for.
-    pub fn stored_order(&mut self, key: &Key) -> Outcome<Order<'static>> {
-        let recipe = self.recipe(self.required_plan(key)?)?;
-        self.adopt_tables(&recipe)?;
-        self.compose(key, &[])
+    pub fn stored_request(&mut self, key: &Key) -> Outcome<DeriveRequest<'static>> {
+        let inputs = self.inputs(self.required_plan(key)?)?;
+        self.adopt_tables(&inputs)?;
+        self.request_with(key, &[])
     }
 
-    pub(super) fn work(&mut self, order: &Order<'_>) -> Outcome<Worked> {
-        let mut placing = Placing::new(order.guidance.clone());
-        self.carry_over(order, &mut placing)?;
-        let mut product = Product::load(&order.origin, &self.tables, &order.overrides)?;
-        let (mut standings, mut revisions) = (BTreeMap::new(), BTreeMap::new());
+    pub(super) fn derive_unstored(&mut self, request: &DeriveRequest<'_>) -> Outcome<Unstored> {
+        let mut resolution = Resolution::new(request.guidance.clone());
+        self.carry_over(request, &mut resolution)?;
+        let mut product = Product::load(&request.origin, &self.tables, &request.overrides)?;
+        let (mut resolved, mut revisions) = (BTreeMap::new(), BTreeMap::new());
         for item in &product.items {
             let is_own = item.name == *product.name;
-            let mut standing = match order.members.get(&item.name) {
-                Some(key) => self.named_standing(&item.name, key, is_own)?,
-                None => self.standing(
+            let mut revision = match request.members.get(&item.name) {
+                Some(key) => self.resolve_named(&item.name, key, is_own)?,
+                None => self.resolve_revision(
                     item,
                     &product,
-                    order.parent.as_deref().filter(|_| is_own),
-                    &mut placing,
+                    request.parent.as_deref().filter(|_| is_own),
+                    &mut resolution,
                 )?,
             };
-            if let Some(pins) = order.pins.clone().filter(|_| is_own) {
-                (standing.marks.pins, standing.is_changed) = (pins, true);
+            if let Some(pins) = request.pins.clone().filter(|_| is_own) {
+                (revision.plan_overrides.pins, revision.is_changed) = (pins, true);
             }
             revisions.extend(
                 item.revision
                     .as_ref()
-                    .filter(|stated| **stated != standing.key.revision)
-                    .map(|_| (item.name.clone(), standing.key.revision.clone())),
+                    .filter(|stated| **stated != revision.key.revision)
+                    .map(|_| (item.name.clone(), revision.key.revision.clone())),
             );
-            standings.insert(item.name.clone(), standing);
+            resolved.insert(item.name.clone(), revision);
         }
         relabel(&mut product, &revisions);
 
-        let recall = self.recall(
-            standings
+        let cache = self.load_cache(
+            resolved
                 .values()
-                .filter_map(|standing| Some(standing.earlier.as_ref()?.0)),
+                .filter_map(|revision| Some(revision.earlier.as_ref()?.0)),
         )?;
 
-        let request = Request {
-            views: order.views.clone(),
-            budget: order.budget.clone(),
-            pins: overrides::pins(&marks_of(&standings)),
-            recall: Some(&recall),
+        let derivation = Request {
+            views: request.views.clone(),
+            budget: request.budget.clone(),
+            pins: overrides::pins(&overrides_of(&resolved)),
+            cache: Some(&cache),
             only_joints: false,
         };
-        let mut plan = crate::plan::derive(product.clone(), &self.tables, &request)?;
+        let mut plan = crate::plan::derive(product.clone(), &self.tables, &derivation)?;
         // The views on file are kept in step with the design, whichever were asked for.
-        let stored = standings
+        let stored = resolved
             .values()
-            .filter(|standing| standing.is_open)
-            .flat_map(|standing| standing.earlier.iter().flat_map(|(_, views)| views));
+            .filter(|revision| revision.takes_new_plan)
+            .flat_map(|revision| revision.earlier.iter().flat_map(|(_, views)| views));
         let wanted: BTreeSet<_> = stored.chain(&plan.needed).collect();
         let views: Vec<_> = self
             .tables
@@ -148,81 +149,98 @@ impl Repository {
             .map(|view| view.name.clone())
             .filter(|view| wanted.contains(view))
             .collect();
-        let mut fuller = (views != plan.views)
-            .then(|| crate::plan::derive(product, &self.tables, &Request { views, ..request }))
+        let mut with_stored_views = (views != plan.views)
+            .then(|| {
+                crate::plan::derive(
+                    product,
+                    &self.tables,
+                    &Request {
+                        views,
+                        ..derivation
+                    },
+                )
+            })
             .transpose()?;
-        for (name, standing) in &mut standings {
-            fuller
+        for (name, revision) in &mut resolved {
+            with_stored_views
                 .iter_mut()
                 .chain([&mut plan])
-                .for_each(|plan| standing.marks.apply(name, plan, &self.tables));
+                .for_each(|plan| revision.plan_overrides.apply(name, plan, &self.tables));
         }
-        Ok(Worked {
+        Ok(Unstored {
             plan,
-            fuller,
-            standings,
+            with_stored_views,
+            resolved,
             revisions,
-            workings: recall.into_used(),
-            findings: placing.findings,
+            cache_entries: cache.into_used(),
+            findings: resolution.findings,
         })
     }
 
-    pub(super) fn store_worked(&self, worked: &mut Worked, order: &Order<'_>) -> Outcome<i64> {
-        let workings = std::mem::take(&mut worked.workings);
-        let marks = marks_of(&worked.standings);
-        self.store(Finished {
-            plan: worked.full(),
-            overrides: &order.overrides,
-            time: order.budget.time,
-            marks,
-            revisions: worked.revisions.clone(),
-            workings,
+    pub(super) fn store_derived(
+        &self,
+        unstored: &mut Unstored,
+        request: &DeriveRequest<'_>,
+    ) -> Outcome<i64> {
+        let cache_entries = std::mem::take(&mut unstored.cache_entries);
+        let plan_overrides = overrides_of(&unstored.resolved);
+        self.store(PlanToStore {
+            plan: unstored.full(),
+            overrides: &request.overrides,
+            time: request.budget.time,
+            plan_overrides,
+            revisions: unstored.revisions.clone(),
+            cache_entries,
         })
     }
 
-    pub(super) fn enter(&mut self, order: &Order<'_>, round: &mut Round) -> Outcome<Derived> {
-        let mut worked = self.work(order)?;
-        let name = worked.plan.product.name.to_string();
-        round.entered.insert(name.clone());
-        round.changed.extend(
-            worked
-                .standings
+    pub(super) fn check_in(
+        &mut self,
+        request: &DeriveRequest<'_>,
+        log: &mut CheckInLog,
+    ) -> Outcome<Derived> {
+        let mut unstored = self.derive_unstored(request)?;
+        let name = unstored.plan.product.name.to_string();
+        log.derived.insert(name.clone());
+        log.changed.extend(
+            unstored
+                .resolved
                 .values()
-                .filter(|standing| standing.is_changed)
-                .map(|standing| standing.key.clone()),
+                .filter(|revision| revision.is_changed)
+                .map(|revision| revision.key.clone()),
         );
         // A sub-assembly gets a plan of its own below, and an unchanged part keeps one that it has.
-        let has_this_plan = |(item, standing): &(&String, &Standing)| {
-            standing.is_open
-                && !round.written.contains(&standing.key)
+        let has_this_plan = |(item, revision): &(&String, &ResolvedRevision)| {
+            revision.takes_new_plan
+                && !log.written.contains(&revision.key)
                 && (**item == name
-                    || (worked.plan.product.part(item).is_some()
-                        && (standing.is_changed || !standing.has_own_plan)))
+                    || (unstored.plan.product.part(item).is_some()
+                        && (revision.is_changed || !revision.has_own_plan)))
         };
         let mut is_replanned = false;
-        let takers: Vec<_> = worked
-            .standings
+        let receivers: Vec<_> = unstored
+            .resolved
             .iter()
             .filter(has_this_plan)
             .map(|(item, _)| item.clone())
             .collect();
-        if !takers.is_empty() {
-            let id = self.store_worked(&mut worked, order)?;
-            let mut members: Vec<_> = worked
-                .standings
+        if !receivers.is_empty() {
+            let id = self.store_derived(&mut unstored, request)?;
+            let mut members: Vec<_> = unstored
+                .resolved
                 .iter()
                 .filter(|(item, _)| **item != name)
-                .map(|(_, standing)| standing.key.clone())
+                .map(|(_, revision)| revision.key.clone())
                 .collect();
             members.sort();
-            for item in takers {
-                let standing = &worked.standings[&item];
-                round.written.insert(standing.key.clone());
-                if self.plan_of(&standing.key)? != Some(id)
-                    || (item == name && self.planned_with(&standing.key)? != members)
+            for item in receivers {
+                let revision = &unstored.resolved[&item];
+                log.written.insert(revision.key.clone());
+                if self.plan_of(&revision.key)? != Some(id)
+                    || (item == name && self.planned_with(&revision.key)? != members)
                 {
-                    self.attach(&item, standing, id, worked.full())?;
-                    if standing.has_own_plan && item != name {
+                    self.attach(&item, revision, id, unstored.full())?;
+                    if revision.has_own_plan && item != name {
                         self.remarks.push(format!(
                             "{item} has changed, and now has the lot and the tables of {name}"
                         ));
@@ -231,7 +249,7 @@ impl Repository {
                 }
             }
         }
-        let own = worked
+        let own = unstored
             .plan
             .product
             .items
@@ -241,35 +259,38 @@ impl Repository {
             .flat_map(|item| item.usages);
         for (index, used) in own
             .flat_map(|usage| usage.options.into_iter().enumerate())
-            .filter(|_| order.members.is_empty())
+            .filter(|_| request.members.is_empty())
         {
-            let needs_a_plan = (index > 0 || worked.plan.product.part(&used.name).is_none())
-                && !round.entered.contains(&used.name);
+            let needs_a_plan = (index > 0 || unstored.plan.product.part(&used.name).is_none())
+                && !log.derived.contains(&used.name);
             if let Some(origin) = used.origin.filter(|_| needs_a_plan) {
-                self.enter(
-                    &Order {
+                self.check_in(
+                    &DeriveRequest {
                         origin,
                         alias: None,
                         parent: None,
-                        ..order.clone()
+                        ..request.clone()
                     },
-                    round,
+                    log,
                 )?;
             }
         }
         if is_replanned {
-            self.draft_bill(&worked)?;
-        } else if !worked.standings[&name].is_open {
+            self.draft_bill(&unstored)?;
+        } else if !unstored.resolved[&name].takes_new_plan {
             self.remarks.push(format!(
                 "{} is not transient, so it keeps its stored plan",
-                self.label(&worked.standings[&name].key)?
+                self.label(&unstored.resolved[&name].key)?
             ));
         }
-        let (kept, derived) = worked.plan.reuse(&self.tables);
-        worked.plan.findings.append(&mut worked.findings);
-        worked.plan.findings.sort_by_key(|finding| finding.severity);
+        let (kept, derived) = unstored.plan.reuse(&self.tables);
+        unstored.plan.findings.append(&mut unstored.findings);
+        unstored
+            .plan
+            .findings
+            .sort_by_key(|finding| finding.severity);
         Ok(Derived {
-            plan: worked.plan,
+            plan: unstored.plan,
             kept,
             derived,
         })

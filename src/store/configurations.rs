@@ -6,7 +6,7 @@ use indexmap::IndexSet;
 use serde_json::{Value as Json, json};
 
 use super::records::to_json;
-use super::{Failure, Key, Order, Outcome, Repository};
+use super::{DeriveRequest, Failure, Key, Outcome, Repository};
 use crate::import::Item;
 use crate::report;
 use crate::source::Diagnostic;
@@ -20,8 +20,8 @@ pub struct Selection {
     pub choices: BTreeMap<String, Option<String>>,
 }
 
-struct Verdict {
-    order: Order<'static>,
+struct Combination {
+    request: DeriveRequest<'static>,
     /// The assembly is the last.
     members: Vec<Key>,
     reasons: IndexSet<String>,
@@ -41,8 +41,8 @@ impl Repository {
             .iter()
             .map(|text| self.find(text))
             .collect::<Outcome<_>>()?;
-        let verdict = self.judge(&assembly, picks, &selection.choices)?;
-        if let Some(name) = name.filter(|_| verdict.reasons.is_empty()) {
+        let combination = self.check_combination(&assembly, picks, &selection.choices)?;
+        if let Some(name) = name.filter(|_| combination.reasons.is_empty()) {
             if name.trim().is_empty()
                 || self.number(name)?.is_some()
                 || self
@@ -53,7 +53,7 @@ impl Repository {
                     "the name `{name}` is empty, or a part or configuration has it"
                 )));
             }
-            self.register(name, &assembly, &verdict)?;
+            self.register(name, &assembly, &combination)?;
             self.remarks
                 .push(format!("registered the configuration {name}"));
         }
@@ -63,8 +63,12 @@ impl Repository {
             )
         };
         Ok((
-            verdict.members.iter().map(member).collect::<Outcome<_>>()?,
-            verdict.reasons.into_iter().collect(),
+            combination
+                .members
+                .iter()
+                .map(member)
+                .collect::<Outcome<_>>()?,
+            combination.reasons.into_iter().collect(),
         ))
     }
 
@@ -109,43 +113,43 @@ impl Repository {
         Ok(())
     }
 
-    fn judge(
+    fn check_combination(
         &mut self,
         assembly: &Key,
         mut picks: Vec<Key>,
         choices: &BTreeMap<String, Option<String>>,
-    ) -> Outcome<Verdict> {
-        let mut map = self.map(assembly)?;
+    ) -> Outcome<Combination> {
+        let mut map = self.fit_map(assembly)?;
         self.pick_alternatives(&map.own, choices, &mut picks)?;
-        let mut order = self.compose(assembly, &picks)?;
-        (order.overrides.choices, order.views) = (choices.clone(), Vec::new());
-        let whole = self.try_joints(&order)?;
+        let mut request = self.request_with(assembly, &picks)?;
+        (request.overrides.choices, request.views) = (choices.clone(), Vec::new());
+        let whole = self.check_joints(&request)?;
         let members: Vec<_> = whole
             .product
             .items
             .iter()
-            .filter_map(|item| order.members.get(&item.name))
+            .filter_map(|item| request.members.get(&item.name))
             .cloned()
             .collect();
-        if let Some(stray) = picks.iter().find(|pick| !members.contains(pick)) {
+        if let Some(unknown) = picks.iter().find(|pick| !members.contains(pick)) {
             return Err(Diagnostic::new(format!(
                 "{} is no part of this combination",
-                self.label(stray)?
+                self.label(unknown)?
             ))
             .into());
         }
-        let (mut reasons, described) = (
+        let (mut reasons, revision_record) = (
             IndexSet::new(),
             members
                 .iter()
-                .map(|key| self.described(key))
+                .map(|key| self.revision_record(key))
                 .collect::<Outcome<Vec<_>>>()?,
         );
         let mut explained = Vec::new();
         for (a, b) in (0..members.len()).flat_map(|b| (0..b).map(move |a| (a, b))) {
-            reasons.extend(self.objections(
-                &described[members.len() - 1],
-                [&described[a], &described[b]],
+            reasons.extend(self.company_objections(
+                &revision_record[members.len() - 1],
+                [&revision_record[a], &revision_record[b]],
             )?);
             if let Some((one, other)) = map.candidate(&members[a]).zip(map.candidate(&members[b]))
                 && let Some(reason) = self.misfit(&mut map, &one, &other)?
@@ -165,8 +169,8 @@ impl Repository {
             let pair = explained.iter().find(|(reason, _)| *reason == error);
             reasons.insert(pair.map_or(error.clone(), |(_, pair)| format!("{pair}: {error}")));
         }
-        Ok(Verdict {
-            order,
+        Ok(Combination {
+            request,
             members,
             reasons,
         })
@@ -176,12 +180,14 @@ impl Repository {
         &mut self,
         name: &str,
         assembly: &Key,
-        Verdict { order, members, .. }: &Verdict,
+        Combination {
+            request, members, ..
+        }: &Combination,
     ) -> Outcome<()> {
         let replaced: Option<i64> =
             self.first("SELECT plan FROM configuration WHERE name = ?", [name])?;
-        let mut worked = self.work(order)?;
-        let plan = self.store_worked(&mut worked, order)?;
+        let mut unstored = self.derive_unstored(request)?;
+        let plan = self.store_derived(&mut unstored, request)?;
         self.write(
             "REPLACE INTO configuration VALUES (?, ?, ?, ?, ?)",
             (
@@ -189,7 +195,7 @@ impl Repository {
                 &assembly.number,
                 &assembly.revision,
                 plan,
-                report::plan(worked.full(), &self.tables),
+                report::plan(unstored.full(), &self.tables),
             ),
         )?;
         self.write("DELETE FROM member WHERE configuration = ?", [name])?;
@@ -234,15 +240,16 @@ impl Repository {
             [configuration],
             Key::of,
         )?;
-        let verdict = self.judge(&assembly, members, &self.recipe(plan)?.choices)?;
-        if let Some(reason) = verdict.reasons.first() {
+        let combination =
+            self.check_combination(&assembly, members, &self.inputs(plan)?.choices)?;
+        if let Some(reason) = combination.reasons.first() {
             return Err(Failure::Refused(format!(
                 "{configuration} is no longer valid: {reason}"
             )));
         }
         let changed = "SELECT 1 FROM member JOIN derivation USING (number, revision) WHERE configuration = ? AND member.plan <> derivation.plan";
         if self.first::<i64>(changed, [configuration])?.is_some() {
-            self.register(configuration, &assembly, &verdict)?;
+            self.register(configuration, &assembly, &combination)?;
         }
         self.write("INSERT INTO serial VALUES (?, ?)", [serial, configuration])?;
         self.remarks

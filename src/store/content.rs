@@ -15,14 +15,14 @@ pub fn hash(bytes: &[u8]) -> String {
 }
 
 /// Stores what one plan needs, and remembers the hashes.
-pub struct Keeper<'a> {
+pub struct ContentWriter<'a> {
     repository: &'a Repository,
     pub hashes: BTreeSet<String>,
     /// Most parts of a product have the same files.
     lists: Vec<(Files, String)>,
 }
 
-impl<'a> Keeper<'a> {
+impl<'a> ContentWriter<'a> {
     pub fn new(repository: &'a Repository) -> Self {
         Self {
             repository,

@@ -5,7 +5,7 @@
 
 use ustr::Ustr;
 
-use super::records::{Known, Records};
+use super::records::{Fields, Records};
 use super::{Failure, Outcome};
 use crate::language::{Context, Fault, Formula};
 use crate::model::{Attributes, Value};
@@ -20,7 +20,7 @@ pub struct Interpreter<'a> {
     release: &'a Release,
     context: Context<'a>,
     pub records: Records<'a>,
-    pub said: Vec<String>,
+    pub messages: Vec<String>,
     depth: usize,
     steps: usize,
 }
@@ -31,19 +31,19 @@ impl<'a> Interpreter<'a> {
             release,
             context,
             records,
-            said: Vec::new(),
+            messages: Vec::new(),
             depth: 0,
             steps: 0,
         }
     }
 
     /// Whether any alternative succeeds.
-    pub fn run(&mut self, operation: usize, arguments: &Known) -> Outcome<bool> {
+    pub fn run(&mut self, operation: usize, arguments: &Fields) -> Outcome<bool> {
         self.operation(operation, arguments, &mut |_, _| Ok(true))
     }
 
     /// Goes on with the values of its parameters. Those that are not `known` start unbound.
-    fn operation(&mut self, index: usize, known: &Known, next: Next<'_, 'a>) -> Outcome<bool> {
+    fn operation(&mut self, index: usize, known: &Fields, next: Next<'_, 'a>) -> Outcome<bool> {
         let operation = &self.release.operations[index];
         let names = || operation.parameters.iter().map(|parameter| parameter.name);
         let variables: Attributes = known
@@ -81,13 +81,13 @@ impl<'a> Interpreter<'a> {
         let Some((clause, rest)) = clauses.split_first() else {
             return next(self, variables);
         };
-        let marks = (self.records.mark(), self.said.len());
+        let savepoint = (self.records.savepoint(), self.messages.len());
         let succeeds = self.clause(clause, variables, &mut |this, variables| {
             this.solve(rest, variables, next)
         })?;
         if !succeeds {
-            self.records.undo(marks.0)?;
-            self.said.truncate(marks.1);
+            self.records.undo(savepoint.0)?;
+            self.messages.truncate(savepoint.1);
         }
         Ok(succeeds)
     }
@@ -117,7 +117,7 @@ impl<'a> Interpreter<'a> {
                 }
             }
             Clause::Say(message) => {
-                self.said.push(message.message(self.context, variables));
+                self.messages.push(message.message(self.context, variables));
                 true
             }
             Clause::Refuse(message) => {
@@ -161,19 +161,19 @@ impl<'a> Interpreter<'a> {
                 .into());
         }
         let (known, wanted) = self.arguments(pattern, variables)?;
-        let mut go_on = |this: &mut Self, fields: &Attributes| {
+        let mut proceed = |this: &mut Self, fields: &Attributes| {
             let found = wanted
                 .iter()
                 .map(|(field, name)| (*name, fields[field].clone()));
             bound(variables, found).map_or(Ok(false), |variables| next(this, &variables))
         };
         let succeeds = match pattern.target {
-            Target::Operation(index) => self.operation(index, &known, &mut go_on)?,
+            Target::Operation(index) => self.operation(index, &known, &mut proceed)?,
             Target::Relation(relation) => {
                 let records = self.records.matching(relation, &known)?;
                 records
                     .iter()
-                    .map(|record| go_on(self, &record.fields))
+                    .map(|record| proceed(self, &record.fields))
                     .find(|outcome| !matches!(outcome, Ok(false)))
                     .unwrap_or(Ok(false))?
             }

@@ -43,9 +43,9 @@ impl Repository {
             if others.is_empty() || !is_concerned || !have_plans {
                 continue;
             }
-            self.stored_order(assembly)?;
+            self.stored_request(assembly)?;
             if let Some((_, error)) = self
-                .try_joints(&self.compose(assembly, &others)?)?
+                .check_joints(&self.request_with(assembly, &others)?)?
                 .joint_errors(&self.tables)
                 .first()
             {

@@ -14,14 +14,14 @@ use super::{Failure, Outcome};
 const MIGRATIONS: [&str; 1] = [include_str!("format_1.sql")];
 const APPLICATION: u32 = u32::from_be_bytes(*b"Fwrt");
 /// Another writer may be deriving a large product.
-const PATIENCE: Duration = Duration::from_secs(600);
+const LOCK_TIMEOUT: Duration = Duration::from_secs(600);
 
 pub fn open(path: &Path) -> Outcome<Connection> {
     check_header(path)?;
     // As a file name `:memory:` and `file:...` are just that.
     let path = std::path::absolute(path).map_err(|error| Failure::Storage(error.to_string()))?;
     let db = Connection::open_with_flags(path, OpenFlags::default() - OpenFlags::SQLITE_OPEN_URI)?;
-    db.busy_timeout(PATIENCE)?;
+    db.busy_timeout(LOCK_TIMEOUT)?;
     // Without this, SQLite compiles a statement again for each new value of its parameters.
     db.set_db_config(DbConfig::SQLITE_DBCONFIG_ENABLE_QPSG, true)?;
     db.set_prepared_statement_cache_capacity(256);

@@ -13,7 +13,7 @@ use ustr::ustr;
 
 use super::content::hash;
 use super::dependencies::failure;
-use super::{Key, Order, Outcome, Repository};
+use super::{DeriveRequest, Key, Outcome, Repository};
 use crate::import::Item;
 use crate::model::{Attributes, Feature, Units, Value};
 use crate::plan::Product;
@@ -21,9 +21,9 @@ use crate::source::Diagnostic;
 
 /// A revision that one of the assembly's components could be.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Candidate {
+pub(super) struct RevisionOption {
     /// Those that the assembly was planned with are the earliest.
-    is_other: bool,
+    is_substitute: bool,
     plan: i64,
     pub key: Key,
     name: String,
@@ -32,18 +32,18 @@ pub(super) struct Candidate {
 /// The parts that have a hand in an error, and its message.
 type Errors = Vec<(Vec<String>, String)>;
 
-pub(super) struct Map {
+pub(super) struct FitMap {
     assembly: Key,
     pub own: Item,
     /// By the numbers of the components.
-    candidates: BTreeMap<String, Vec<Candidate>>,
+    candidates: BTreeMap<String, Vec<RevisionOption>>,
     /// Of the assembly's plan and the tables.
-    stamp: String,
+    fingerprint: String,
     trials: BTreeMap<Vec<Key>, Rc<Errors>>,
 }
 
-impl Map {
-    pub fn candidate(&self, key: &Key) -> Option<Candidate> {
+impl FitMap {
+    pub fn candidate(&self, key: &Key) -> Option<RevisionOption> {
         self.candidates
             .get(&key.number)?
             .iter()
@@ -52,12 +52,12 @@ impl Map {
     }
 
     /// Has each component take the first of these parts that is among its options.
-    fn choose(&self, order: &mut Order<'_>, names: &[&str]) {
+    fn choose(&self, request: &mut DeriveRequest<'_>, names: &[&str]) {
         for usage in &self.own.usages {
             let chosen = names
                 .iter()
                 .find(|name| usage.options.iter().any(|used| used.name == **name));
-            order
+            request
                 .overrides
                 .choices
                 .extend(chosen.map(|name| (usage.component.clone(), Some((*name).to_owned()))));
@@ -65,7 +65,7 @@ impl Map {
     }
 
     /// Whether two parts are only ever alternatives to each other.
-    fn are_rivals(&self, a: &str, b: &str) -> bool {
+    fn are_alternatives(&self, a: &str, b: &str) -> bool {
         let usages = |name: &str| {
             self.own
                 .usages
@@ -78,9 +78,9 @@ impl Map {
 }
 
 impl Repository {
-    pub(super) fn map(&mut self, assembly: &Key) -> Outcome<Map> {
-        let order = self.stored_order(assembly)?;
-        let own = Product::load(&order.origin, &self.tables, &order.overrides)?
+    pub(super) fn fit_map(&mut self, assembly: &Key) -> Outcome<FitMap> {
+        let request = self.stored_request(assembly)?;
+        let own = Product::load(&request.origin, &self.tables, &request.overrides)?
             .items
             .pop()
             .filter(|own| !own.usages.is_empty());
@@ -98,8 +98,8 @@ impl Repository {
             candidates
                 .entry(key.number.clone())
                 .or_default()
-                .push(Candidate {
-                    is_other: order.members.get(&name) != Some(&key),
+                .push(RevisionOption {
+                    is_substitute: request.members.get(&name) != Some(&key),
                     plan,
                     key,
                     name,
@@ -112,42 +112,42 @@ impl Repository {
             .copies()
             .into_values()
             .map(|bytes| hash(&bytes));
-        let stamp = format!(
+        let fingerprint = format!(
             "{} {}",
             self.required_plan(assembly)?,
             tables.collect::<String>()
         );
-        Ok(Map {
+        Ok(FitMap {
             assembly: assembly.clone(),
             own,
             candidates,
-            stamp,
+            fingerprint,
             trials: BTreeMap::new(),
         })
     }
 
     /// The errors of the assembly with these two in it.
-    fn trial(&self, map: &mut Map, pair: [&Candidate; 2]) -> Outcome<Rc<Errors>> {
+    fn trial(&self, map: &mut FitMap, pair: [&RevisionOption; 2]) -> Outcome<Rc<Errors>> {
         let picks: Vec<_> = pair
             .into_iter()
-            .filter(|candidate| candidate.is_other)
+            .filter(|candidate| candidate.is_substitute)
             .map(|candidate| candidate.key.clone())
             .collect();
         if let Some(errors) = map.trials.get(&picks) {
             return Ok(Rc::clone(errors));
         }
-        let mut order = self.compose(&map.assembly, &picks)?;
+        let mut request = self.request_with(&map.assembly, &picks)?;
         map.choose(
-            &mut order,
+            &mut request,
             &pair
                 .into_iter()
-                .filter(|candidate| candidate.is_other)
+                .filter(|candidate| candidate.is_substitute)
                 .map(|candidate| candidate.name.as_str())
                 .collect::<Vec<_>>(),
         );
         let part_of = |component: &String| {
             let usage = map.own.usage_of(component)?;
-            let chosen = order
+            let chosen = request
                 .overrides
                 .choices
                 .get(&usage.component)
@@ -159,7 +159,7 @@ impl Repository {
                 .map(|_| chosen.unwrap_or_else(|| usage.options[0].name.clone()))
         };
         let errors = self
-            .try_joints(&order)?
+            .check_joints(&request)?
             .joint_errors(&self.tables)
             .into_iter();
         let errors = Rc::new(
@@ -174,7 +174,7 @@ impl Repository {
     }
 
     /// An error in which a third part has a hand says nothing about these two.
-    fn clash(&self, map: &mut Map, pair: [&Candidate; 2]) -> Outcome<Option<String>> {
+    fn clash(&self, map: &mut FitMap, pair: [&RevisionOption; 2]) -> Outcome<Option<String>> {
         let is_theirs = |parts: &[String]| {
             !parts.is_empty()
                 && parts
@@ -191,12 +191,12 @@ impl Repository {
     /// Why the geometry keeps two revisions apart, if it does.
     pub(super) fn misfit(
         &self,
-        map: &mut Map,
-        a: &Candidate,
-        b: &Candidate,
+        map: &mut FitMap,
+        a: &RevisionOption,
+        b: &RevisionOption,
     ) -> Outcome<Option<String>> {
         let (earlier, entry) = if a < b { (a, b) } else { (b, a) };
-        if !entry.is_other {
+        if !entry.is_substitute {
             return self.clash(map, [earlier, entry]);
         }
         let covered: Vec<_> = map.candidates[&earlier.key.number]
@@ -209,7 +209,7 @@ impl Repository {
             .chain([entry])
             .map(|candidate| (&candidate.key, candidate.plan))
             .collect();
-        let stamp = hash(&serde_json::to_vec(&(&map.stamp, plans))?);
+        let fingerprint = hash(&serde_json::to_vec(&(&map.fingerprint, plans))?);
         let place = [
             &map.assembly.number,
             &map.assembly.revision,
@@ -223,7 +223,7 @@ impl Repository {
         let stored = self
             .all(
                 sql,
-                rusqlite::params_from_iter(place.iter().chain([&stamp])),
+                rusqlite::params_from_iter(place.iter().chain([&fingerprint])),
                 |row| Ok([row.get::<_, String>(0)?, row.get(1)?]),
             )?
             .pop();
@@ -253,7 +253,7 @@ impl Repository {
                         other,
                         set,
                         serde_json::to_string(&reasons)?,
-                        stamp,
+                        fingerprint,
                     ),
                 )?;
                 (fitting, reasons)
@@ -264,7 +264,7 @@ impl Repository {
     }
 
     /// A revision as the company's rules see it.
-    pub(super) fn described(&self, key: &Key) -> Outcome<Value> {
+    pub(super) fn revision_record(&self, key: &Key) -> Outcome<Value> {
         let sql = "SELECT name AS part, number, revision, status, material FROM design_revision JOIN design_part USING (number)
             LEFT JOIN derivation USING (number, revision) WHERE number = ? AND revision = ?";
         let record = self
@@ -284,7 +284,7 @@ impl Repository {
     }
 
     /// Why the company's rules keep two revisions apart, in either order.
-    pub(super) fn objections(
+    pub(super) fn company_objections(
         &mut self,
         assembly: &Value,
         [a, b]: [&Value; 2],
@@ -313,21 +313,25 @@ impl Repository {
     /// For each revision of each component, the revisions of each other one that it fits.
     pub fn fits(&mut self, assembly: &str) -> Outcome<Vec<Json>> {
         let key = self.find(assembly)?;
-        let (mut map, assembly, mut rows) = (self.map(&key)?, self.described(&key)?, Vec::new());
+        let (mut map, assembly, mut rows) =
+            (self.fit_map(&key)?, self.revision_record(&key)?, Vec::new());
         let groups: Vec<_> = map.candidates.values().cloned().collect();
         for (own, others) in groups
             .iter()
             .flatten()
             .flat_map(|own| groups.iter().map(move |others| (own, others)))
         {
-            if map.are_rivals(&own.name, &others[0].name) {
+            if map.are_alternatives(&own.name, &others[0].name) {
                 continue;
             }
             let mut fitting = Vec::new();
             for other in others {
-                let pair = [&self.described(&own.key)?, &self.described(&other.key)?];
+                let pair = [
+                    &self.revision_record(&own.key)?,
+                    &self.revision_record(&other.key)?,
+                ];
                 if self.misfit(&mut map, own, other)?.is_none()
-                    && self.objections(&assembly, pair)?.is_empty()
+                    && self.company_objections(&assembly, pair)?.is_empty()
                 {
                     fitting.push(&other.key.revision);
                 }

@@ -5,8 +5,8 @@
 //! | Module | Its job |
 //! | --- | --- |
 //! | [`file`], [`content`], [`plans`] | The file, what is kept in it, and deriving that again |
-//! | [`intake`], [`reimport`], [`standing`], [`figures`] | `derive --repo`: which revision a design is, and what is noted of its plan |
-//! | [`marks`] | Pins and balloon numbers |
+//! | [`check_in`], [`reimport`], [`revision_resolution`], [`plan_summary`] | `derive --repo`: which revision a design is, and what is noted of its plan |
+//! | [`overrides`] | Pins and balloon numbers |
 //! | [`catalogue`], [`uses`] | Finding and listing parts, and where they are used |
 //! | [`propagation`], [`fits`], [`configurations`] | Assemblies with other revisions of their parts |
 //! | [`dependencies`], [`records`], [`operations`] | Running the release tables |
@@ -41,8 +41,7 @@ use rusqlite::{Connection, Params, Row};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-pub use cache::{Recall, Sitting, Workings};
-pub use check_in::Order;
+pub use check_in::DeriveRequest;
 pub use configurations::Selection;
 pub use erp::{Site, System};
 pub use uses::Use;

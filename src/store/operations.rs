@@ -63,8 +63,11 @@ impl Repository {
                 "no alternative of `{operation}` succeeds"
             )));
         }
-        let (touched, mut said) = (interpreter.records.touched_revisions(), interpreter.said);
-        self.remarks.append(&mut said);
+        let (touched, mut messages) = (
+            interpreter.records.touched_revisions(),
+            interpreter.messages,
+        );
+        self.remarks.append(&mut messages);
         for key in touched {
             if self.state(&key)?.is_none() {
                 self.write("DELETE FROM fit WHERE (number = ?1 AND revision = ?2) OR (part = ?1 AND part_revision = ?2)", key.params())?;
@@ -117,15 +120,15 @@ impl Repository {
             .1
             .parameters;
         let names = || parameters.iter().map(|parameter| parameter.name);
-        for (index, (stray, _)) in given.iter().enumerate() {
-            if names().all(|name| name != *stray) {
+        for (index, (unknown, _)) in given.iter().enumerate() {
+            if names().all(|name| name != *unknown) {
                 return Err(
-                    Diagnostic::new(format!("`{name}` has no argument `{stray}`"))
-                        .suggest(stray, names())
+                    Diagnostic::new(format!("`{name}` has no argument `{unknown}`"))
+                        .suggest(unknown, names())
                         .into(),
                 );
-            } else if given[..index].iter().any(|(earlier, _)| earlier == stray) {
-                return Err(Diagnostic::new(format!("`{stray}` is given twice")).into());
+            } else if given[..index].iter().any(|(earlier, _)| earlier == unknown) {
+                return Err(Diagnostic::new(format!("`{unknown}` is given twice")).into());
             }
         }
         let mut given = given.to_vec();
@@ -225,10 +228,10 @@ impl Repository {
             )?
             .flatten();
         if lacks.is_some() && self.state(&key)?.as_deref() == Some("transient") {
-            let order = self.stored_order(&key)?;
-            self.derive(super::Order {
+            let request = self.stored_request(&key)?;
+            self.derive(super::DeriveRequest {
                 views: Vec::new(),
-                ..order
+                ..request
             })?;
         }
         self.run("release", &key, &[])

@@ -12,7 +12,7 @@ use crate::source::Diagnostic;
 use crate::tables::{PINNED, Tables};
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Marks {
+pub struct PlanOverrides {
     pub pins: Vec<Pin>,
     /// By the check's id without its part's name.
     balloons: BTreeMap<String, u32>,
@@ -21,14 +21,14 @@ pub struct Marks {
     pub last_balloon: u32,
 }
 
-pub fn pins(marks: &BTreeMap<String, Marks>) -> BTreeMap<String, Vec<Pin>> {
-    marks
+pub fn pins(plan_overrides: &BTreeMap<String, PlanOverrides>) -> BTreeMap<String, Vec<Pin>> {
+    plan_overrides
         .iter()
-        .map(|(owner, marks)| (owner.clone(), marks.pins.clone()))
+        .map(|(owner, plan_overrides)| (owner.clone(), plan_overrides.pins.clone()))
         .collect()
 }
 
-impl Marks {
+impl PlanOverrides {
     pub fn has_pin_on(&self, feature: &str) -> bool {
         self.pins
             .iter()
@@ -118,10 +118,13 @@ impl Repository {
         values: &[(String, String)],
     ) -> Outcome<Difference> {
         let key = self.find(part)?;
-        let (mut order, owner) = (self.stored_order(&key)?, self.name(&key.number)?);
+        let (mut request, owner) = (self.stored_request(&key)?, self.name(&key.number)?);
         self.run("change-revision", &key, &[])?;
-        let (before, tables) = (self.work(&order)?, std::sync::Arc::clone(&self.tables));
-        let mut pins = before.marks(&owner).pins.clone();
+        let (before, tables) = (
+            self.derive_unstored(&request)?,
+            std::sync::Arc::clone(&self.tables),
+        );
+        let mut pins = before.plan_overrides(&owner).pins.clone();
         if values.is_empty() {
             if pins
                 .extract_if(.., |pin| pin.is_named(&owner, feature))
@@ -133,8 +136,8 @@ impl Repository {
         } else {
             pins = self.with_pin(pins, &before.plan, &key, feature, values)?;
         }
-        order.pins = Some(pins);
-        let after = self.derive(order)?;
+        request.pins = Some(pins);
+        let after = self.derive(request)?;
         let is_new_error = |finding: &&Finding| {
             finding.severity == Severity::Error && !before.plan.findings.contains(finding)
         };

@@ -3,8 +3,8 @@
 use indexmap::IndexMap;
 use rusqlite::params;
 
-use super::check_in::Worked;
-use super::revision_resolution::Standing;
+use super::check_in::Unstored;
+use super::revision_resolution::ResolvedRevision;
 use super::{Key, Outcome, Repository};
 use crate::import::Item;
 use crate::model::{Feature, FeatureId, Severity};
@@ -13,7 +13,7 @@ use crate::report;
 use crate::source::Diagnostic;
 
 /// The tables that hold what a plan says of one revision.
-const FIGURES: [&str; 5] = [
+const SUMMARY_TABLES: [&str; 5] = [
     "derivation",
     "finding",
     "draft_line",
@@ -99,7 +99,7 @@ impl Repository {
     /// Deletes what plans say of a revision, and returns the plan that it had.
     pub(super) fn detach(&self, key: &Key) -> Outcome<Option<i64>> {
         let plan = self.plan_of(key)?;
-        FIGURES.iter().try_for_each(|table| {
+        SUMMARY_TABLES.iter().try_for_each(|table| {
             self.write(
                 &format!("DELETE FROM {table} WHERE number = ? AND revision = ?"),
                 key.params(),
@@ -113,7 +113,11 @@ impl Repository {
     pub(super) fn attach(
         &self,
         name: &str,
-        Standing { key, marks, .. }: &Standing,
+        ResolvedRevision {
+            key,
+            plan_overrides,
+            ..
+        }: &ResolvedRevision,
         id: i64,
         plan: &Plan,
     ) -> Outcome<()> {
@@ -218,27 +222,27 @@ impl Repository {
                 ],
             )?;
         }
-        self.write("INSERT INTO last_balloon VALUES (?1, ?2) ON CONFLICT DO UPDATE SET balloon = max(balloon, ?2)", params![number, marks.last_balloon])?;
+        self.write("INSERT INTO last_balloon VALUES (?1, ?2) ON CONFLICT DO UPDATE SET balloon = max(balloon, ?2)", params![number, plan_overrides.last_balloon])?;
         replaced
             .into_iter()
             .try_for_each(|plan| self.release_plan(plan))
     }
 
     /// Notes what an assembly is made up of.
-    pub(super) fn draft_bill(&self, worked: &Worked) -> Outcome<()> {
-        let Some(own) = worked.plan.product.items.last() else {
+    pub(super) fn draft_bill(&self, unstored: &Unstored) -> Outcome<()> {
+        let Some(own) = unstored.plan.product.items.last() else {
             return Ok(());
         };
-        let Key { number, revision } = &worked.standings[&own.name].key;
-        for standing in worked
-            .standings
+        let Key { number, revision } = &unstored.resolved[&own.name].key;
+        for member in unstored
+            .resolved
             .iter()
             .filter(|(name, _)| **name != own.name)
-            .map(|(_, standing)| &standing.key)
+            .map(|(_, revision)| &revision.key)
         {
             self.write(
                 "INSERT INTO planned_with VALUES (?, ?, ?, ?)",
-                [number, revision, &standing.number, &standing.revision],
+                [number, revision, &member.number, &member.revision],
             )?;
         }
         let mut lines = IndexMap::<_, f64>::new();
@@ -259,9 +263,9 @@ impl Repository {
         // The bill's own items come first, so that their numbers have no gaps.
         lines.sort_by_key(|(.., role), _| *role == "alternative");
         for (item, ((name, is_made, role), quantity)) in (1..).zip(lines) {
-            let key = match worked.standings.get(name) {
+            let key = match unstored.resolved.get(name) {
                 _ if !is_made => None,
-                Some(standing) => Some(standing.key.clone()),
+                Some(revision) => Some(revision.key.clone()),
                 None => Some(self.latest_named(name)?.ok_or_else(|| {
                     Diagnostic::new(format!(
                         "the alternative `{name}` is no longer in the repository"

@@ -8,9 +8,10 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use serde_json::Value as Json;
 
-use super::content::Keeper;
-use super::overrides::Marks;
-use super::{Failure, Key, Outcome, Recall, Repository, Workings};
+use super::cache::{CacheEntries, StoredCache};
+use super::content::ContentWriter;
+use super::overrides::PlanOverrides;
+use super::{Failure, Key, Outcome, Repository};
 use crate::import::{Origin, Overrides};
 use crate::model::Units;
 use crate::plan::{Plan, Product, Request};
@@ -21,7 +22,7 @@ use crate::tables::{TableOptions, Tables};
 
 /// What the planner was asked. Its JSON is part of the repository's format.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Recipe {
+pub struct PlanInputs {
     pub name: String,
     /// The product itself and each part and sub-assembly in it, by name.
     items: BTreeMap<String, StoredOrigin>,
@@ -31,12 +32,13 @@ pub struct Recipe {
     seconds: Option<f64>,
     pub tables: StoredTables,
     /// By the name of their part or assembly.
-    pub marks: BTreeMap<String, Marks>,
+    #[serde(rename = "marks")]
+    pub plan_overrides: BTreeMap<String, PlanOverrides>,
     /// Those that the repository gave, by name, where the files state others.
     pub revisions: BTreeMap<String, String>,
 }
 
-impl Recipe {
+impl PlanInputs {
     pub fn time(&self) -> Option<Duration> {
         Duration::try_from_secs_f64(self.seconds?).ok()
     }
@@ -59,13 +61,13 @@ pub struct StoredTables {
 }
 
 /// A plan that is ready to be stored.
-pub struct Finished<'a> {
+pub struct PlanToStore<'a> {
     pub plan: &'a Plan,
     pub overrides: &'a Overrides,
     pub time: Option<Duration>,
-    pub marks: BTreeMap<String, Marks>,
+    pub plan_overrides: BTreeMap<String, PlanOverrides>,
     pub revisions: BTreeMap<String, String>,
-    pub workings: Workings,
+    pub cache_entries: CacheEntries,
 }
 
 fn text(path: &std::path::Path) -> String {
@@ -95,16 +97,16 @@ impl Repository {
     /// The plan's id. One that is there already is not stored again.
     pub(super) fn store(
         &self,
-        Finished {
+        PlanToStore {
             plan,
             overrides,
             time,
-            marks,
+            plan_overrides,
             revisions,
-            workings,
-        }: Finished<'_>,
+            cache_entries,
+        }: PlanToStore<'_>,
     ) -> Outcome<i64> {
-        let (mut keeper, options) = (Keeper::new(self), &self.tables.options);
+        let (mut writer, options) = (ContentWriter::new(self), &self.tables.options);
         let mut items = BTreeMap::new();
         for item in &plan.product.items {
             let Origin {
@@ -116,7 +118,7 @@ impl Repository {
             items.insert(
                 item.name.clone(),
                 StoredOrigin {
-                    files: keeper.put_files(&files)?,
+                    files: writer.put_files(&files)?,
                     path: text(&path),
                     inline,
                     material,
@@ -124,7 +126,7 @@ impl Repository {
             );
         }
         let tables = StoredTables {
-            files: keeper.put_files(&options.files)?,
+            files: writer.put_files(&options.files)?,
             folders: options.folders.iter().map(|folder| text(folder)).collect(),
             lookups: options
                 .lookups
@@ -138,7 +140,7 @@ impl Repository {
             overrides.choices.clone(),
             plan.views.clone(),
         );
-        let recipe = Recipe {
+        let inputs = PlanInputs {
             name,
             items,
             choices,
@@ -146,31 +148,31 @@ impl Repository {
             views,
             seconds: time.map(|time| time.as_secs_f64()),
             tables,
-            marks,
+            plan_overrides,
             revisions,
         };
-        let recipe = keeper.put(&serde_json::to_vec(&recipe)?)?;
-        let result = keeper.put(&serde_json::to_vec(&report::json::plan(
+        let inputs = writer.put(&serde_json::to_vec(&inputs)?)?;
+        let result = writer.put(&serde_json::to_vec(&report::json::plan(
             plan,
             &self.tables,
         ))?)?;
         let known = self
             .all(
                 "SELECT id, workings FROM plan WHERE recipe = ? AND result = ?",
-                [&recipe, &result],
+                [&inputs, &result],
                 |row| Ok((row.get::<_, i64>(0)?, row.get::<_, String>(1)?)),
             )?
             .pop();
-        if let Some((id, _)) = known.as_ref().filter(|_| !workings.is_new()) {
+        if let Some((id, _)) = known.as_ref().filter(|_| !cache_entries.is_new()) {
             return Ok(*id);
         }
-        let workings = keeper.put(&workings.to_bytes())?;
+        let cache_entries = writer.put(&cache_entries.to_bytes())?;
         let upsert = "INSERT INTO plan (recipe, result, workings) VALUES (?1, ?2, ?3) ON CONFLICT DO UPDATE SET workings = ?3 RETURNING id";
         let id = self
-            .first(upsert, [&recipe, &result, &workings])?
+            .first(upsert, [&inputs, &result, &cache_entries])?
             .unwrap_or_default();
         self.write("DELETE FROM plan_content WHERE plan = ?", [id])?;
-        keeper.hashes.iter().try_for_each(|hash| {
+        writer.hashes.iter().try_for_each(|hash| {
             self.write("INSERT INTO plan_content VALUES (?, ?)", (id, hash))
                 .map(drop)
         })?;
@@ -186,7 +188,7 @@ impl Repository {
         self.content(&hash.unwrap_or_default())
     }
 
-    pub(super) fn recipe(&self, plan: i64) -> Outcome<Recipe> {
+    pub(super) fn inputs(&self, plan: i64) -> Outcome<PlanInputs> {
         Ok(serde_json::from_slice(&self.stored(plan, "recipe")?)?)
     }
 
@@ -194,12 +196,12 @@ impl Repository {
         Ok(serde_json::from_slice(&self.stored(plan, "result")?)?)
     }
 
-    pub(super) fn recall(&self, plans: impl IntoIterator<Item = i64>) -> Outcome<Recall> {
-        let mut workings = Workings::default();
+    pub(super) fn load_cache(&self, plans: impl IntoIterator<Item = i64>) -> Outcome<StoredCache> {
+        let mut cache_entries = CacheEntries::default();
         for plan in plans.into_iter().collect::<std::collections::BTreeSet<_>>() {
-            workings.add(&self.stored(plan, "workings")?);
+            cache_entries.add(&self.stored(plan, "workings")?);
         }
-        Ok(Recall::new(workings, &self.tables))
+        Ok(StoredCache::new(cache_entries, &self.tables))
     }
 
     pub(super) fn plan_of(&self, key: &Key) -> Outcome<Option<i64>> {
@@ -218,14 +220,14 @@ impl Repository {
         })
     }
 
-    pub(super) fn origin(&self, recipe: &Recipe, name: &str) -> Outcome<Origin> {
+    pub(super) fn origin(&self, inputs: &PlanInputs, name: &str) -> Outcome<Origin> {
         let damaged = || Failure::Storage(format!("it is damaged (a plan has no `{name}`)"));
         let StoredOrigin {
             files,
             path,
             inline,
             material,
-        } = recipe.items.get(name).ok_or_else(damaged)?.clone();
+        } = inputs.items.get(name).ok_or_else(damaged)?.clone();
         Ok(Origin {
             files: self.stored_files(&files)?,
             path: path.into(),
@@ -235,26 +237,26 @@ impl Repository {
     }
 
     /// A plan's product, read from its stored files with the present tables.
-    pub(super) fn product(&self, recipe: &Recipe) -> Outcome<Product> {
-        let replacements = recipe
+    pub(super) fn product(&self, inputs: &PlanInputs) -> Outcome<Product> {
+        let replacements = inputs
             .items
             .keys()
-            .map(|name| Ok((name.clone(), self.origin(recipe, name)?)))
+            .map(|name| Ok((name.clone(), self.origin(inputs, name)?)))
             .collect::<Outcome<_>>()?;
         let overrides = Overrides {
-            quantity: recipe.quantity,
+            quantity: inputs.quantity,
             replacements,
-            choices: recipe.choices.clone(),
+            choices: inputs.choices.clone(),
         };
         Ok(Product::load(
-            &self.origin(recipe, &recipe.name)?,
+            &self.origin(inputs, &inputs.name)?,
             &self.tables,
             &overrides,
         )?)
     }
 
     /// Goes on with the tables that a plan was derived with, unless the command names others.
-    pub(super) fn adopt_tables(&mut self, recipe: &Recipe) -> Outcome<()> {
+    pub(super) fn adopt_tables(&mut self, inputs: &PlanInputs) -> Outcome<()> {
         if !(self.given.options.folders.is_empty() && self.given.options.lookups.is_empty()) {
             return Ok(());
         }
@@ -263,7 +265,7 @@ impl Repository {
             folders,
             lookups,
             is_inch,
-        } = recipe.tables.clone();
+        } = inputs.tables.clone();
         let options = TableOptions {
             folders: folders.into_iter().map(PathBuf::from).collect(),
             lookups: lookups
@@ -282,7 +284,7 @@ impl Repository {
         if options.files.copies() != self.tables.options.files.copies() {
             match Tables::load(&options) {
                 Ok(tables) => self.tables = Arc::new(tables),
-                Err(_) => self.remarks.push(format!("this version cannot use the tables that `{}` was planned with, and takes its built-in ones", recipe.name)),
+                Err(_) => self.remarks.push(format!("this version cannot use the tables that `{}` was planned with, and takes its built-in ones", inputs.name)),
             }
         }
         Ok(())
@@ -291,26 +293,28 @@ impl Repository {
     /// Derives a stored plan again. The flag says whether the result is the stored one.
     pub fn replay(&mut self, name: &str) -> Outcome<(Plan, bool)> {
         let id = self.find_plan(name)?.0;
-        let recipe = self.recipe(id)?;
-        self.adopt_tables(&recipe)?;
-        let (mut product, recall) = (self.product(&recipe)?, self.recall([id])?);
-        relabel(&mut product, &recipe.revisions);
-        let request = Request {
-            views: recipe.views.clone(),
+        let inputs = self.inputs(id)?;
+        self.adopt_tables(&inputs)?;
+        let (mut product, cache) = (self.product(&inputs)?, self.load_cache([id])?);
+        relabel(&mut product, &inputs.revisions);
+        let derivation = Request {
+            views: inputs.views.clone(),
             budget: Budget {
-                time: recipe.time(),
+                time: inputs.time(),
                 ..Budget::default()
             },
-            pins: super::overrides::pins(&recipe.marks),
-            recall: Some(&recall),
+            pins: super::overrides::pins(&inputs.plan_overrides),
+            cache: Some(&cache),
             only_joints: false,
         };
-        let mut plan = crate::plan::derive(product, &self.tables, &request)?;
-        recipe
-            .marks
+        let mut plan = crate::plan::derive(product, &self.tables, &derivation)?;
+        inputs
+            .plan_overrides
             .clone()
             .iter_mut()
-            .for_each(|(owner, marks)| marks.apply(owner, &mut plan, &self.tables));
+            .for_each(|(owner, plan_overrides)| {
+                plan_overrides.apply(owner, &mut plan, &self.tables)
+            });
         let is_same = report::json::plan(&plan, &self.tables) == self.result(id)?;
         Ok((plan, is_same))
     }
@@ -318,13 +322,13 @@ impl Repository {
     /// Whether the plan that a stored part has is an assembly's.
     pub fn is_part_of_a_plan(&self, name: &str) -> Outcome<bool> {
         let (id, owner, _) = self.find_plan(name)?;
-        Ok(self.recipe(id)?.name != owner)
+        Ok(self.inputs(id)?.name != owner)
     }
 
     /// A stored part's plan without any assembly round it.
     pub fn alone(&mut self, name: &str) -> Outcome<Plan> {
-        let order = self.stored_order(&self.find(name)?)?;
-        Ok(self.work(&order)?.plan)
+        let request = self.stored_request(&self.find(name)?)?;
+        Ok(self.derive_unstored(&request)?.plan)
     }
 
     /// A stored plan as it was printed, and its JSON.

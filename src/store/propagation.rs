@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::check_in::Round;
-use super::{Failure, Key, Order, Outcome, Repository};
+use super::check_in::CheckInLog;
+use super::{DeriveRequest, Failure, Key, Outcome, Repository};
 use crate::change;
 use crate::import::Overrides;
 use crate::plan::{Plan, Product, Request};
@@ -20,7 +20,7 @@ impl Repository {
     }
 
     /// The order for a stored revision, with `picks` in place of the revisions that it was planned with.
-    pub(super) fn compose(&self, key: &Key, picks: &[Key]) -> Outcome<Order<'static>> {
+    pub(super) fn request_with(&self, key: &Key, picks: &[Key]) -> Outcome<DeriveRequest<'static>> {
         let mut keys = self.planned_with(key)?;
         picks
             .iter()
@@ -33,12 +33,12 @@ impl Repository {
         for (name, member) in &members {
             replacements.insert(
                 name.clone(),
-                self.origin(&self.recipe(self.required_plan(member)?)?, name)?,
+                self.origin(&self.inputs(self.required_plan(member)?)?, name)?,
             );
         }
-        let (name, recipe) = (
+        let (name, inputs) = (
             self.name(&key.number)?,
-            self.recipe(self.required_plan(key)?)?,
+            self.inputs(self.required_plan(key)?)?,
         );
         let lot = self
             .first::<Option<u32>>(
@@ -46,29 +46,29 @@ impl Repository {
                 key.params(),
             )?
             .flatten();
-        let time = recipe.time();
-        let mut order = Order {
+        let time = inputs.time();
+        let mut request = DeriveRequest {
             origin: replacements[&name].clone(),
             members,
-            views: recipe.views,
-            ..Order::default()
+            views: inputs.views,
+            ..DeriveRequest::default()
         };
-        order.budget.time = time;
-        order.overrides = Overrides {
-            quantity: if recipe.name == name {
-                recipe.quantity
+        request.budget.time = time;
+        request.overrides = Overrides {
+            quantity: if inputs.name == name {
+                inputs.quantity
             } else {
                 lot
             },
             replacements,
             choices: BTreeMap::new(),
         };
-        Ok(order)
+        Ok(request)
     }
 
     /// A plan with nothing but the findings about the joints.
-    pub(super) fn try_joints(&self, order: &Order<'_>) -> Outcome<Plan> {
-        let product = Product::load(&order.origin, &self.tables, &order.overrides)?;
+    pub(super) fn check_joints(&self, request: &DeriveRequest<'_>) -> Outcome<Plan> {
+        let product = Product::load(&request.origin, &self.tables, &request.overrides)?;
         Ok(crate::plan::derive(
             product,
             &self.tables,
@@ -80,14 +80,14 @@ impl Repository {
     }
 
     /// Sub-assemblies come first, so that a new revision of one goes on upwards too.
-    pub(super) fn propagate(&mut self, round: &mut Round) -> Outcome<()> {
+    pub(super) fn propagate(&mut self, log: &mut CheckInLog) -> Outcome<()> {
         let mut users = Vec::new();
-        for changed in &round.changed {
+        for changed in &log.changed {
             let sql = "SELECT DISTINCT number, revision FROM draft_line WHERE component = ? AND role = 'alternative'";
             for user in self
                 .all(sql, [&changed.number], Key::of)?
                 .iter()
-                .filter(|user| !round.written.contains(user))
+                .filter(|user| !log.written.contains(user))
             {
                 self.remarks.push(format!(
                     "{} is an alternative in {}; `fits` shows what it goes with",
@@ -103,7 +103,7 @@ impl Repository {
         users.dedup();
         for (_, user) in users {
             self.db.execute_batch("SAVEPOINT propagation")?;
-            match self.propagate_to(&user, round) {
+            match self.propagate_to(&user, log) {
                 Err(Failure::Input(error)) => {
                     self.db.execute_batch("ROLLBACK TO propagation")?;
                     self.remarks.push(format!(
@@ -118,8 +118,8 @@ impl Repository {
         Ok(())
     }
 
-    fn propagate_to(&mut self, user: &Key, round: &mut Round) -> Outcome<()> {
-        if round.written.contains(user) {
+    fn propagate_to(&mut self, user: &Key, log: &mut CheckInLog) -> Outcome<()> {
+        if log.written.contains(user) {
             return Ok(());
         }
         let (planned, label) = (self.planned_with(user)?, self.label(user)?);
@@ -128,14 +128,14 @@ impl Repository {
                 .iter()
                 .any(|key| key.number == changed.number && key != *changed)
         };
-        let newer: Vec<_> = round.changed.iter().filter(is_newer).cloned().collect();
+        let newer: Vec<_> = log.changed.iter().filter(is_newer).cloned().collect();
         let is_transient = self.state(user)?.as_deref() == Some("transient");
         let reasons = if newer.is_empty() {
             Vec::new()
         } else {
             self.effects(user, &newer)?
         };
-        let mut order = self.compose(user, if reasons.is_empty() { &[] } else { &newer })?;
+        let mut request = self.request_with(user, if reasons.is_empty() { &[] } else { &newer })?;
         let mut key = user.clone();
         if reasons.is_empty() {
             for stopped in &newer {
@@ -144,7 +144,7 @@ impl Repository {
                     self.label(stopped)?
                 ));
             }
-            if !is_transient || !planned.iter().any(|key| round.changed.contains(key)) {
+            if !is_transient || !planned.iter().any(|key| log.changed.contains(key)) {
                 return Ok(());
             }
         } else {
@@ -159,11 +159,11 @@ impl Repository {
                     &key,
                     &[("parent", Some(user.revision.clone()))],
                 )?;
-                order.members.insert(self.name(&key.number)?, key.clone());
-                round.changed.insert(key.clone());
+                request.members.insert(self.name(&key.number)?, key.clone());
+                log.changed.insert(key.clone());
             }
         }
-        let derived = self.enter(&order, round)?;
+        let derived = self.check_in(&request, log)?;
         let verdict = if derived.plan.has_errors() {
             ", and has errors"
         } else {
@@ -181,8 +181,8 @@ impl Repository {
     /// What other revisions of its parts do to an assembly's joints.
     fn effects(&self, assembly: &Key, picks: &[Key]) -> Outcome<Vec<String>> {
         let (before, after) = (
-            self.try_joints(&self.compose(assembly, &[])?)?,
-            self.try_joints(&self.compose(assembly, picks)?)?,
+            self.check_joints(&self.request_with(assembly, &[])?)?,
+            self.check_joints(&self.request_with(assembly, picks)?)?,
         );
         let mates = change::changed_mates(&before.product, &after.product, &self.tables);
         if !mates.is_empty() {

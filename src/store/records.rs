@@ -14,7 +14,7 @@ use crate::source::Diagnostic;
 use crate::tables::release::{RELATIONS, Relation};
 
 /// Fields with their values.
-pub type Known = [(Ustr, Value)];
+pub type Fields = [(Ustr, Value)];
 
 #[derive(Clone)]
 pub struct Record {
@@ -67,7 +67,7 @@ pub fn to_json(row: &Row<'_>) -> rusqlite::Result<Json> {
             name.to_owned(),
             value
                 .number()
-                .map_or_else(|| value.text().into(), crate::report::json::number),
+                .map_or_else(|| value.text().into(), crate::plan::json_number),
         ))
     };
     row.as_ref()
@@ -88,7 +88,7 @@ impl<'a> Records<'a> {
     }
 
     /// In the order in which they were added. Names come from [`RELATIONS`], never from a user.
-    pub fn matching(&mut self, relation: &Relation, known: &Known) -> Outcome<Vec<Record>> {
+    pub fn matching(&mut self, relation: &Relation, known: &Fields) -> Outcome<Vec<Record>> {
         if relation.name == "inside" {
             return self.assemblies_with(known);
         }
@@ -119,7 +119,7 @@ impl<'a> Records<'a> {
         )
     }
 
-    fn assemblies_with(&mut self, known: &Known) -> Outcome<Vec<Record>> {
+    fn assemblies_with(&mut self, known: &Fields) -> Outcome<Vec<Record>> {
         let given = |name: &str| {
             known
                 .iter()
@@ -153,7 +153,7 @@ impl<'a> Records<'a> {
         Ok(found.into_iter().map(record).collect())
     }
 
-    fn with_key(&mut self, relation: &Relation, fields: &Known) -> Outcome<Option<Record>> {
+    fn with_key(&mut self, relation: &Relation, fields: &Fields) -> Outcome<Option<Record>> {
         let key: Vec<_> = fields
             .iter()
             .filter(|(field, _)| relation.fields[..relation.key].contains(&field.as_str()))
@@ -196,7 +196,7 @@ impl<'a> Records<'a> {
     }
 
     /// False if its key is taken.
-    pub fn add(&mut self, relation: &'static Relation, fields: &Known) -> Outcome<bool> {
+    pub fn add(&mut self, relation: &'static Relation, fields: &Fields) -> Outcome<bool> {
         if self.with_key(relation, fields)?.is_some() {
             return Ok(false);
         }
@@ -210,7 +210,7 @@ impl<'a> Records<'a> {
     }
 
     /// False if there is no such record.
-    pub fn change(&mut self, relation: &'static Relation, fields: &Known) -> Outcome<bool> {
+    pub fn change(&mut self, relation: &'static Relation, fields: &Fields) -> Outcome<bool> {
         let Some(before) = self.with_key(relation, fields)? else {
             return Ok(false);
         };
@@ -234,7 +234,7 @@ impl<'a> Records<'a> {
         Ok(true)
     }
 
-    pub fn remove(&mut self, relation: &'static Relation, known: &Known) -> Outcome<bool> {
+    pub fn remove(&mut self, relation: &'static Relation, known: &Fields) -> Outcome<bool> {
         for before in self.matching(relation, known)? {
             self.put(relation, Some(before.id), None)?;
             self.changes.push(Change {
@@ -246,17 +246,17 @@ impl<'a> Records<'a> {
         Ok(true)
     }
 
-    pub fn mark(&self) -> usize {
+    pub fn savepoint(&self) -> usize {
         self.changes.len()
     }
 
     /// Undoes all since a mark, in reverse order.
-    pub fn undo(&mut self, mark: usize) -> Outcome<()> {
+    pub fn undo(&mut self, savepoint: usize) -> Outcome<()> {
         for Change {
             relation,
             id,
             before,
-        } in self.changes.split_off(mark).into_iter().rev()
+        } in self.changes.split_off(savepoint).into_iter().rev()
         {
             self.put(
                 relation,

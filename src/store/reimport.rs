@@ -1,7 +1,7 @@
 //! A new export of a stored model.
 
-use super::revision_resolution::Placing;
-use super::{Failure, Key, Order, Outcome, Repository};
+use super::revision_resolution::Resolution;
+use super::{DeriveRequest, Failure, Key, Outcome, Repository};
 use crate::change;
 use crate::change::Guidance;
 use crate::import::{Overrides, is_step};
@@ -10,8 +10,12 @@ use crate::source::{Diagnostic, Node, Source, name_of};
 
 impl Repository {
     /// Has a STEP model read with the names and edits of the revision before it.
-    pub(super) fn carry_over(&self, order: &Order<'_>, placing: &mut Placing) -> Outcome<()> {
-        let origin = &order.origin;
+    pub(super) fn carry_over(
+        &self,
+        request: &DeriveRequest<'_>,
+        resolution: &mut Resolution,
+    ) -> Outcome<()> {
+        let origin = &request.origin;
         if !is_step(&origin.path)
             || origin.files.is_stored()
             || origin.files.kept(&name_of(&origin.path)).is_some()
@@ -25,12 +29,12 @@ impl Repository {
                 &mut Vec::new(),
             )?))
         };
-        let earlier = match &order.alias {
+        let earlier = match &request.alias {
             Some(alias) => Some(self.find(alias)?),
             None => self.latest_named(&own_name().unwrap_or_default())?,
         };
         let earlier = earlier.map(|key| Key {
-            revision: order.parent.clone().unwrap_or(key.revision),
+            revision: request.parent.clone().unwrap_or(key.revision),
             ..key
         });
         let Some((key, plan)) = earlier
@@ -43,31 +47,31 @@ impl Repository {
             }
             return Ok(());
         };
-        let (recipe, name) = (self.recipe(plan)?, self.name(&key.number)?);
-        let old = if recipe.name == name {
-            self.product(&recipe)?
+        let (inputs, name) = (self.inputs(plan)?, self.name(&key.number)?);
+        let old = if inputs.name == name {
+            self.product(&inputs)?
         } else {
             Product::load(
-                &self.origin(&recipe, &name)?,
+                &self.origin(&inputs, &name)?,
                 &self.tables,
                 &Overrides::default(),
             )?
         };
         origin.read_as(&text);
-        let carried = change::carry(&old, origin, &text, &placing.guidance, &self.tables)?;
+        let carried = change::carry(&old, origin, &text, &resolution.guidance, &self.tables)?;
         for (part, proposal, is_edited) in &carried.proposals {
-            placing.propose(
+            resolution.propose(
                 part,
                 proposal,
                 *is_edited
-                    || recipe
-                        .marks
+                    || inputs
+                        .plan_overrides
                         .get(part)
-                        .is_some_and(|marks| marks.has_pin_on(&proposal.old)),
+                        .is_some_and(|plan_overrides| plan_overrides.has_pin_on(&proposal.old)),
             )?;
         }
         for message in carried.lost {
-            placing.warn(message);
+            resolution.warn(message);
         }
         // A model states no revision, so the repository finds it one.
         let mut document: toml_edit::DocumentMut = carried
@@ -82,7 +86,7 @@ impl Repository {
             .flat_map(|parts| parts.iter_mut())
             .for_each(|part| drop(part.remove("revision")));
         origin.read_as(&document.to_string());
-        placing.guidance = Guidance {
+        resolution.guidance = Guidance {
             accepted: Vec::new(),
             names_only: true,
         };

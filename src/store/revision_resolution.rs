@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::overrides::Marks;
-use super::plans::Recipe;
+use super::overrides::PlanOverrides;
+use super::plans::PlanInputs;
 use super::{Failure, Key, Outcome, Repository};
 use crate::change;
 use crate::change::{Guidance, Matching, Proposal};
@@ -15,22 +15,22 @@ use crate::source::name_of;
 
 const FIRST_REVISION: &str = "1";
 
-pub struct Standing {
+pub struct ResolvedRevision {
     pub key: Key,
     /// The new plan becomes its plan.
-    pub is_open: bool,
+    pub takes_new_plan: bool,
     /// Its design or its pins are not those that the repository had.
     pub is_changed: bool,
     /// The plan that it had, or else its parent's, and that plan's views.
     pub earlier: Option<(i64, Vec<String>)>,
     /// That plan was derived for it alone, and so for a lot and with tables of its own.
     pub has_own_plan: bool,
-    pub marks: Marks,
+    pub plan_overrides: PlanOverrides,
 }
 
 /// What is learnt while the items of one product are placed.
 #[derive(Default)]
-pub struct Placing {
+pub struct Resolution {
     pub guidance: Guidance,
     /// For the user, and no part of the stored plan.
     pub findings: Vec<Finding>,
@@ -38,7 +38,7 @@ pub struct Placing {
     products: BTreeMap<i64, Option<Rc<Product>>>,
 }
 
-impl Placing {
+impl Resolution {
     pub fn new(guidance: Guidance) -> Self {
         Self {
             guidance,
@@ -47,9 +47,14 @@ impl Placing {
     }
 
     /// Nothing that a user has added is lost to a guess.
-    pub fn propose(&mut self, part: &str, proposal: &Proposal, is_at_stake: bool) -> Outcome<()> {
+    pub fn propose(
+        &mut self,
+        part: &str,
+        proposal: &Proposal,
+        would_lose_work: bool,
+    ) -> Outcome<()> {
         self.findings.push(proposal.finding(part));
-        if is_at_stake {
+        if would_lose_work {
             Err(Failure::Refused(format!("{part}/{}", proposal.describe())))
         } else {
             Ok(())
@@ -92,7 +97,12 @@ impl Repository {
     }
 
     /// The standing of a revision that an order names.
-    pub(super) fn named_standing(&self, name: &str, key: &Key, is_own: bool) -> Outcome<Standing> {
+    pub(super) fn resolve_named(
+        &self,
+        name: &str,
+        key: &Key,
+        is_own: bool,
+    ) -> Outcome<ResolvedRevision> {
         let parent = self
             .first::<Option<String>>(
                 "SELECT parent FROM design_revision WHERE number = ? AND revision = ?",
@@ -106,38 +116,38 @@ impl Repository {
             })?,
             (plan, _) => plan,
         };
-        let recipe = plan.map(|plan| self.recipe(plan)).transpose()?;
-        let is_open = is_own && self.state(key)?.as_deref() == Some("transient");
-        let mut marks = recipe
+        let inputs = plan.map(|plan| self.inputs(plan)).transpose()?;
+        let takes_new_plan = is_own && self.state(key)?.as_deref() == Some("transient");
+        let mut plan_overrides = inputs
             .as_ref()
-            .and_then(|recipe| recipe.marks.get(name))
+            .and_then(|inputs| inputs.plan_overrides.get(name))
             .cloned()
             .unwrap_or_default();
-        marks.last_balloon = self
+        plan_overrides.last_balloon = self
             .first(
                 "SELECT balloon FROM last_balloon WHERE number = ?",
                 [&key.number],
             )?
             .unwrap_or_default();
-        Ok(Standing {
+        Ok(ResolvedRevision {
             key: key.clone(),
-            is_open,
+            takes_new_plan,
             is_changed: false,
-            has_own_plan: recipe.as_ref().is_some_and(|recipe| recipe.name == name)
+            has_own_plan: inputs.as_ref().is_some_and(|inputs| inputs.name == name)
                 && self.plan_of(key)?.is_some(),
-            earlier: plan.zip(recipe.map(|recipe| recipe.views)),
-            marks,
+            earlier: plan.zip(inputs.map(|inputs| inputs.views)),
+            plan_overrides,
         })
     }
 
     /// Finds or adds the revision that an item of a product is.
-    pub(super) fn standing(
+    pub(super) fn resolve_revision(
         &mut self,
         item: &Item,
         product: &Product,
         parent: Option<&str>,
-        placing: &mut Placing,
-    ) -> Outcome<Standing> {
+        resolution: &mut Resolution,
+    ) -> Outcome<ResolvedRevision> {
         let file = Some(name_of(&item.origin.path));
         let Some(latest) = self.latest_of(item)? else {
             let key = Key {
@@ -149,9 +159,9 @@ impl Repository {
                 &key,
                 &[("name", Some(item.name.clone())), ("file", file)],
             )?;
-            return Ok(Standing {
+            return Ok(ResolvedRevision {
                 is_changed: true,
-                ..self.named_standing(&item.name, &key, true)?
+                ..self.resolve_named(&item.name, &key, true)?
             });
         };
         let with = |revision: &str| Key {
@@ -170,15 +180,21 @@ impl Repository {
             .filter(|_| exists)
             .or(parent.map(with))
             .unwrap_or(latest.clone());
-        let mut standing = self.named_standing(&item.name, &base, true)?;
-        standing.is_changed = match &standing.earlier {
-            Some((plan, _)) => self.compare(*plan, item, product, &mut standing.marks, placing)?,
+        let mut resolved = self.resolve_named(&item.name, &base, true)?;
+        resolved.is_changed = match &resolved.earlier {
+            Some((plan, _)) => self.compare(
+                *plan,
+                item,
+                product,
+                &mut resolved.plan_overrides,
+                resolution,
+            )?,
             None => true,
         };
         let is_new = if stated.is_some() {
             !exists
         } else {
-            standing.is_changed && (!standing.is_open || parent.is_some())
+            resolved.is_changed && (!resolved.takes_new_plan || parent.is_some())
         };
         if is_new {
             let key = stated.map_or_else(|| self.next_revision(&base), Ok)?;
@@ -187,18 +203,18 @@ impl Repository {
                 &key,
                 &[("parent", Some(base.revision)), ("file", file)],
             )?;
-            return Ok(Standing {
+            return Ok(ResolvedRevision {
                 key,
-                is_open: true,
+                takes_new_plan: true,
                 is_changed: true,
-                ..standing
+                ..resolved
             });
         }
-        if standing.is_changed {
+        if resolved.is_changed {
             self.run("change-revision", &base, &[])?;
-            standing.is_open = true;
+            resolved.takes_new_plan = true;
         }
-        Ok(standing)
+        Ok(resolved)
     }
 
     /// An item is known by its number or else its name. One that had only a name takes a number.
@@ -249,17 +265,17 @@ impl Repository {
     fn earlier_product(
         &self,
         plan: i64,
-        recipe: &Recipe,
-        placing: &mut Placing,
+        inputs: &PlanInputs,
+        resolution: &mut Resolution,
     ) -> Outcome<Option<Rc<Product>>> {
-        if let Some(known) = placing.products.get(&plan) {
+        if let Some(known) = resolution.products.get(&plan) {
             return Ok(known.clone());
         }
-        let product = match self.product(recipe) {
+        let product = match self.product(inputs) {
             Err(Failure::Input(_)) => None,
             other => Some(Rc::new(other?)),
         };
-        Ok(placing.products.entry(plan).or_insert(product).clone())
+        Ok(resolution.products.entry(plan).or_insert(product).clone())
     }
 
     /// Whether an item differs from what a plan has of it. Its marks follow their features.
@@ -268,11 +284,11 @@ impl Repository {
         plan: i64,
         item: &Item,
         product: &Product,
-        marks: &mut Marks,
-        placing: &mut Placing,
+        plan_overrides: &mut PlanOverrides,
+        resolution: &mut Resolution,
     ) -> Outcome<bool> {
-        let recipe = self.recipe(plan)?;
-        let (before, now) = (self.origin(&recipe, &item.name)?, &item.origin);
+        let inputs = self.inputs(plan)?;
+        let (before, now) = (self.origin(&inputs, &item.name)?, &item.origin);
         let copies = now.files.copies();
         let has_same_files = before
             .files
@@ -285,7 +301,7 @@ impl Repository {
         {
             return Ok(false);
         }
-        let old = self.earlier_product(plan, &recipe, placing)?;
+        let old = self.earlier_product(plan, &inputs, resolution)?;
         let Some(old) = old else { return Ok(true) };
         if change::is_same_design(&item.name, &old, product, &self.tables) {
             return Ok(false);
@@ -294,14 +310,18 @@ impl Repository {
             let matching = Matching::of(
                 (&old, old_part),
                 (product, part),
-                &placing.guidance,
+                &resolution.guidance,
                 &self.tables,
             )?;
             for proposal in &matching.proposals {
-                placing.propose(&item.name, proposal, marks.has_pin_on(&proposal.old))?;
+                resolution.propose(
+                    &item.name,
+                    proposal,
+                    plan_overrides.has_pin_on(&proposal.old),
+                )?;
             }
-            for pin in marks.carry(&matching) {
-                placing.warn(format!(
+            for pin in plan_overrides.carry(&matching) {
+                resolution.warn(format!(
                     "{}/{} is gone, and with it the pin {}",
                     item.name,
                     pin.goal,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use serde::Serialize;
 
 use super::{Key, Outcome, Repository};
-use crate::report::json;
+use crate::plan::json_number;
 
 /// Bills, and the drafts of revisions that have none yet.
 const USERS: &str = "
@@ -82,7 +82,7 @@ impl<T> Repository<T> {
                     number,
                     revision,
                     component: Rc::clone(&component),
-                    quantity: json::number(quantity),
+                    quantity: json_number(quantity),
                     listed_in,
                 });
             }

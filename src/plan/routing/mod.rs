@@ -208,11 +208,7 @@ impl Router<'_> {
         let mut posed = pose(jobs, true);
         let mut has_wishes = true;
         loop {
-            let anew = || sequence::solve(&posed.problem, &budget);
-            match request
-                .recall
-                .map_or_else(anew, |recall| recall.sequence(&posed.problem, &budget))
-            {
+            match request.cache().sequence(&posed.problem, &budget) {
                 Ok(solution) => {
                     for (job, datum) in posed.apart {
                         self.note_apart(&jobs[job], &jobs[datum]);

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use ustr::Ustr;
 
 use super::ENGINE;
-use super::dependence::Dependence;
+use super::read_set::ReadSet;
 use crate::language::Footprint;
 use crate::model::{ClassId, Feature, FeatureId, Graph, Joints, Value};
 use crate::reason::Solver;
@@ -203,20 +203,20 @@ impl<'a> Reader<'a> {
 }
 
 /// The goal, the rules, and what they could read of the part and its stock.
-pub fn of_setting(
+pub fn of_context(
     goal: &Goal,
-    dependence: &Dependence,
+    read_set: &ReadSet,
     joints: Digest,
     solver: &Solver<'_>,
     rows: &Rows,
 ) -> Digest {
     let context = solver.context;
-    let mut reader = Reader::new(&dependence.footprint, solver.tables, context.graph, rows);
+    let mut reader = Reader::new(&read_set.footprint, solver.tables, context.graph, rows);
     let hasher = reader
         .hasher
         .text(ENGINE)
         .text(&context.classes[goal.derive].name)
-        .bytes(&dependence.digest)
+        .bytes(&read_set.digest)
         .bytes(&joints);
     hasher.bytes(&[
         goal.all.into(),
@@ -229,7 +229,7 @@ pub fn of_setting(
         .to_cols_array()
         .into_iter()
         .for_each(|number| _ = hasher.number(number));
-    for (name, field) in &dependence.footprint.globals {
+    for (name, field) in &read_set.footprint.globals {
         let global = context.globals.get(name).unwrap_or(&Value::None);
         reader.value(
             global
@@ -243,16 +243,16 @@ pub fn of_setting(
 
 pub fn of_goal(
     feature: &Feature,
-    setting: Digest,
-    dependence: &Dependence,
+    context_key: Digest,
+    read_set: &ReadSet,
     solver: &Solver<'_>,
     rows: &Rows,
 ) -> Digest {
     let graph = solver.context.graph;
-    let mut reader = Reader::new(&dependence.footprint, solver.tables, graph, rows);
+    let mut reader = Reader::new(&read_set.footprint, solver.tables, graph, rows);
     reader
         .hasher
-        .bytes(&setting)
+        .bytes(&context_key)
         .text(feature.id.map_or("", |id| &graph[id].path));
     reader.whole(feature);
     for pin in solver.pins {

@@ -4,33 +4,31 @@
 //! Nothing has to be told that it is stale. A changed feature, rule or row gives other keys, and
 //! those are not on file. The same goes for a part's order of steps and its sequencing problem.
 
-mod dependence;
 mod key;
 mod packed;
+mod read_set;
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
 use indexmap::IndexMap;
 
-use crate::model::{ClassId, Feature, Graph};
-use crate::reason::Cache;
-use crate::reason::Solution;
-use crate::reason::Solver;
-use crate::sequence;
-use crate::sequence::{Budget, Problem, Unsolvable};
+use crate::model::{ClassId, Feature, Graph, Joints};
+use crate::plan::{DerivationCache, GoalCache};
+use crate::reason::{Cache, Solution, Solver};
+use crate::sequence::{self, Budget, Problem, Unsolvable};
 use crate::tables::{Goal, Tables};
-use dependence::Dependence;
 use key::{Digest, Rows};
 use packed::Packed;
+use read_set::ReadSet;
 
 /// Differs between any two programs that could reason differently.
 const ENGINE: &str = env!("FEATUREWRIGHT_ENGINE");
 
 #[derive(Clone, Default)]
-pub struct Workings {
+pub struct CacheEntries {
     solutions: BTreeMap<Digest, Arc<Packed>>,
-    orders: BTreeMap<Digest, sequence::Solution>,
+    sequences: BTreeMap<Digest, sequence::Solution>,
     /// Some of it was not on file.
     is_new: bool,
 }
@@ -42,7 +40,7 @@ type Written = (
     BTreeMap<Digest, sequence::Solution>,
 );
 
-impl Workings {
+impl CacheEntries {
     pub fn is_new(&self) -> bool {
         self.is_new
     }
@@ -59,7 +57,11 @@ impl Workings {
             .iter()
             .map(|(key, packed)| (*key, index(packed)))
             .collect();
-        let written: Written = (distinct.into_values().collect(), keys, self.orders.clone());
+        let written: Written = (
+            distinct.into_values().collect(),
+            keys,
+            self.sequences.clone(),
+        );
         postcard::to_extend(&written, ENGINE.as_bytes().to_vec()).unwrap_or_default()
     }
 
@@ -68,34 +70,34 @@ impl Workings {
         let written = bytes
             .strip_prefix(ENGINE.as_bytes())
             .and_then(|rest| postcard::from_bytes::<Written>(rest).ok());
-        let (distinct, keys, orders) = written.unwrap_or_default();
+        let (distinct, keys, sequences) = written.unwrap_or_default();
         self.solutions.extend(
             keys.into_iter()
                 .filter_map(|(key, index)| Some((key, Arc::clone(distinct.get(index)?)))),
         );
-        self.orders.extend(orders);
+        self.sequences.extend(sequences);
     }
 }
 
 /// The workings on file, and those that derivations have used since.
-pub struct Recall {
-    known: Workings,
-    used: Mutex<Workings>,
+pub struct StoredCache {
+    loaded: CacheEntries,
+    used: Mutex<CacheEntries>,
     rows: Rows,
-    dependences: Cache<(ClassId, ClassId), Option<Arc<Dependence>>>,
+    read_sets: Cache<(ClassId, ClassId), Option<Arc<ReadSet>>>,
 }
 
-impl Recall {
-    pub fn new(known: Workings, tables: &Tables) -> Self {
+impl StoredCache {
+    pub fn new(loaded: CacheEntries, tables: &Tables) -> Self {
         Self {
-            known,
+            loaded,
             used: Mutex::default(),
             rows: Rows::of(tables),
-            dependences: Cache::default(),
+            read_sets: Cache::default(),
         }
     }
 
-    pub fn into_used(self) -> Workings {
+    pub fn into_used(self) -> CacheEntries {
         let used = self
             .used
             .into_inner()
@@ -103,42 +105,61 @@ impl Recall {
         let is_new = used
             .solutions
             .keys()
-            .any(|key| !self.known.solutions.contains_key(key))
+            .any(|key| !self.loaded.solutions.contains_key(key))
             || used
-                .orders
+                .sequences
                 .keys()
-                .any(|key| !self.known.orders.contains_key(key));
-        Workings { is_new, ..used }
+                .any(|key| !self.loaded.sequences.contains_key(key));
+        CacheEntries { is_new, ..used }
     }
 
-    fn with_used<T>(&self, work: impl FnOnce(&mut Workings) -> T) -> T {
+    fn with_used<T>(&self, work: impl FnOnce(&mut CacheEntries) -> T) -> T {
         work(&mut self.used.lock().unwrap_or_else(PoisonError::into_inner))
     }
+}
 
-    pub fn sequence(
+impl DerivationCache for StoredCache {
+    fn for_goal<'a>(
+        &'a self,
+        goal: &'a Goal,
+        joints: Option<(&Graph, &Joints)>,
+    ) -> Box<dyn GoalCache + 'a> {
+        Box::new(GoalLookup {
+            cache: self,
+            goal,
+            context_key: Cache::default(),
+            packed: Cache::default(),
+            unpacked: Cache::default(),
+            joints: joints
+                .map(|(graph, joints)| key::of_joints(graph, joints))
+                .unwrap_or_default(),
+        })
+    }
+
+    fn sequence(
         &self,
         problem: &Problem,
         budget: &Budget<'_>,
     ) -> Result<sequence::Solution, Unsolvable> {
         let key = key::of_problem(problem, budget);
-        let known = self
-            .known
-            .orders
+        let loaded = self
+            .loaded
+            .sequences
             .get(&key)
             .cloned()
-            .or_else(|| self.with_used(|used| used.orders.get(&key).cloned()));
-        let solution = known.map_or_else(|| sequence::solve(problem, budget), Ok)?;
-        self.with_used(|used| used.orders.insert(key, solution.clone()));
+            .or_else(|| self.with_used(|used| used.sequences.get(&key).cloned()));
+        let solution = loaded.map_or_else(|| sequence::solve(problem, budget), Ok)?;
+        self.with_used(|used| used.sequences.insert(key, solution.clone()));
         Ok(solution)
     }
 }
 
 /// Recall for one goal, while the plan stands still.
-pub struct Sitting<'a> {
-    recall: &'a Recall,
+struct GoalLookup<'a> {
+    cache: &'a StoredCache,
     goal: &'a Goal,
     /// What is the same for all features of a class.
-    setting: Cache<ClassId, Digest>,
+    context_key: Cache<ClassId, Digest>,
     /// By the address of the solution, which it holds on to.
     packed: Cache<usize, (Arc<Solution>, Arc<Packed>)>,
     /// By the address of what is on file.
@@ -146,49 +167,29 @@ pub struct Sitting<'a> {
     joints: Digest,
 }
 
-impl<'a> Sitting<'a> {
-    /// `joined` is the graph and its joints, if the goal is about an assembly.
-    pub fn new(
-        recall: &'a Recall,
-        goal: &'a Goal,
-        joined: Option<(&Graph, &crate::model::Joints)>,
-    ) -> Self {
-        let joints = joined
-            .map(|(graph, joints)| key::of_joints(graph, joints))
-            .unwrap_or_default();
-        Self {
-            recall,
-            goal,
-            setting: Cache::default(),
-            packed: Cache::default(),
-            unpacked: Cache::default(),
-            joints,
-        }
-    }
-
-    /// The solution, and whether it was on file.
-    pub fn solve(&self, solver: &Solver<'_>, feature: &Arc<Feature>) -> (Arc<Solution>, bool) {
-        let (recall, kind) = (self.recall, (self.goal.derive, feature.class));
-        let Some(dependence) = recall.dependences.get_or(kind, || {
-            Dependence::of(kind, solver.tables, &recall.rows).map(Arc::new)
+impl GoalCache for GoalLookup<'_> {
+    fn solve(&self, solver: &Solver<'_>, feature: &Arc<Feature>) -> (Arc<Solution>, bool) {
+        let (cache, kind) = (self.cache, (self.goal.derive, feature.class));
+        let Some(read_set) = cache.read_sets.get_or(kind, || {
+            ReadSet::of(kind, solver.tables, &cache.rows).map(Arc::new)
         }) else {
             return (solver.solve(self.goal, feature), false);
         };
-        let setting = self.setting.get_or(feature.class, || {
-            key::of_setting(self.goal, &dependence, self.joints, solver, &recall.rows)
+        let context_key = self.context_key.get_or(feature.class, || {
+            key::of_context(self.goal, &read_set, self.joints, solver, &cache.rows)
         });
-        let key = key::of_goal(feature, setting, &dependence, solver, &recall.rows);
-        let on_file = recall
-            .known
+        let key = key::of_goal(feature, context_key, &read_set, solver, &cache.rows);
+        let stored = cache
+            .loaded
             .solutions
             .get(&key)
             .cloned()
-            .or_else(|| recall.with_used(|used| used.solutions.get(&key).cloned()));
-        if let Some((solution, packed)) = on_file
-            .and_then(|packed| Some((self.unpack(&packed, &dependence, solver, feature)?, packed)))
+            .or_else(|| cache.with_used(|used| used.solutions.get(&key).cloned()));
+        if let Some((solution, packed)) = stored
+            .and_then(|packed| Some((self.unpack(&packed, &read_set, solver, feature)?, packed)))
         {
-            recall.with_used(|used| used.solutions.insert(key, packed));
-            return (solution, recall.known.solutions.contains_key(&key));
+            cache.with_used(|used| used.solutions.insert(key, packed));
+            return (solution, cache.loaded.solutions.contains_key(&key));
         }
         let solution = solver.solve(self.goal, feature);
         // A fault's message has a line number, which no key covers.
@@ -196,25 +197,27 @@ impl<'a> Sitting<'a> {
             let pack = || {
                 (
                     Arc::clone(&solution),
-                    Arc::new(Packed::of(&solution, solver, &recall.rows)),
+                    Arc::new(Packed::of(&solution, solver, &cache.rows)),
                 )
             };
             let (_, packed) = self.packed.get_or(Arc::as_ptr(&solution).addr(), pack);
-            recall.with_used(|used| used.solutions.insert(key, packed));
+            cache.with_used(|used| used.solutions.insert(key, packed));
         }
         (solution, false)
     }
+}
 
+impl GoalLookup<'_> {
     fn unpack(
         &self,
         packed: &Arc<Packed>,
-        dependence: &Dependence,
+        read_set: &ReadSet,
         solver: &Solver<'_>,
         feature: &Arc<Feature>,
     ) -> Option<Arc<Solution>> {
         self.unpacked.get_or(Arc::as_ptr(packed).addr(), || {
-            let mut solution = packed.unpack(feature, solver, &self.recall.rows)?;
-            dependence.renumber(&mut solution, solver)?;
+            let mut solution = packed.unpack(feature, solver, &self.cache.rows)?;
+            read_set.renumber(&mut solution, solver)?;
             Some(Arc::new(solution))
         })
     }

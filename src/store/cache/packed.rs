@@ -15,102 +15,107 @@ use crate::sequence::Cost;
 use crate::tables::{Keys, RuleId};
 
 /// An index into the words.
-type Word = usize;
-type Named = Vec<(Word, Datum)>;
+type TextIndex = usize;
+type PackedAttributes = Vec<(TextIndex, PackedValue)>;
 
 #[derive(Serialize, Deserialize)]
 pub struct Packed {
-    words: Vec<String>,
+    texts: Vec<String>,
     /// Each after those that it links to.
-    features: Vec<Linked>,
-    states: Vec<State>,
+    features: Vec<PackedFeature>,
+    states: Vec<PackedExpansion>,
     chains: Vec<Chain>,
     ran_out: bool,
 }
 
 #[derive(Serialize, Deserialize)]
-enum Datum {
+enum PackedValue {
     None,
     Flag(bool),
     Number(f64),
-    Size([f64; 3], Option<Word>, bool),
-    Text(Word),
-    List(Vec<Datum>),
+    Size([f64; 3], Option<TextIndex>, bool),
+    Text(TextIndex),
+    List(Vec<PackedValue>),
     Link(usize),
 }
 
 #[derive(Serialize, Deserialize)]
-enum Linked {
+enum PackedFeature {
     Row(Digest),
     /// As it stands in the plan.
-    Planned(Path),
+    InGraph(PathIndex),
     /// A less worked state, or what the operators made.
-    Own {
-        id: Option<Path>,
-        classes: Vec<Word>,
-        subjects: Vec<Path>,
-        attributes: Named,
+    Inline {
+        id: Option<PathIndex>,
+        classes: Vec<TextIndex>,
+        subjects: Vec<PathIndex>,
+        attributes: PackedAttributes,
     },
 }
 
 /// `None` is the goal, since equal features share a solution.
-type Path = Option<Word>;
+type PathIndex = Option<TextIndex>;
 
 #[derive(Serialize, Deserialize)]
-struct State {
+struct PackedExpansion {
     feature: usize,
     is_met: bool,
-    edges: Vec<Outcomes>,
+    edges: Vec<PackedEdge>,
     /// Rule, code and reason.
-    rejections: Vec<[Word; 3]>,
+    rejections: Vec<[TextIndex; 3]>,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Outcomes {
-    rule: Word,
+struct PackedEdge {
+    rule: TextIndex,
     needs: Vec<usize>,
-    candidates: Vec<(Named, Cost)>,
+    candidates: Vec<(PackedAttributes, Cost)>,
 }
 
 struct Packer<'a> {
     solver: &'a Solver<'a>,
     rows: &'a Rows,
     goal: Option<FeatureId>,
-    words: IndexSet<String, rustc_hash::FxBuildHasher>,
-    features: Vec<Linked>,
+    texts: IndexSet<String, rustc_hash::FxBuildHasher>,
+    features: Vec<PackedFeature>,
     by_address: FxHashMap<usize, usize>,
 }
 
 impl Packer<'_> {
-    fn word(&mut self, text: &str) -> Word {
-        self.words
+    fn text(&mut self, text: &str) -> TextIndex {
+        self.texts
             .get_index_of(text)
-            .unwrap_or_else(|| self.words.insert_full(text.to_owned()).0)
+            .unwrap_or_else(|| self.texts.insert_full(text.to_owned()).0)
     }
 
-    fn path(&mut self, id: FeatureId) -> Path {
-        (Some(id) != self.goal).then(|| self.word(&self.solver.context.graph[id].path))
+    fn path(&mut self, id: FeatureId) -> PathIndex {
+        (Some(id) != self.goal).then(|| self.text(&self.solver.context.graph[id].path))
     }
 
-    fn named<'v>(&mut self, values: impl Iterator<Item = (&'v Ustr, &'v Value)>) -> Named {
+    fn attributes<'v>(
+        &mut self,
+        values: impl Iterator<Item = (&'v Ustr, &'v Value)>,
+    ) -> PackedAttributes {
         values
-            .map(|(name, value)| (self.word(name), self.datum(value)))
+            .map(|(name, value)| (self.text(name), self.value(value)))
             .collect()
     }
 
-    fn datum(&mut self, value: &Value) -> Datum {
+    fn value(&mut self, value: &Value) -> PackedValue {
         match value {
-            Value::None => Datum::None,
-            Value::Flag(flag) => Datum::Flag(*flag),
-            Value::Number(number) => Datum::Number(*number),
-            Value::Size(size) => Datum::Size(
+            Value::None => PackedValue::None,
+            Value::Flag(flag) => PackedValue::Flag(*flag),
+            Value::Number(number) => PackedValue::Number(*number),
+            Value::Size(size) => PackedValue::Size(
                 [size.nominal, size.lower, size.upper],
-                size.fit.map(|fit| self.word(&fit.to_string())),
+                size.fit.map(|fit| self.text(&fit.to_string())),
                 size.stated,
             ),
-            Value::Text(text) => Datum::Text(self.word(text)),
-            Value::List(items) => Datum::List(items.iter().map(|item| self.datum(item)).collect()),
-            Value::Link(feature) => Datum::Link(self.feature(feature)),
+            Value::Text(text) => PackedValue::Text(self.text(text)),
+            Value::List(items) => {
+                PackedValue::List(items.iter().map(|item| self.value(item)).collect())
+            }
+            Value::Link(feature) => PackedValue::Link(self.feature(feature)),
         }
     }
 
@@ -119,31 +124,31 @@ impl Packer<'_> {
         if let Some(&index) = self.by_address.get(&address) {
             return index;
         }
-        let linked = match (
+        let entry = match (
             self.rows.digest(feature),
             feature
                 .id
                 .filter(|&id| Arc::ptr_eq(&context.graph[id].feature, feature)),
         ) {
-            (Some(digest), _) => Linked::Row(digest),
-            (None, Some(id)) => Linked::Planned(self.path(id)),
-            (None, None) => Linked::Own {
+            (Some(digest), _) => PackedFeature::Row(digest),
+            (None, Some(id)) => PackedFeature::InGraph(self.path(id)),
+            (None, None) => PackedFeature::Inline {
                 id: feature.id.map(|id| self.path(id)),
                 classes: [feature.class]
                     .iter()
                     .chain(&feature.also)
-                    .map(|&class| self.word(&context.classes[class].name))
+                    .map(|&class| self.text(&context.classes[class].name))
                     .collect(),
                 subjects: feature.subjects.iter().map(|&id| self.path(id)).collect(),
-                attributes: self.named(feature.attributes.iter()),
+                attributes: self.attributes(feature.attributes.iter()),
             },
         };
-        self.features.push(linked);
+        self.features.push(entry);
         self.by_address.insert(address, self.features.len() - 1);
         self.features.len() - 1
     }
 
-    fn outcomes(&mut self, edge: &Edge) -> Outcomes {
+    fn edge(&mut self, edge: &Edge) -> PackedEdge {
         let (keys, rule) = (Keys::get(), self.solver.tables.rule(edge.rule));
         // An explanation shows the operators' result only where that is the work to do.
         let is_needed = |(name, _): &(&Ustr, &Value)| {
@@ -154,37 +159,33 @@ impl Packer<'_> {
             .iter()
             .map(|candidate| {
                 (
-                    self.named(candidate.values.iter().filter(is_needed)),
+                    self.attributes(candidate.values.iter().filter(is_needed)),
                     candidate.cost,
                 )
             })
             .collect();
-        Outcomes {
-            rule: self.word(&rule.name),
+        PackedEdge {
+            rule: self.text(&rule.name),
             needs: edge.needs.clone(),
             candidates,
         }
     }
 
-    fn state(&mut self, expansion: &Expansion) -> State {
+    fn expansion(&mut self, expansion: &Expansion) -> PackedExpansion {
         let tables = self.solver.tables;
-        let words = |rejection: &Rejection| {
+        let texts = |rejection: &Rejection| {
             [
                 &tables.rule(rejection.rule).name,
                 &rejection.code,
                 &rejection.reason,
             ]
-            .map(|text| self.word(text))
+            .map(|text| self.text(text))
         };
-        let rejections = expansion.rejections.iter().map(words).collect();
-        State {
+        let rejections = expansion.rejections.iter().map(texts).collect();
+        PackedExpansion {
             feature: self.feature(&expansion.state),
             is_met: expansion.is_met,
-            edges: expansion
-                .edges
-                .iter()
-                .map(|edge| self.outcomes(edge))
-                .collect(),
+            edges: expansion.edges.iter().map(|edge| self.edge(edge)).collect(),
             rejections,
         }
     }
@@ -193,60 +194,62 @@ impl Packer<'_> {
 struct Unpacker<'a> {
     solver: &'a Solver<'a>,
     goal: &'a Feature,
-    words: Vec<Arc<str>>,
+    texts: Vec<Arc<str>>,
     features: Vec<Arc<Feature>>,
 }
 
 impl Unpacker<'_> {
-    fn word(&self, word: Word) -> Option<&Arc<str>> {
-        self.words.get(word)
+    fn text(&self, text: TextIndex) -> Option<&Arc<str>> {
+        self.texts.get(text)
     }
 
-    fn id(&self, path: Path) -> Option<FeatureId> {
+    fn id(&self, path: PathIndex) -> Option<FeatureId> {
         path.map_or(self.goal.id, |path| {
-            self.solver.context.graph.at_path(self.word(path)?)
+            self.solver.context.graph.at_path(self.text(path)?)
         })
     }
 
-    fn rule(&self, name: Word) -> Option<RuleId> {
-        self.solver.tables.rule_named(self.word(name)?)
+    fn rule(&self, name: TextIndex) -> Option<RuleId> {
+        self.solver.tables.rule_named(self.text(name)?)
     }
 
-    fn named(&self, named: &Named) -> Option<Attributes> {
-        named
+    fn attributes(&self, attributes: &PackedAttributes) -> Option<Attributes> {
+        attributes
             .iter()
-            .map(|(name, datum)| Some((ustr(self.word(*name)?), self.value(datum)?)))
+            .map(|(name, packed)| Some((ustr(self.text(*name)?), self.value(packed)?)))
             .collect()
     }
 
-    fn value(&self, datum: &Datum) -> Option<Value> {
-        Some(match *datum {
-            Datum::None => Value::None,
-            Datum::Flag(flag) => flag.into(),
-            Datum::Number(number) => number.into(),
-            Datum::Size([nominal, lower, upper], fit, stated) => Size {
+    fn value(&self, packed: &PackedValue) -> Option<Value> {
+        Some(match *packed {
+            PackedValue::None => Value::None,
+            PackedValue::Flag(flag) => flag.into(),
+            PackedValue::Number(number) => number.into(),
+            PackedValue::Size([nominal, lower, upper], fit, stated) => Size {
                 nominal,
                 lower,
                 upper,
-                fit: fit.and_then(|fit| self.word(fit)?.parse().ok()),
+                fit: fit.and_then(|fit| self.text(fit)?.parse().ok()),
                 stated,
             }
             .into(),
-            Datum::Text(word) => Value::Text(Arc::clone(self.word(word)?)),
-            Datum::List(ref items) => items
+            PackedValue::Text(text) => Value::Text(Arc::clone(self.text(text)?)),
+            PackedValue::List(ref items) => items
                 .iter()
                 .map(|item| self.value(item))
                 .collect::<Option<_>>()?,
-            Datum::Link(index) => Arc::clone(self.features.get(index)?).into(),
+            PackedValue::Link(index) => Arc::clone(self.features.get(index)?).into(),
         })
     }
 
-    fn feature(&self, linked: &Linked, rows: &Rows) -> Option<Arc<Feature>> {
+    fn feature(&self, entry: &PackedFeature, rows: &Rows) -> Option<Arc<Feature>> {
         let context = self.solver.context;
-        match linked {
-            Linked::Row(digest) => rows.get(digest).cloned(),
-            Linked::Planned(path) => Some(Arc::clone(&context.graph[self.id(*path)?].feature)),
-            Linked::Own {
+        match entry {
+            PackedFeature::Row(digest) => rows.get(digest).cloned(),
+            PackedFeature::InGraph(path) => {
+                Some(Arc::clone(&context.graph[self.id(*path)?].feature))
+            }
+            PackedFeature::Inline {
                 id,
                 classes,
                 subjects,
@@ -254,41 +257,41 @@ impl Unpacker<'_> {
             } => {
                 let mut classes = classes
                     .iter()
-                    .map(|&name| context.classes.named(self.word(name)?));
+                    .map(|&name| context.classes.named(self.text(name)?));
                 Some(Arc::new(Feature {
                     id: id.and_then(|path| self.id(path)),
                     class: classes.next()??,
                     also: classes.collect::<Option<_>>()?,
                     subjects: subjects.iter().filter_map(|&path| self.id(path)).collect(),
-                    attributes: self.named(attributes)?,
+                    attributes: self.attributes(attributes)?,
                 }))
             }
         }
     }
 
-    fn expansion(&self, state: &State) -> Option<Expansion> {
-        let candidate = |(values, cost): &(Named, Cost)| {
+    fn expansion(&self, state: &PackedExpansion) -> Option<Expansion> {
+        let candidate = |(values, cost): &(PackedAttributes, Cost)| {
             Some(Candidate {
-                values: self.named(values)?,
+                values: self.attributes(values)?,
                 cost: *cost,
             })
         };
-        let edge = |outcomes: &Outcomes| {
+        let edge = |packed: &PackedEdge| {
             Some(Edge {
-                rule: self.rule(outcomes.rule)?,
-                needs: outcomes.needs.clone(),
-                candidates: outcomes
+                rule: self.rule(packed.rule)?,
+                needs: packed.needs.clone(),
+                candidates: packed
                     .candidates
                     .iter()
                     .map(candidate)
                     .collect::<Option<_>>()?,
             })
         };
-        let rejection = |&[rule, code, reason]: &[Word; 3]| {
+        let rejection = |&[rule, code, reason]: &[TextIndex; 3]| {
             Some(Rejection {
                 rule: self.rule(rule)?,
-                code: self.word(code)?.to_string(),
-                reason: self.word(reason)?.to_string(),
+                code: self.text(code)?.to_string(),
+                reason: self.text(reason)?.to_string(),
                 is_fault: false,
             })
         };
@@ -312,17 +315,17 @@ impl Packed {
             solver,
             rows,
             goal,
-            words: IndexSet::default(),
+            texts: IndexSet::default(),
             features: Vec::new(),
             by_address: FxHashMap::default(),
         };
         let states = solution
             .expansions
             .iter()
-            .map(|expansion| packer.state(expansion))
+            .map(|expansion| packer.expansion(expansion))
             .collect();
         Self {
-            words: packer.words.into_iter().collect(),
+            texts: packer.texts.into_iter().collect(),
             features: packer.features,
             states,
             chains: solution.chains.clone(),
@@ -335,11 +338,11 @@ impl Packed {
         let mut unpacker = Unpacker {
             solver,
             goal,
-            words: self.words.iter().map(|word| word.as_str().into()).collect(),
+            texts: self.texts.iter().map(|text| text.as_str().into()).collect(),
             features: Vec::new(),
         };
-        for linked in &self.features {
-            let feature = unpacker.feature(linked, rows)?;
+        for entry in &self.features {
+            let feature = unpacker.feature(entry, rows)?;
             unpacker.features.push(feature);
         }
         let expansions = self

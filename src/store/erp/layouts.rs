@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Bill, Released, Rows, Site, Step};
+use super::{Bill, ErpOperation, Released, Rows, Site};
 use crate::quantity::trimmed;
 use crate::source::Diagnostic;
 use crate::store::Outcome;
@@ -12,7 +12,7 @@ fn row<const N: usize>(cells: [&str; N]) -> Vec<String> {
     cells.map(str::to_owned).into()
 }
 
-fn figure(number: f64) -> String {
+fn decimal(number: f64) -> String {
     trimmed(number, 4)
 }
 
@@ -44,7 +44,7 @@ fn sheet(header: &str, rows: impl IntoIterator<Item = Vec<String>>) -> Rows {
 }
 
 impl Released {
-    fn steps(&self) -> impl Iterator<Item = &Step> {
+    fn steps(&self) -> impl Iterator<Item = &ErpOperation> {
         self.bills.iter().flat_map(|bill| &bill.steps)
     }
 
@@ -79,12 +79,12 @@ impl Released {
         });
         let operations: BTreeSet<_> = self.steps().map(|step| row([&step.operation])).collect();
         let steps = |bill: &Bill| {
-            let step = |(position, step): (u32, &Step)| {
+            let step = |(position, step): (u32, &ErpOperation)| {
                 row([
                     &position.to_string(),
                     &step.operation,
                     &step.workstation,
-                    &figure(step.minutes),
+                    &decimal(step.minutes),
                     &step.note,
                 ])
             };
@@ -111,9 +111,9 @@ impl Released {
             let lines = bill.lines.iter().map(|line| {
                 row([
                     &line.component,
-                    &figure(line.quantity),
+                    &decimal(line.quantity),
                     unit(&line.component),
-                    &figure(line.rate),
+                    &decimal(line.rate),
                 ])
             });
             document(&[(6, vec![own]), (4, lines.collect()), steps(bill)])
@@ -180,7 +180,7 @@ impl Released {
             let lines = lines.iter().map(|line| {
                 row([
                     &name(&line.component),
-                    &figure(line.quantity),
+                    &decimal(line.quantity),
                     unit(&line.component),
                 ])
             });
@@ -192,7 +192,7 @@ impl Released {
                     &step.workstation,
                     &step.number.to_string(),
                     "manual",
-                    &figure(step.minutes),
+                    &decimal(step.minutes),
                 ])
             });
             document(&[(6, vec![own]), (3, lines.collect()), (5, steps.collect())])

@@ -22,20 +22,20 @@ pub struct Site {
     pub item_group: String,
 }
 
-struct Item {
+struct ErpItem {
     name: String,
     description: String,
     /// `each`, `kg`, or what a user gave.
     unit: String,
 }
 
-struct Line {
+struct BillLine {
     component: String,
     quantity: f64,
     rate: f64,
 }
 
-struct Step {
+struct ErpOperation {
     number: i64,
     operation: String,
     workstation: String,
@@ -45,12 +45,12 @@ struct Step {
 
 struct Bill {
     key: Key,
-    lines: Vec<Line>,
-    steps: Vec<Step>,
+    lines: Vec<BillLine>,
+    steps: Vec<ErpOperation>,
 }
 
 struct Released {
-    items: BTreeMap<String, Item>,
+    items: BTreeMap<String, ErpItem>,
     /// Each after those of its components.
     bills: Vec<Bill>,
 }
@@ -95,15 +95,15 @@ impl Repository {
     }
 
     fn released(&mut self, date: Option<&str>) -> Outcome<Released> {
-        type Figures = (Option<f64>, Option<String>, Option<f64>, Option<f64>);
-        let mut effective = BTreeMap::<String, (Key, Figures)>::new();
+        type Totals = (Option<f64>, Option<String>, Option<f64>, Option<f64>);
+        let mut effective = BTreeMap::<String, (Key, Totals)>::new();
         for key in self.effective(date)? {
             let sql = "SELECT cost, material, mass, material_cost FROM planning_revision WHERE number = ? AND revision = ?";
-            let figures = self
+            let totals = self
                 .all(sql, key.params(), |row| row.try_into())?
                 .pop()
                 .unwrap_or_default();
-            effective.insert(key.number.clone(), (key, figures));
+            effective.insert(key.number.clone(), (key, totals));
         }
         if effective.is_empty() {
             return Err(Failure::Refused(
@@ -116,12 +116,12 @@ impl Repository {
             let rate = |component: &str| {
                 effective
                     .get(component)
-                    .and_then(|(_, figures)| figures.0)
+                    .and_then(|(_, totals)| totals.0)
                     .unwrap_or_default()
             };
             let line = |row: &rusqlite::Row<'_>| {
                 row.get::<_, String>(0).and_then(|component| {
-                    Ok(Line {
+                    Ok(BillLine {
                         rate: rate(&component),
                         component,
                         quantity: row.get(1)?,
@@ -137,7 +137,7 @@ impl Repository {
                 let sql = "SELECT coalesce(name, number), coalesce(description, ''), coalesce(unit, 'each'), source FROM planning_part WHERE number = ?";
                 let read = |row: &rusqlite::Row<'_>| {
                     Ok((
-                        Item {
+                        ErpItem {
                             name: row.get(0)?,
                             description: row.get(1)?,
                             unit: row.get(2)?,
@@ -155,12 +155,12 @@ impl Repository {
                 }
             }
             if let Some((material, mass)) = material.clone().zip(mass.filter(|&mass| mass > 0.0)) {
-                items.entry(material.clone()).or_insert(Item {
+                items.entry(material.clone()).or_insert(ErpItem {
                     name: material.clone(),
                     description: "stock".to_owned(),
                     unit: "kg".to_owned(),
                 });
-                lines.push(Line {
+                lines.push(BillLine {
                     component: material,
                     quantity: mass,
                     rate: material_cost.unwrap_or_default() / mass,
@@ -168,7 +168,7 @@ impl Repository {
             }
             let sql = "SELECT step, coalesce(operation, ''), coalesce(workstation, ''), coalesce(minutes, 0), coalesce(note, '') FROM planning_step WHERE number = ? AND revision = ? ORDER BY step";
             let steps = self.all(sql, key.params(), |row| {
-                Ok(Step {
+                Ok(ErpOperation {
                     number: row.get(0)?,
                     operation: row.get(1)?,
                     workstation: row.get(2)?,

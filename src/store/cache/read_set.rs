@@ -15,7 +15,7 @@ use crate::tables::{Action, Item, Keys, Rule, RuleId, Tables};
 /// One step more or less shifts these for the whole part, without changing any decision.
 const NUMBERING: [&str; 2] = ["step", "setup_no"];
 
-pub struct Dependence {
+pub struct ReadSet {
     /// Without the items that only quote the numbering.
     pub footprint: Footprint,
     /// Of the rules, their classes and the rows that they could read.
@@ -24,7 +24,7 @@ pub struct Dependence {
     numbered: FxHashMap<RuleId, Vec<Arc<Item>>>,
 }
 
-impl Dependence {
+impl ReadSet {
     /// `None` for findings, which are the checks on a change, and where a rule starts other searches.
     pub fn of((wanted, class): (ClassId, ClassId), tables: &Tables, rows: &Rows) -> Option<Self> {
         let (classes, recipe) = (&tables.classes, tables.recipe(class));

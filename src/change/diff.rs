@@ -1,7 +1,5 @@
 //! What a change of design does to the plans.
 
-mod text;
-
 use std::collections::{BTreeMap, BTreeSet};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,8 +9,7 @@ use serde_json::{Map, Value as Json, json};
 use super::matching::{Guidance, Matching, Proposal};
 use super::paired_parts;
 use crate::model::{Axes, Feature, FeatureId, Finding};
-use crate::plan::Plan;
-use crate::report::json::{attributes, number};
+use crate::plan::{Plan, json_attributes, json_number};
 use crate::source::Diagnostic;
 use crate::tables::Tables;
 
@@ -29,34 +26,34 @@ const NUMBERING: [&str; 7] = [
 /// Two exports of one model differ by about this, in mm.
 const EXPORT_NOISE: f64 = 0.005;
 #[derive(Serialize)]
-struct Change {
-    kind: &'static str,
-    domain: String,
-    old: Option<String>,
-    new: Option<String>,
+pub struct Change {
+    pub kind: &'static str,
+    pub domain: String,
+    pub old: Option<String>,
+    pub new: Option<String>,
     /// Old and new. A feature that comes or goes has none.
-    attributes: Map<String, Json>,
+    pub attributes: Map<String, Json>,
     #[serde(skip)]
-    gist: String,
+    pub summary: String,
 }
 
 #[derive(Serialize)]
-struct Turnover<T> {
-    added: Vec<T>,
-    removed: Vec<T>,
+pub struct AddedAndRemoved<T> {
+    pub added: Vec<T>,
+    pub removed: Vec<T>,
 }
 
 #[derive(Serialize)]
 pub struct Difference {
-    changes: Vec<Change>,
-    proposals: Vec<Proposal>,
+    pub changes: Vec<Change>,
+    pub proposals: Vec<Proposal>,
     /// The parts that lie elsewhere in their files. Their old places are given as if they did not.
-    moved: Vec<String>,
-    tools: Turnover<String>,
-    findings: Turnover<Finding>,
+    pub moved: Vec<String>,
+    pub tools: AddedAndRemoved<String>,
+    pub findings: AddedAndRemoved<Finding>,
     /// For one product, old and new.
-    time: [Json; 2],
-    cost: [Json; 2],
+    pub time: [Json; 2],
+    pub cost: [Json; 2],
 }
 
 /// Speaks of the old plan in the new one's names and coordinates.
@@ -107,7 +104,7 @@ fn reword(value: &mut Json, matching: &Matching) {
 }
 
 fn described(feature: &Feature, axes: &Axes, tables: &Tables) -> Map<String, Json> {
-    let mut attributes = attributes(feature, tables, axes);
+    let mut attributes = json_attributes(feature, tables, axes);
     let is_part = feature.class == tables.known.part;
     attributes.retain(|name, _| {
         if is_part {
@@ -157,9 +154,9 @@ impl Change {
             .map(|name| feature.text(name))
             .into_iter()
             .filter(|text| !text.is_empty());
-        let gist = said
+        let summary = said
             .map(str::to_owned)
-            .reduce(|gist, more| format!("{gist}, {more}"))
+            .reduce(|summary, more| format!("{summary}, {more}"))
             .unwrap_or_else(|| class.name.to_string());
         let path = |applies: bool| applies.then(|| vertex.path.clone());
         Self {
@@ -168,7 +165,7 @@ impl Change {
             old: path(kind == "removed"),
             new: path(kind != "removed"),
             attributes: Map::new(),
-            gist,
+            summary,
         }
     }
 }
@@ -253,12 +250,12 @@ impl Difference {
             }
         }
         let [old_tools, new_tools] = [tools(old, old_tables), tools(new, tables)];
-        let gist = |finding: &Finding| (finding.code.clone(), finding.message.clone());
+        let summary = |finding: &Finding| (finding.code.clone(), finding.message.clone());
         let beyond = |own: &Plan, other: &Plan| {
-            let known: FxHashSet<_> = other.findings.iter().map(gist).collect();
+            let known: FxHashSet<_> = other.findings.iter().map(summary).collect();
             own.findings
                 .iter()
-                .filter(|finding| !known.contains(&gist(finding)))
+                .filter(|finding| !known.contains(&summary(finding)))
                 .cloned()
                 .collect()
         };
@@ -276,16 +273,16 @@ impl Difference {
                 .into_values()
                 .flat_map(|(_, matching)| matching.proposals)
                 .collect(),
-            tools: Turnover {
+            tools: AddedAndRemoved {
                 added: new_tools.difference(&old_tools).cloned().collect(),
                 removed: old_tools.difference(&new_tools).cloned().collect(),
             },
-            findings: Turnover {
+            findings: AddedAndRemoved {
                 added: beyond(new, old),
                 removed: beyond(old, new),
             },
-            time: efforts.map(|effort| number(effort.time)),
-            cost: efforts.map(|effort| number(effort.cost)),
+            time: efforts.map(|effort| json_number(effort.time)),
+            cost: efforts.map(|effort| json_number(effort.cost)),
         })
     }
 }

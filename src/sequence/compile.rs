@@ -1,36 +1,38 @@
-//! Turning a [`Problem`] into a [`Model`].
+//! Turns a [`Problem`] into a [`CompiledProblem`], and drops the chains and modes that no valid
+//! plan can use.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::compiled::{Choice, CompiledProblem, Group, Job, Label, MAX_COST, Op};
 use super::configs::Configs;
-use super::merge::{Batch, awaited_too_soon, batches, number};
-use super::model::{Choice, DEAREST, Group, Job, Label, Model, Op};
+use super::merge::{Batch, batches, dense_id, followed_before_release};
 use super::problem::{Cost, Mode, Problem, Step, Unsolvable};
 
 /// Fails if some task has no usable chain, whatever the order.
-pub fn compile(problem: &Problem) -> Result<Model, Unsolvable> {
+pub fn compile(problem: &Problem) -> Result<CompiledProblem, Unsolvable> {
     let batches = batches(problem);
-    let mut model = Model::default();
+    let mut compiled = CompiledProblem::default();
     let mut compiler = Compiler {
         problem,
-        configs: Configs::new(&mut model, &problem.machines, &batches),
-        model,
+        configs: Configs::new(&mut compiled, &problem.machines, &batches),
+        compiled,
         shared_setups: shared_setups(&batches),
         groups: FxHashMap::default(),
     };
     for batch in &batches {
         compiler.add_job(batch)?;
     }
-    Ok(compiler.model)
+    Ok(compiler.compiled)
 }
 
-/// Per set, the machines and holdings in which each of its tasks can end.
+/// For each set of tasks that must share a setup, the machines and holdings in which all of them
+/// can end.
 fn shared_setups(batches: &[Batch]) -> FxHashMap<usize, FxHashSet<(u32, u32)>> {
     let mut shared: FxHashMap<usize, FxHashSet<_>> = FxHashMap::default();
     for batch in batches {
         let Some(set) = batch.set else { continue };
         let modes = batch
-            .shape
+            .canonical
             .chains
             .iter()
             .filter_map(|chain| chain.last())
@@ -46,50 +48,50 @@ fn shared_setups(batches: &[Batch]) -> FxHashMap<usize, FxHashSet<(u32, u32)>> {
 
 struct Compiler<'a> {
     problem: &'a Problem,
-    model: Model,
+    compiled: CompiledProblem,
     configs: Configs<'a>,
     shared_setups: FxHashMap<usize, FxHashSet<(u32, u32)>>,
-    /// The group of each set.
+    /// The index of the group that each set has become.
     groups: FxHashMap<usize, usize>,
 }
 
 impl Compiler<'_> {
     fn add_job(&mut self, batch: &Batch) -> Result<(), Unsolvable> {
-        let job = self.model.jobs.len();
+        let job = self.compiled.jobs.len();
         let usable = self.usable_chains(batch)?;
-        let mut compiled: Vec<Vec<Op>> = usable
+        let mut alternatives: Vec<Vec<Op>> = usable
             .into_iter()
             .map(|chain| self.ops_of(batch, chain))
             .collect();
-        compiled.sort_by_key(|ops| ops[0].rest);
+        alternatives.sort_by_key(|ops| ops[0].tail_cost);
 
-        let mut twins = FxHashMap::default();
+        let mut representatives = FxHashMap::default();
         let mut chains = Vec::new();
-        for ops in compiled {
-            let start = self.model.ops.len();
+        for ops in alternatives {
+            let start = self.compiled.ops.len();
             let mut before = None;
             for mut op in ops {
-                let step = &batch.shape.chains[op.chain][op.step];
-                op.twin = *twins
+                let step = &batch.canonical.chains[op.chain][op.step];
+                op.representative = *representatives
                     .entry((before, step, op.last))
-                    .or_insert(self.model.ops.len());
-                before = Some(op.twin);
+                    .or_insert(self.compiled.ops.len());
+                before = Some(op.representative);
                 self.add_op(op);
             }
-            chains.push(start..self.model.ops.len());
+            chains.push(start..self.compiled.ops.len());
         }
         let group = batch.set.map(|set| {
-            let group = number(&mut self.groups, set);
-            match self.model.groups.get_mut(group) {
+            let group = dense_id(&mut self.groups, set);
+            match self.compiled.groups.get_mut(group) {
                 Some(known) => known.jobs.push(job),
-                None => self.model.groups.push(Group {
+                None => self.compiled.groups.push(Group {
                     jobs: vec![job],
                     set,
                 }),
             }
             group
         });
-        self.model.jobs.push(Job {
+        self.compiled.jobs.push(Job {
             tasks: batch.tasks.clone(),
             chains,
             group,
@@ -98,7 +100,7 @@ impl Compiler<'_> {
     }
 
     fn usable_chains(&self, batch: &Batch) -> Result<Vec<usize>, Unsolvable> {
-        let chains = &batch.shape.chains;
+        let chains = &batch.canonical.chains;
         let mut usable: Vec<usize> = (0..chains.len()).collect();
         let mut keep = |test: &dyn Fn(&[Step]) -> bool, error: Unsolvable| {
             usable.retain(|&chain| test(&chains[chain]));
@@ -114,7 +116,7 @@ impl Compiler<'_> {
         keep(&in_order, Unsolvable::Stuck(batch.tasks.clone()))?;
         if let [first, second, ..] = batch.tasks[..] {
             keep(
-                &|chain| awaited_too_soon(chain).next().is_none(),
+                &|chain| followed_before_release(chain).next().is_none(),
                 Unsolvable::Cycle(vec![first, second]),
             )?;
         }
@@ -128,7 +130,8 @@ impl Compiler<'_> {
         Ok(usable)
     }
 
-    /// Whether the way exists and, for a step that must share a setup, suits the whole `set`.
+    /// Whether the mode's machine exists and, for a step that must share a setup, whether every
+    /// task of `set` can end in that setup.
     fn allows(&self, mode: &Mode, set: Option<usize>) -> bool {
         let shared = set.and_then(|set| self.shared_setups.get(&set));
         (mode.machine as usize) < self.problem.machines.len()
@@ -136,27 +139,27 @@ impl Compiler<'_> {
     }
 
     fn ops_of(&mut self, batch: &Batch, chain: usize) -> Vec<Op> {
-        let steps = &batch.shape.chains[chain];
+        let steps = &batch.canonical.chains[chain];
         let labels = |list: &[u32]| list.iter().map(|&label| label as usize).collect();
-        let mut rest = 0;
+        let mut tail_cost = 0;
         let mut ops = Vec::new();
         for (index, step) in steps.iter().enumerate().rev() {
             let last = index + 1 == steps.len();
             let choices =
                 self.choices_of(step, batch.tasks.len() as Cost, batch.set.filter(|_| last));
-            rest += choices[0].cost;
+            tail_cost += choices[0].cost;
             ops.push(Op {
-                job: self.model.jobs.len(),
+                job: self.compiled.jobs.len(),
                 chain,
                 step: index,
                 last,
-                rest,
+                tail_cost,
                 follows: labels(&step.follows),
                 releases: labels(&step.marks),
-                stage: self.model.configs[choices[0].config].stage,
+                stage: self.compiled.configs[choices[0].config].stage,
                 rank: step.rank,
                 choices,
-                twin: 0,
+                representative: 0,
             });
         }
         ops.reverse();
@@ -167,9 +170,9 @@ impl Compiler<'_> {
         let mut choices = Vec::with_capacity(step.modes.len());
         for (index, mode) in step.modes.iter().enumerate() {
             if self.allows(mode, set) {
-                let config = self.configs.of(&mut self.model, step, mode);
-                let cost = mode.cost.min(DEAREST) * copies;
-                let at = self.model.configs[config].at;
+                let config = self.configs.of(&mut self.compiled, step, mode);
+                let cost = mode.cost.min(MAX_COST) * copies;
+                let at = self.compiled.configs[config].at;
                 choices.push(Choice {
                     cost,
                     config,
@@ -185,7 +188,7 @@ impl Compiler<'_> {
     }
 
     fn add_op(&mut self, op: Op) {
-        let (id, labels) = (self.model.ops.len(), &mut self.model.labels);
+        let (id, labels) = (self.compiled.ops.len(), &mut self.compiled.labels);
         let needed = op.follows.iter().chain(&op.releases).map(|label| label + 1);
         labels.resize(needed.fold(labels.len(), usize::max), Label::default());
         for &label in &op.follows {
@@ -195,8 +198,8 @@ impl Compiler<'_> {
             labels[label].releasers.push(id);
         }
         for choice in &op.choices {
-            self.model.users[choice.config].push((id, choice.cost));
+            self.compiled.users[choice.config].push((id, choice.cost));
         }
-        self.model.ops.push(op);
+        self.compiled.ops.push(op);
     }
 }

@@ -1,45 +1,47 @@
-//! Finding some valid plan, or the reason why there is none.
+//! Finds a valid plan, or the reason why there is none, by topological sorting and dynamic
+//! backtracking.
 //!
-//! With one chain per job the question is easy. Where the chains conflict, dynamic backtracking
-//! changes only chains that have a part in the conflict.
+//! With one chain per job, a topological sort decides the question. Where the chosen chains
+//! conflict, dynamic backtracking changes only the chains of jobs that take part in the conflict. A
+//! plan that it returns is always valid; it can miss one only by reaching its limit on work.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::graph::Graph;
-use super::model::{Choice, JobId, Model, OpId};
+use super::compiled::{Choice, CompiledProblem, JobId, OpId};
+use super::precedence::PrecedenceGraph;
 use super::problem::Unsolvable;
 
-/// Choosing chains that fit together is NP-hard, so it gives up after looking at this many ops.
-const PATIENCE: usize = 50_000_000;
+/// Choosing compatible chains is NP-hard, so the search gives up after looking at this many ops.
+const MAX_WORK: usize = 50_000_000;
 
-/// Ops in a valid order, each with a choice.
-pub type Route = Vec<(OpId, Choice)>;
+/// A whole plan: ops in a valid order, each with its choice.
+pub type OpSequence = Vec<(OpId, Choice)>;
 
-/// Jobs whose present chains admit no plan.
+/// Jobs whose current chains admit no plan.
 struct Conflict {
     jobs: BTreeSet<JobId>,
     reason: Unsolvable,
 }
 
-/// A valid plan that pays no heed to changes.
-pub fn any_route(model: &Model) -> Result<Route, Unsolvable> {
-    let mut picks = vec![0; model.jobs.len()];
-    // Per job, the earlier jobs whose chains ruled out the chains before its pick.
-    let mut blamed = vec![BTreeSet::new(); model.jobs.len()];
+/// Finds a valid plan, without regard to changeover costs.
+pub fn find_feasible(problem: &CompiledProblem) -> Result<OpSequence, Unsolvable> {
+    let mut picks = vec![0; problem.jobs.len()];
+    // For each job, the earlier jobs whose chains ruled out the chains that it has already tried.
+    let mut conflict_sets = vec![BTreeSet::new(); problem.jobs.len()];
     let mut first_reason = None;
-    let mut attempts_left = PATIENCE / (model.ops.len() + 100);
+    let mut attempts_left = MAX_WORK / (problem.ops.len() + 100);
     loop {
-        let picked = model.jobs.iter().zip(&picks);
+        let picked = problem.jobs.iter().zip(&picks);
         let chains: Vec<_> = picked
             .map(|(job, &pick): (_, &usize)| job.chains[pick].clone())
             .collect();
-        let conflict = match arrange(model, &chains) {
-            Ok(route) => return Ok(route),
+        let conflict = match order_chains(problem, &chains) {
+            Ok(sequence) => return Ok(sequence),
             Err(conflict) => conflict,
         };
         let reason = first_reason.take().unwrap_or(conflict.reason);
-        if attempts_left == 0 || !pick_again(model, conflict.jobs, &mut picks, &mut blamed) {
+        if attempts_left == 0 || !backjump(problem, conflict.jobs, &mut picks, &mut conflict_sets) {
             return Err(reason);
         }
         first_reason = Some(reason);
@@ -47,24 +49,25 @@ pub fn any_route(model: &Model) -> Result<Route, Unsolvable> {
     }
 }
 
-/// Moves the last culprit that has another chain on to it. Returns false if there is none.
-fn pick_again(
-    model: &Model,
+/// Moves the last job of the conflict that has an untried chain on to that chain, and resets the
+/// later jobs whose picks depended on it. Returns false if there is no such job.
+fn backjump(
+    problem: &CompiledProblem,
     mut culprits: BTreeSet<JobId>,
     picks: &mut [usize],
-    blamed: &mut [BTreeSet<JobId>],
+    conflict_sets: &mut [BTreeSet<JobId>],
 ) -> bool {
     while let Some(job) = culprits.pop_last() {
-        culprits.extend(&blamed[job]);
-        if picks[job] + 1 == model.jobs[job].chains.len() {
+        culprits.extend(&conflict_sets[job]);
+        if picks[job] + 1 == problem.jobs[job].chains.len() {
             continue;
         }
         picks[job] += 1;
-        blamed[job] = culprits;
+        conflict_sets[job] = culprits;
         let mut changed = BTreeSet::from([job]);
         for later in job + 1..picks.len() {
-            if !blamed[later].is_disjoint(&changed) {
-                blamed[later].clear();
+            if !conflict_sets[later].is_disjoint(&changed) {
+                conflict_sets[later].clear();
                 picks[later] = 0;
                 changed.insert(later);
             }
@@ -74,32 +77,37 @@ fn pick_again(
     false
 }
 
-fn arrange(model: &Model, chains: &[Range<OpId>]) -> Result<Route, Conflict> {
-    let graph = Graph::of(model, chains);
+/// Orders the ops of one chain per job, keeping each group within one setup.
+fn order_chains(problem: &CompiledProblem, chains: &[Range<OpId>]) -> Result<OpSequence, Conflict> {
+    let graph = PrecedenceGraph::of(problem, chains);
     let order = graph
-        .sorted()
-        .map_err(|cycle| cycle_conflict(model, &cycle))?;
-    let mut routes = vec![Route::new(); graph.next.len()];
+        .topological_order()
+        .map_err(|cycle| cycle_conflict(problem, &cycle))?;
+    let mut sequences = vec![OpSequence::new(); graph.successors.len()];
     for op in chains.iter().cloned().flatten() {
-        routes[op].push((op, model.ops[op].choices[0]));
+        sequences[op].push((op, problem.ops[op].choices[0]));
     }
 
-    // Tying each group's last ops into a ring makes a cycle of all that must share their setup.
+    // Link each group's last ops into a ring. The strongly connected component of that ring then
+    // holds all ops that must be done in the group's setup.
     let last_op = |job: JobId| chains[job].end - 1;
     let mut tied = graph.clone();
-    for group in &model.groups {
+    for group in &problem.groups {
         for (&job, &next) in group.jobs.iter().zip(group.jobs.iter().cycle().skip(1)) {
-            tied.next[last_op(job)].push(last_op(next));
+            tied.successors[last_op(job)].push(last_op(next));
         }
     }
     let backwards = tied.reversed();
-    let mut leaders: Vec<usize> = (0..graph.next.len()).collect();
-    for group in &model.groups {
+    let mut leaders: Vec<usize> = (0..graph.successors.len()).collect();
+    for group in &problem.groups {
         let leader = last_op(group.jobs[0]);
         if leaders[leader] != leader {
             continue;
         }
-        let (after, before) = (tied.reach(leader), backwards.reach(leader));
+        let (after, before) = (
+            tied.reachable_from(leader),
+            backwards.reachable_from(leader),
+        );
         let block: Vec<usize> = order
             .iter()
             .copied()
@@ -108,8 +116,8 @@ fn arrange(model: &Model, chains: &[Range<OpId>]) -> Result<Route, Conflict> {
         for &node in &block {
             leaders[node] = leader;
         }
-        routes[leader] = in_one_setup(model, &graph, &block).ok_or_else(|| Conflict {
-            jobs: jobs_of(model, &block).collect(),
+        sequences[leader] = in_one_setup(problem, &graph, &block).ok_or_else(|| Conflict {
+            jobs: jobs_of(problem, &block).collect(),
             reason: Unsolvable::CannotShareSetup(group.set),
         })?;
     }
@@ -118,37 +126,41 @@ fn arrange(model: &Model, chains: &[Range<OpId>]) -> Result<Route, Conflict> {
         .edges()
         .map(|(from, to)| (leaders[from], leaders[to]))
         .filter(|(from, to)| from != to);
-    let order = Graph::from_edges(leaders.len(), between_blocks)
-        .sorted()
-        .map_err(|cycle| cycle_conflict(model, &cycle))?;
+    let order = PrecedenceGraph::from_edges(leaders.len(), between_blocks)
+        .topological_order()
+        .map_err(|cycle| cycle_conflict(problem, &cycle))?;
     let blocks = order.into_iter().filter(|&node| leaders[node] == node);
     Ok(blocks
-        .flat_map(|leader| std::mem::take(&mut routes[leader]))
+        .flat_map(|leader| std::mem::take(&mut sequences[leader]))
         .collect())
 }
 
-/// The ops among the sorted nodes of `block` in a single setup, if they have one in common and
-/// precedence never lowers the rank.
-fn in_one_setup(model: &Model, graph: &Graph, block: &[usize]) -> Option<Route> {
-    let mut least_rank = vec![0; graph.next.len()];
+/// Puts the ops of `block`, which is in topological order, into one setup. That fails if they have
+/// no setup in common, or if precedence would make the rank decrease.
+fn in_one_setup(
+    problem: &CompiledProblem,
+    graph: &PrecedenceGraph,
+    block: &[usize],
+) -> Option<OpSequence> {
+    let mut least_rank = vec![0; graph.successors.len()];
     for &node in block {
-        let rank = model.ops.get(node).map_or(least_rank[node], |op| op.rank);
+        let rank = problem.ops.get(node).map_or(least_rank[node], |op| op.rank);
         if rank < least_rank[node] {
             return None;
         }
-        for &next in &graph.next[node] {
+        for &next in &graph.successors[node] {
             least_rank[next] = least_rank[next].max(rank);
         }
     }
     let mut ops: Vec<OpId> = block
         .iter()
         .copied()
-        .filter(|&node| node < model.ops.len())
+        .filter(|&node| node < problem.ops.len())
         .collect();
-    ops.sort_by_key(|&op| model.ops[op].rank);
-    model.ops[*ops.first()?].choices.iter().find_map(|first| {
+    ops.sort_by_key(|&op| problem.ops[op].rank);
+    problem.ops[*ops.first()?].choices.iter().find_map(|first| {
         let beside = |op: OpId| {
-            model.ops[op]
+            problem.ops[op]
                 .choices
                 .iter()
                 .find(|choice| choice.at.setup == first.at.setup)
@@ -157,15 +169,15 @@ fn in_one_setup(model: &Model, graph: &Graph, block: &[usize]) -> Option<Route> 
     })
 }
 
-fn jobs_of(model: &Model, nodes: &[usize]) -> impl Iterator<Item = JobId> {
+fn jobs_of(problem: &CompiledProblem, nodes: &[usize]) -> impl Iterator<Item = JobId> {
     nodes
         .iter()
-        .filter_map(|&node| Some(model.ops.get(node)?.job))
+        .filter_map(|&node| Some(problem.ops.get(node)?.job))
 }
 
-fn cycle_conflict(model: &Model, cycle: &[usize]) -> Conflict {
-    let mut tasks: Vec<usize> = jobs_of(model, cycle)
-        .map(|job| model.jobs[job].tasks[0])
+fn cycle_conflict(problem: &CompiledProblem, cycle: &[usize]) -> Conflict {
+    let mut tasks: Vec<usize> = jobs_of(problem, cycle)
+        .map(|job| problem.jobs[job].tasks[0])
         .collect();
     tasks.dedup();
     if tasks.len() > 1 && tasks.first() == tasks.last() {
@@ -173,7 +185,7 @@ fn cycle_conflict(model: &Model, cycle: &[usize]) -> Conflict {
     }
     let reason = if cycle
         .iter()
-        .any(|&node| node >= Graph::first_stage_hub(model))
+        .any(|&node| node >= PrecedenceGraph::first_stage_hub(problem))
     {
         tasks.sort_unstable();
         tasks.dedup();
@@ -184,7 +196,7 @@ fn cycle_conflict(model: &Model, cycle: &[usize]) -> Conflict {
         Unsolvable::Cycle(tasks)
     };
     Conflict {
-        jobs: jobs_of(model, cycle).collect(),
+        jobs: jobs_of(problem, cycle).collect(),
         reason,
     }
 }

@@ -1,34 +1,37 @@
-//! Choosing and ordering machining steps at least cost. This module knows nothing of features.
+//! Chooses how each machining step is done and orders all steps, at least cost. This is multi-mode
+//! sequencing with precedence constraints and changeover costs; it knows nothing of features.
 //!
-//! A [`Problem`] has tasks, each with alternative chains of steps, each step with alternative
-//! ways. [`solve`] picks a chain per task and a way per step, and orders all steps so that the
-//! steps and the changes of machine, setup and tool between them cost as little as possible.
+//! A [`Problem`] has tasks. Each task has alternative chains of steps, and each step has
+//! alternative [`Mode`]s (a machine, a tool and a holding). [`solve`] picks one chain per task and
+//! one mode per step, and orders the steps to minimise their own costs plus the costs of changing
+//! machine, setup and tool between them.
 //!
-//! 1. [`compile`] merges equal tasks and flattens the problem into a [`model`].
-//! 2. [`feasible`] finds some valid plan, or says why there is none.
-//! 3. [`solver`] lets two searches take turns: [`local`] lowers the cost of the best plan, and
-//!    [`proof`] raises a lower bound by [`exact`] search. When the two meet, the plan is optimal.
-//! 4. [`tidy`] puts the plan in the order that reads best among those of its cost.
+//! 1. [`compile`] merges equal tasks and flattens the problem into the [`compiled`] form.
+//! 2. [`feasible`] finds a valid plan, or says why there is none.
+//! 3. [`solver`] alternates between two searches. Simulated annealing in [`local`] lowers the cost
+//!    of the best plan, and [`proof`] raises a lower bound by the A* search in [`exact`]. When the
+//!    bound reaches the cost, the plan is optimal.
+//! 4. [`tie_break`] picks the most natural order among those of equal cost.
 //!
-//! [`read_instance`] reads the bare problems that `featurewright sequence` takes.
+//! [`read_instance`] reads the problem files that `featurewright sequence` takes.
 
 mod compile;
+mod compiled;
 mod configs;
-mod draft;
 mod exact;
 mod feasible;
 mod file;
-mod graph;
 mod local;
 mod merge;
-mod model;
+mod precedence;
 mod problem;
 mod proof;
 mod random;
+mod schedule;
 mod solver;
 #[cfg(test)]
 mod tests;
-mod tidy;
+mod tie_break;
 mod window;
 
 pub use file::{InstanceError, Sequenced, SequencedStep, read_instance};

@@ -1,4 +1,4 @@
-//! What the solver is asked, and what it answers.
+//! The solver's input ([`Problem`], [`Budget`]) and its output ([`Solution`], [`Unsolvable`]).
 
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
@@ -19,14 +19,14 @@ pub struct Problem {
     pub together: Vec<Vec<usize>>,
 }
 
-/// What changes cost on one machine. Moving to it, at the start too, costs all three.
+/// The changeover costs of one machine. Moving to it costs all three, at the start of a plan too.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize)]
 pub struct Machine {
-    /// Bringing the part here.
+    /// The cost of bringing the part to this machine.
     pub arrival: Cost,
-    /// Clamping the part anew.
+    /// The cost of clamping the part again.
     pub setup: Cost,
-    /// Taking another tool.
+    /// The cost of changing the tool.
     pub tool_change: Cost,
 }
 
@@ -37,16 +37,16 @@ pub struct Task {
     pub chains: Vec<Vec<Step>>,
 }
 
-/// One operation, done in exactly one of its ways.
+/// One operation, done in exactly one of its modes.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct Step {
-    /// The alternatives.
+    /// The alternative machines, tools and holdings for this step.
     #[serde(rename = "ways")]
     pub modes: Vec<Mode>,
-    /// Labels that steps of other tasks can follow.
+    /// Precedence labels that this step carries. Steps of other tasks name them in `follows`.
     pub marks: Vec<u32>,
-    /// This step comes after every planned step of another task that carries one of these marks.
-    /// While a task with such a mark in any of its chains has not begun, this step waits.
+    /// This step comes after every planned step of another task that carries one of these marks. It
+    /// also waits for a task that has not begun, if any chain of that task has such a mark.
     pub follows: Vec<u32>,
     /// Never decreases over the plan: sawing, soft machining, hardening, grinding, coating.
     pub stage: u32,
@@ -55,7 +55,7 @@ pub struct Step {
     pub rank: u32,
 }
 
-/// Where and with what a step can be done.
+/// One combination of machine, tool and holding with which a step can be done.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
 pub struct Mode {
     /// An index into [`Problem::machines`].
@@ -64,18 +64,19 @@ pub struct Mode {
     pub tool: u32,
     /// Any number that names how the part is held.
     pub holding: u32,
-    /// The cost of the step itself, without changes.
+    /// The cost of the step itself, without changeovers.
     pub cost: Cost,
 }
 
 /// How long to look for a better plan. A first plan is made whatever the budget.
 #[derive(Clone, Default)]
 pub struct Budget<'a> {
-    /// A count of work, so that the same problem gives the same plan. `None` is the default.
+    /// A limit in units of counted work, so that the same problem always gives the same plan.
+    /// `None` stands for about ten seconds' worth.
     pub work: Option<u64>,
     /// If set, replaces the limit on work.
     pub time: Option<Duration>,
-    /// Zero means one.
+    /// The number of threads to use. Zero means one.
     pub threads: usize,
     /// Ends the search once set, as on Ctrl-C.
     pub stop: Option<&'a AtomicBool>,
@@ -88,7 +89,7 @@ pub struct Budget<'a> {
 pub struct Progress {
     /// The cost of the best plan so far.
     pub cost: Cost,
-    /// No plan costs less.
+    /// A lower bound: no plan costs less.
     pub bound: Cost,
     /// States expanded so far.
     pub expanded: u64,
@@ -103,21 +104,21 @@ pub struct ScheduledStep {
     pub chain: usize,
     /// An index into that chain.
     pub step: usize,
-    /// An index into that step's ways.
+    /// An index into that step's modes.
     #[serde(rename = "way")]
     pub mode: usize,
-    /// Whether the part is clamped anew before this step.
+    /// Whether the part is clamped again before this step.
     pub new_setup: bool,
 }
 
 /// A valid, complete plan.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Solution {
-    /// In the order of work.
+    /// The steps in the order in which they are done.
     pub steps: Vec<ScheduledStep>,
-    /// Of all steps and changes.
+    /// The total cost of all steps and changeovers.
     pub cost: Cost,
-    /// No plan costs less.
+    /// A lower bound: no plan costs less.
     pub bound: Cost,
     /// Whether the bound has reached the cost.
     pub optimal: bool,
@@ -132,6 +133,7 @@ pub enum Unsolvable {
     Cycle(Vec<usize>),
     /// The index of a set in [`Problem::together`] that no single setup can finish.
     CannotShareSetup(usize),
-    /// Tasks that no order can finish, as when a stage goes against precedence or a step has no way.
+    /// Tasks that no order can finish, as when a stage goes against precedence or a step has no
+    /// mode.
     Stuck(Vec<usize>),
 }

@@ -1,4 +1,4 @@
-//! Sets of small numbers as slices of words, so that many sets can share one allocation.
+//! Bit sets as slices of words, so that many sets can share one allocation.
 
 /// The number of words that hold `bits` bits.
 pub fn words_for(bits: usize) -> usize {
@@ -8,12 +8,12 @@ pub fn words_for(bits: usize) -> usize {
 /// A set of numbers below 64 times its length.
 pub trait Bits {
     fn has(&self, bit: usize) -> bool;
-    fn add(&mut self, bit: usize);
-    fn take(&mut self, bit: usize);
-    fn meets(&self, other: &Self) -> bool;
+    fn set_bit(&mut self, bit: usize);
+    fn clear_bit(&mut self, bit: usize);
+    fn intersects(&self, other: &Self) -> bool;
     fn is_clear(&self) -> bool;
     /// The members of both sets, ascending.
-    fn common(&self, other: &Self) -> impl Iterator<Item = usize>;
+    fn intersection(&self, other: &Self) -> impl Iterator<Item = usize>;
 }
 
 impl Bits for [u64] {
@@ -21,15 +21,15 @@ impl Bits for [u64] {
         self[bit / 64] >> (bit % 64) & 1 == 1
     }
 
-    fn add(&mut self, bit: usize) {
+    fn set_bit(&mut self, bit: usize) {
         self[bit / 64] |= 1 << (bit % 64);
     }
 
-    fn take(&mut self, bit: usize) {
+    fn clear_bit(&mut self, bit: usize) {
         self[bit / 64] &= !(1 << (bit % 64));
     }
 
-    fn meets(&self, other: &Self) -> bool {
+    fn intersects(&self, other: &Self) -> bool {
         self.iter().zip(other).any(|(a, b)| a & b != 0)
     }
 
@@ -37,7 +37,7 @@ impl Bits for [u64] {
         self.iter().all(|&word| word == 0)
     }
 
-    fn common(&self, other: &Self) -> impl Iterator<Item = usize> {
+    fn intersection(&self, other: &Self) -> impl Iterator<Item = usize> {
         self.iter()
             .zip(other)
             .enumerate()

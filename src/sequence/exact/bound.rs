@@ -1,227 +1,241 @@
-//! A lower bound on the cost of the work that is left.
+//! The A* heuristic: a facility location relaxation, bounded by greedy dual ascent. It never
+//! exceeds the true cost of the remaining ops.
 //!
-//! Leave out the order of steps, and what remains is facility location: each op takes a choice,
-//! and each machine, setup and station in use is paid for once. If the ops share out each price
-//! among themselves in any way, every plan costs at least the sum of what each op's cheapest choice
-//! then costs it. The shares are found greedily: job after job is charged as much as the unpaid
-//! prices allow. Precedence adds to this where an op cannot be done before the part has left the
-//! facility that it is in, and so has to pay for coming back. On a known itinerary, [`Legs`] adds
-//! more.
+//! Without the order of steps, the problem is uncapacitated facility location on three levels: each
+//! op takes one choice, and each machine, setup and tooling in use is paid for once. Let the ops
+//! share out each facility's opening cost in any way, and call the cost of an op's cheapest choice,
+//! with its shares, the op's *dual*. Every plan costs at least the sum of the duals. They are
+//! raised one job at a time, each as far as the residual opening costs allow.
+//!
+//! Two things tighten this. [`ReentryAnalysis`] finds where precedence forces the part to leave a
+//! facility and pay for it again, and [`VisitBound`] uses the machine order if that is fixed.
 
 use std::ops::Range;
 
 use super::bits::Bits;
-use super::ledger::{Bill, Ledger};
-use super::legs::Legs;
-use super::outlook::Outlook;
-use crate::sequence::feasible::Route;
-use crate::sequence::model::{Choice, Config, ConfigId, Job, JobId, Model, NEVER, NOTHING, OpId};
+use super::dual_ascent::{Assignment, ResidualCosts};
+use super::reentry::ReentryAnalysis;
+use super::visits::VisitBound;
+use crate::sequence::compiled::{
+    Choice, CompiledProblem, Config, ConfigId, INFINITE, Job, JobId, OpId, UNSET,
+};
+use crate::sequence::feasible::OpSequence;
 use crate::sequence::problem::Cost;
 
-/// Works out the bound for one state at a time, and keeps the shares for a closer look.
-pub struct Bound<'a> {
-    pub model: &'a Model,
-    /// The order in which jobs are charged. Any order is valid, but some give far better bounds.
-    pub order: Vec<JobId>,
-    /// The state last estimated, and its bound.
+/// Computes the bound for one state at a time. It keeps the duals and residual costs, from which
+/// reduced costs are then read.
+pub struct LowerBound<'a> {
+    pub problem: &'a CompiledProblem,
+    /// The order in which the jobs' duals are raised. Any order is valid, but some give far better
+    /// bounds.
+    pub job_order: Vec<JobId>,
+    /// The config and remaining ops of the state last estimated, and its bound.
     pub here: Config,
-    left: Vec<u64>,
+    remaining: Vec<u64>,
     total: Cost,
-    pub outlook: Outlook<'a>,
-    pub ledger: Ledger,
-    legs: Option<Legs>,
-    /// Per op that is left, the most that it can cost without raising the bound.
-    pub allowance: Vec<Cost>,
-    /// The ops that are left and whose jobs have no other chain.
+    pub reentries: ReentryAnalysis<'a>,
+    pub residuals: ResidualCosts,
+    visit_bound: Option<VisitBound>,
+    /// For each remaining op, the most that it can cost without raising the bound. This is its
+    /// dual, if its job has only one chain left.
+    pub duals: Vec<Cost>,
+    /// The remaining ops that every plan must do, because their jobs have no other chain left.
     pub certain: Vec<u64>,
-    /// What is left of the chains of the job in hand.
-    rests: Vec<Range<OpId>>,
-    bills: Vec<Bill<6>>,
+    /// A buffer for the remaining part of each chain of the current job.
+    tails: Vec<Range<OpId>>,
+    assignments: Vec<Assignment<6>>,
     pub work: u64,
 }
 
-impl<'a> Bound<'a> {
-    /// `route` is any valid plan.
-    pub fn new(model: &'a Model, route: &Route) -> Self {
-        let mut order: Vec<JobId> = (0..model.jobs.len()).collect();
-        order.sort_by_cached_key(|&job| flexibility(model, &model.jobs[job]));
+impl<'a> LowerBound<'a> {
+    /// `sequence` is any valid plan.
+    pub fn new(problem: &'a CompiledProblem, sequence: &OpSequence) -> Self {
+        let mut job_order: Vec<JobId> = (0..problem.jobs.len()).collect();
+        job_order.sort_by_cached_key(|&job| flexibility(problem, &problem.jobs[job]));
         Self {
-            model,
-            order,
+            problem,
+            job_order,
             here: Config::default(),
-            left: Vec::new(),
+            remaining: Vec::new(),
             total: 0,
-            outlook: Outlook::new(model, route),
-            ledger: Ledger::new(model),
-            legs: (model.legs > 0).then(|| Legs::new(model, route)),
-            allowance: vec![0; model.ops.len()],
-            certain: model.everything(),
-            rests: Vec::new(),
-            bills: Vec::new(),
+            reentries: ReentryAnalysis::new(problem, sequence),
+            residuals: ResidualCosts::new(problem),
+            visit_bound: (problem.visit_count > 0).then(|| VisitBound::new(problem, sequence)),
+            duals: vec![0; problem.ops.len()],
+            certain: problem.all_ops(),
+            tails: Vec::new(),
+            assignments: Vec::new(),
             work: 0,
         }
     }
 
-    /// No way of doing the ops that are `left`, starting in `config`, costs less.
-    pub fn estimate(&mut self, left: &[u64], config: ConfigId) -> Cost {
-        let model = self.model;
-        let before = std::mem::replace(&mut self.here, model.configs[config]);
-        if (before.at, before.rank, before.leg) == (self.here.at, self.here.rank, self.here.leg)
-            && self.left == left
+    /// A lower bound on the cost of doing the `remaining` ops, starting in `config`.
+    pub fn estimate(&mut self, remaining: &[u64], config: ConfigId) -> Cost {
+        let problem = self.problem;
+        let before = std::mem::replace(&mut self.here, problem.configs[config]);
+        if (before.at, before.rank, before.visit) == (self.here.at, self.here.rank, self.here.visit)
+            && self.remaining == remaining
         {
             self.work += 1;
             return self.total;
         }
-        self.left.clear();
-        self.left.extend_from_slice(left);
-        self.work += 20 + model.jobs.len() as u64;
-        if let Some(legs) = &mut self.legs
-            && !legs.look_from(left, self.here.leg)
+        self.remaining.clear();
+        self.remaining.extend_from_slice(remaining);
+        self.work += 20 + problem.jobs.len() as u64;
+        if let Some(visits) = &mut self.visit_bound
+            && !visits.set_state(remaining, self.here.visit)
         {
-            self.total = NEVER;
-            return NEVER;
+            self.total = INFINITE;
+            return INFINITE;
         }
-        self.outlook.look_from(left, &self.here);
-        self.ledger.open(model, self.here.at);
-        self.certain.copy_from_slice(left);
+        self.reentries.set_state(remaining, &self.here);
+        self.residuals.reset(problem, self.here.at);
+        self.certain.copy_from_slice(remaining);
 
-        let mut total = self.ledger.pay_legs(model, self.here.leg);
-        for index in 0..self.order.len() {
-            let job = &model.jobs[self.order[index]];
+        let mut total = self.residuals.open_visits(problem, self.here.visit);
+        for index in 0..self.job_order.len() {
+            let job = &problem.jobs[self.job_order[index]];
             if let [chain] = &job.chains[..] {
-                for op in chain.clone().filter(|&op| left.has(op)) {
-                    self.allowance[op] = self.charge::<false>(op, NEVER);
-                    total += self.allowance[op];
-                    if let Some(legs) = &mut self.legs {
-                        legs.pass_on(op, self.allowance[op]);
+                for op in chain.clone().filter(|&op| remaining.has(op)) {
+                    self.duals[op] = self.raise_dual::<false>(op, INFINITE);
+                    total += self.duals[op];
+                    if let Some(visits) = &mut self.visit_bound {
+                        visits.transfer_surplus(op, self.duals[op]);
                     }
                 }
             } else {
-                total += self.charge_job(left, job);
+                total += self.raise_job_dual(remaining, job);
             }
         }
         self.total = total;
         total
     }
 
-    /// What a choice counts for in the state last estimated.
+    /// The cost of a choice in the state last estimated, including any cost transfers.
     #[inline]
     pub fn cost(&self, op: OpId, choice: &Choice) -> Cost {
-        match &self.legs {
-            Some(legs) => legs.cost(op)(choice),
+        match &self.visit_bound {
+            Some(visits) => visits.cost(op)(choice),
             None => choice.cost,
         }
     }
 
-    /// Charges a job what its cheapest chain costs, and makes every chain cost that much.
-    fn charge_job(&mut self, left: &[u64], job: &Job) -> Cost {
-        let ops = &self.model.ops;
-        let mut rests = std::mem::take(&mut self.rests);
-        rests.clear();
-        for chain in job.chains.iter().filter(|chain| left.has(chain.end - 1)) {
-            rests.extend(
+    /// Raises a job's dual to the cost of its cheapest chain, and takes enough from the residual
+    /// costs for every other chain to reach that dual too.
+    fn raise_job_dual(&mut self, remaining: &[u64], job: &Job) -> Cost {
+        let ops = &self.problem.ops;
+        let mut tails = std::mem::take(&mut self.tails);
+        tails.clear();
+        for chain in job
+            .chains
+            .iter()
+            .filter(|chain| remaining.has(chain.end - 1))
+        {
+            tails.extend(
                 chain
                     .clone()
-                    .find(|&op| left.has(op))
+                    .find(|&op| remaining.has(op))
                     .map(|next| next..chain.end),
             );
         }
         let mut least = 0;
-        if let [rest] = &rests[..] {
-            for op in rest.clone() {
-                self.allowance[op] = self.charge::<false>(op, NEVER);
-                least += self.allowance[op];
+        if let [tail] = &tails[..] {
+            for op in tail.clone() {
+                self.duals[op] = self.raise_dual::<false>(op, INFINITE);
+                least += self.duals[op];
             }
-        } else if !rests.is_empty() {
-            least = rests
-                .iter()
-                .fold(NEVER, |least, rest| self.quote_chain(rest.clone(), least));
-            for rest in &rests {
-                let mut due = least.saturating_sub(ops[rest.start].rest);
-                for op in rest.clone() {
-                    self.certain.take(op);
-                    self.allowance[op] =
-                        (least + ops[op].cheapest()).saturating_sub(ops[rest.start].rest);
-                    if due > 0 {
-                        due -=
-                            self.charge::<true>(op, ops[op].cheapest() + due) - ops[op].cheapest();
+        } else if !tails.is_empty() {
+            least = tails.iter().fold(INFINITE, |least, tail| {
+                self.trial_chain_dual(tail.clone(), least)
+            });
+            for tail in &tails {
+                let mut needed = least.saturating_sub(ops[tail.start].tail_cost);
+                for op in tail.clone() {
+                    self.certain.clear_bit(op);
+                    self.duals[op] =
+                        (least + ops[op].cheapest()).saturating_sub(ops[tail.start].tail_cost);
+                    if needed > 0 {
+                        needed -= self.raise_dual::<true>(op, ops[op].cheapest() + needed)
+                            - ops[op].cheapest();
                     }
                 }
-                self.ledger.hold();
+                self.residuals.set_aside();
             }
-            self.ledger.pay_held();
+            self.residuals.apply_set_aside();
         }
-        self.rests = rests;
+        self.tails = tails;
         least
     }
 
-    /// What a chain would be charged, or `most` if that is less.
-    fn quote_chain(&mut self, chain: Range<OpId>, most: Cost) -> Cost {
+    /// The sum of duals that a chain would get, capped at `most`. The residual costs are left
+    /// unchanged.
+    fn trial_chain_dual(&mut self, chain: Range<OpId>, most: Cost) -> Cost {
         let mut total = 0;
         for op in chain {
-            if total + self.model.ops[op].rest >= most {
+            if total + self.problem.ops[op].tail_cost >= most {
                 total = most;
                 break;
             }
-            total += self.charge::<true>(op, NEVER);
+            total += self.raise_dual::<true>(op, INFINITE);
         }
-        self.ledger.take_back();
+        self.residuals.undo();
         total.min(most)
     }
 
-    /// Charges an op as much as it can be, up to `most`.
+    /// Raises an op's dual as far as possible, up to `most`, and returns it.
     #[inline(always)]
-    fn charge<const REVOCABLE: bool>(&mut self, op: OpId, most: Cost) -> Cost {
-        let choices = &self.model.ops[op].choices;
+    fn raise_dual<const UNDOABLE: bool>(&mut self, op: OpId, most: Cost) -> Cost {
+        let choices = &self.problem.ops[op].choices;
         self.work += 4 + choices.len() as u64;
-        if self.outlook.affects(op) {
-            self.bill_second_visits(op);
-            self.ledger
-                .charge::<6, REVOCABLE>(self.bills.iter().copied(), most)
-        } else if let Some(legs) = &self.legs {
-            // With legs the machines are paid, and there are no rival chains to take back.
-            let cost = legs.cost(op);
-            let bills = choices.iter().map(|choice| Bill {
+        if self.reentries.affects(op) {
+            self.list_assignments_with_reentry(op);
+            self.residuals
+                .raise_dual::<6, UNDOABLE>(self.assignments.iter().copied(), most)
+        } else if let Some(visits) = &self.visit_bound {
+            // With a fixed machine order the machines are paid for, and there are no alternative
+            // chains to undo.
+            let cost = visits.cost(op);
+            let assignments = choices.iter().map(|choice| Assignment {
                 cost: cost(choice),
-                accounts: [choice.at.station, choice.at.setup],
+                facilities: [choice.at.tooling, choice.at.setup],
             });
-            self.ledger.charge_stations(bills)
+            self.residuals.raise_dual_in_visit(assignments)
         } else {
-            self.ledger
-                .charge::<3, REVOCABLE>(choices.iter().map(Bill::from), most)
+            self.residuals
+                .raise_dual::<3, UNDOABLE>(choices.iter().map(Assignment::from), most)
         }
     }
 
-    /// Writes the bills of an op that may bring second visits.
-    fn bill_second_visits(&mut self, op: OpId) {
-        let (here, splits) = (self.here.at.levels(), self.outlook.splits(op));
-        let leaves = [0, 1, 2].map(|level| self.outlook.must_leave(op, level));
-        self.bills.clear();
-        for choice in &self.model.ops[op].choices {
+    /// Lists the assignments of an op that may force the part to re-enter a facility.
+    fn list_assignments_with_reentry(&mut self, op: OpId) {
+        let (here, splits) = (self.here.at.levels(), self.reentries.splits(op));
+        let leaves = [0, 1, 2].map(|level| self.reentries.must_leave(op, level));
+        self.assignments.clear();
+        for choice in &self.problem.ops[op].choices {
             let cost = self.cost(op, choice);
-            let mut accounts = [NOTHING; 6];
+            let mut facilities = [UNSET; 6];
             for (level, facility) in choice.at.levels().into_iter().enumerate() {
                 let comes_back = leaves[level] && facility == here[level];
-                accounts[4 - 2 * level] = if comes_back {
-                    self.ledger.second_visit(facility)
+                facilities[4 - 2 * level] = if comes_back {
+                    self.residuals.reentry(facility)
                 } else {
                     facility
                 };
                 if facility != splits[level] {
-                    accounts[5 - 2 * level] = self.ledger.second_visit(splits[level]);
+                    facilities[5 - 2 * level] = self.residuals.reentry(splits[level]);
                 }
             }
-            self.bills.push(Bill { cost, accounts });
+            self.assignments.push(Assignment { cost, facilities });
         }
     }
 }
 
-/// How many machines, setups and stations a job can choose from. Jobs with few go first, because
-/// they raise the bound by all that they pay.
-fn flexibility(model: &Model, job: &Job) -> [usize; 3] {
+/// How many machines, setups and toolings a job can choose from. Jobs with few come first, because
+/// all that they take from the residual costs raises the bound.
+fn flexibility(problem: &CompiledProblem, job: &Job) -> [usize; 3] {
     [0, 1, 2].map(|level| {
         let options = |op: OpId| {
-            let mut facilities: Vec<_> = model.ops[op]
+            let mut facilities: Vec<_> = problem.ops[op]
                 .choices
                 .iter()
                 .map(|choice| choice.at.levels()[level])

@@ -1,123 +1,130 @@
-//! A* over partial plans, which can pause and resume.
+//! A* search over partial plans, with lazy evaluation of the heuristic. It can pause and resume.
+//! The least total in its queue is always a valid lower bound, and a plan that it returns is
+//! optimal.
 //!
-//! A state is a config and the set of ops that are left, in all chains that are still possible.
-//! The [`moves`] from it are few, and [`bound`] says what the rest must cost at least.
+//! A state is a config and the set of remaining ops, in all chains that are still possible.
+//! [`moves`] lists its successors, [`dominance`] prunes them, and [`bound`] is the admissible
+//! heuristic.
 //!
-//! The bound takes far longer than a move, so it is put off: a new state is queued under its
-//! parent's bound plus a [`surcharge`], and many are never looked at again.
+//! The heuristic takes far longer than a move. So a new state is queued under its parent's bound
+//! plus the [`reduced_cost`] of the move, and gets its own bound only if it is popped.
 
 mod bits;
 mod bound;
-mod haste;
-mod ledger;
-mod legs;
+mod dominance;
+mod dual_ascent;
 mod moves;
-mod outlook;
 mod readiness;
+mod reduced_cost;
+mod reentry;
 mod states;
-mod surcharge;
 mod tuner;
+mod visits;
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use self::bits::Bits;
-use self::bound::Bound;
-use self::haste::Haste;
-use self::moves::{Move, Mover, unclamped};
+use self::bound::LowerBound;
+use self::dominance::Dominance;
+use self::moves::{Move, MoveGenerator, after_unclamping};
 use self::states::{StateId, States};
-use self::tuner::Tuner;
-use super::feasible::Route;
-use super::model::{ConfigId, Model, NEVER, NOTHING, OpId, START};
+use self::tuner::JobOrderTuner;
+use super::compiled::{CompiledProblem, ConfigId, INFINITE, OpId, START, UNSET};
+use super::feasible::OpSequence;
 use super::problem::Cost;
 
-/// Beyond this an expansion takes too long and the table of ancestors too much room. Such a model
-/// gets only a first bound, which does not see precedence.
-const MOST_OPS: usize = 4096;
+/// With more ops, an expansion takes too long and the table of ancestors too much memory. Such a
+/// problem gets only the root bound, which then ignores precedence.
+const MAX_OPS: usize = 4096;
 const ROOT: StateId = 0;
 
-/// The cheapest known way to a state.
+/// The cheapest known path to a state.
 #[derive(Clone, Copy)]
 struct Node {
     cost: Cost,
-    /// A lower bound on the cost of the plans that need this way.
+    /// The queue key: a lower bound on the cost of the plans that this path must still account for.
     total: Cost,
-    /// The state's own bound, or zero until it is worked out.
-    ahead: Cost,
+    /// The state's own lower bound on the remaining cost, or zero until it is computed.
+    heuristic: Cost,
     parent: StateId,
-    /// The op and config of the move that led here, unless the parent only loosened its config.
+    /// The op and config of the move that led here. `None` if the parent only relaxed its config.
     via: Option<(u32, u32)>,
 }
 
-/// The least total comes first, then the newest state, which dives through ties.
+/// The least total is popped first. Among equals the newest state wins, so ties are searched depth
+/// first.
 type Entry = (Reverse<Cost>, StateId);
 
-/// No plan costs less. `route` is any valid plan.
-pub fn first_bound(model: &Model, route: &Route) -> Cost {
-    Bound::new(model, route).estimate(&model.everything(), START)
+/// The lower bound at the root of the search. `sequence` is any valid plan.
+pub fn first_bound(problem: &CompiledProblem, sequence: &OpSequence) -> Cost {
+    LowerBound::new(problem, sequence).estimate(&problem.all_ops(), START)
 }
 
 /// A search that raises a lower bound until it meets the best plan.
-pub struct Exact<'a> {
-    model: &'a Model,
-    mover: Mover<'a>,
-    haste: Haste<'a>,
-    bound: Bound<'a>,
-    tuner: Tuner,
+pub struct ExactSearch<'a> {
+    problem: &'a CompiledProblem,
+    generator: MoveGenerator<'a>,
+    dominance: Dominance<'a>,
+    bound: LowerBound<'a>,
+    tuner: JobOrderTuner,
     states: States,
     nodes: Vec<Node>,
     open: BinaryHeap<Entry>,
     /// Only plans that cost less are of interest.
-    to_beat: Cost,
-    /// Buffers for the ops left in the state in hand, for its moves and for a child.
-    left: Vec<u64>,
+    upper_bound: Cost,
+    /// Reused buffers: the remaining ops of the current state, its moves, and the remaining ops of
+    /// a child.
+    remaining: Vec<u64>,
     moves: Vec<Move>,
     child: Vec<u64>,
     expanded: u64,
-    /// The sum of all work allowed, so that running over in one turn is made up for in the next.
-    granted: u64,
+    /// The sum of all work allowed, so that an overrun in one call is made up for in the next.
+    work_allowed: u64,
 }
 
-impl<'a> Exact<'a> {
-    /// `route` is any valid plan.
-    pub fn new(model: &'a Model, route: &Route) -> Self {
-        let left = model.everything();
-        let mut bound = Bound::new(model, route);
-        let total = bound.estimate(&left, START);
+impl<'a> ExactSearch<'a> {
+    /// `sequence` is any valid plan.
+    pub fn new(problem: &'a CompiledProblem, sequence: &OpSequence) -> Self {
+        let remaining = problem.all_ops();
+        let mut bound = LowerBound::new(problem, sequence);
+        let total = bound.estimate(&remaining, START);
         Self {
-            model,
-            mover: Mover::new(model),
-            haste: Haste::new(model, route),
+            problem,
+            generator: MoveGenerator::new(problem),
+            dominance: Dominance::new(problem, sequence),
             bound,
-            tuner: Tuner::new(),
-            states: States::new(&left, START),
+            tuner: JobOrderTuner::new(),
+            states: States::new(&remaining, START),
             nodes: vec![Node {
                 cost: 0,
                 total,
-                ahead: total,
+                heuristic: total,
                 parent: ROOT,
                 via: None,
             }],
             open: BinaryHeap::from([(Reverse(total), ROOT)]),
-            to_beat: NEVER,
-            child: left.clone(),
-            left,
+            upper_bound: INFINITE,
+            child: remaining.clone(),
+            remaining,
             moves: Vec::new(),
             expanded: 0,
-            granted: 0,
+            work_allowed: 0,
         }
     }
 
-    /// No plan costs less.
+    /// The bound proved so far: no plan costs less.
     pub fn lower_bound(&self) -> Cost {
         self.open
             .peek()
-            .map_or(self.to_beat, |(Reverse(total), _)| self.to_beat.min(*total))
+            .map_or(self.upper_bound, |(Reverse(total), _)| {
+                self.upper_bound.min(*total)
+            })
     }
 
-    /// Whether a model is small enough to be searched.
-    pub fn takes(model: &Model) -> bool {
-        model.ops.len() <= MOST_OPS
+    /// Whether a problem is small enough to be searched.
+    pub fn supports(problem: &CompiledProblem) -> bool {
+        problem.ops.len() <= MAX_OPS
     }
 
     /// The memory that the states take.
@@ -129,24 +136,24 @@ impl<'a> Exact<'a> {
         self.expanded
     }
 
-    /// Searches on for about `work`, and returns a cheapest plan if it finds one below `to_beat`.
-    pub fn advance(&mut self, work: u64, to_beat: Cost) -> Option<Route> {
-        self.to_beat = self.to_beat.min(to_beat);
-        self.granted += work;
-        while self.bound.work < self.granted && self.lower_bound() < self.to_beat {
+    /// Continues for about `work`, and returns an optimal plan if it finds one below `upper_bound`.
+    pub fn advance(&mut self, work: u64, upper_bound: Cost) -> Option<OpSequence> {
+        self.upper_bound = self.upper_bound.min(upper_bound);
+        self.work_allowed += work;
+        while self.bound.work < self.work_allowed && self.lower_bound() < self.upper_bound {
             let (Reverse(total), id) = self.open.pop()?;
             let mut node = self.nodes[id as usize];
             if node.total != total {
                 continue;
             }
-            let (left, config) = self.states.get(id);
-            if left.is_clear() {
-                self.to_beat = node.cost;
-                return Some(self.route_to(id));
+            let (remaining, config) = self.states.get(id);
+            if remaining.is_clear() {
+                self.upper_bound = node.cost;
+                return Some(self.sequence_to(id));
             }
-            self.left.copy_from_slice(left);
-            node.ahead = self.bound.estimate(&self.left, config);
-            node.total = node.cost + node.ahead;
+            self.remaining.copy_from_slice(remaining);
+            node.heuristic = self.bound.estimate(&self.remaining, config);
+            node.total = node.cost + node.heuristic;
             if node.total > total {
                 self.enqueue(id, node);
             } else {
@@ -159,94 +166,103 @@ impl<'a> Exact<'a> {
 
     fn enqueue(&mut self, id: StateId, node: Node) {
         self.nodes[id as usize] = node;
-        if node.total < self.to_beat {
+        if node.total < self.upper_bound {
             self.open.push((Reverse(node.total), id));
         }
     }
 
-    /// The bound must just have given `estimate` as the total of the state in hand.
+    /// Queues the successors of a state. The lower bound must just have been computed for that
+    /// state, with `estimate` as the resulting total.
     fn expand(&mut self, parent: StateId, here: ConfigId, estimate: Cost) {
-        let model = self.model;
+        let problem = self.problem;
         self.expanded += 1;
-        self.bound.work += 50 + model.ops.len() as u64;
+        self.bound.work += 50 + problem.ops.len() as u64;
         let node = Node {
             parent,
-            ahead: 0,
+            heuristic: 0,
             via: None,
             ..self.nodes[parent as usize]
         };
-        let slack = self.to_beat - estimate;
-        self.mover
-            .list(&self.left, &self.bound, slack, &mut self.moves);
+        let slack = self.upper_bound - estimate;
+        self.generator
+            .list(&self.remaining, &self.bound, slack, &mut self.moves);
         while let Some(next) = self.moves.pop() {
             let Move { op, choice, .. } = next;
-            self.bound.work += 50 + model.ops.len() as u64 / 4;
-            let mut cost = node.cost + model.switch(here, choice.config);
-            let own_surcharge = self.bound.surcharge(op, &choice);
-            let spurning =
-                self.bound
-                    .surcharge_for_spurning(op, choice.at, self.haste.spurned(op, &choice));
-            let surcharge = next.surcharge.max(own_surcharge + spurning);
-            if surcharge >= slack {
+            self.bound.work += 50 + problem.ops.len() as u64 / 4;
+            let mut cost = node.cost + problem.changeover(here, choice.config);
+            let own_reduced_cost = self.bound.reduced_cost(op, &choice);
+            let excluding = self.bound.reduced_cost_of_excluding(
+                op,
+                choice.at,
+                self.dominance.excluded(op, &choice),
+            );
+            let reduced_cost = next.reduced_cost.max(own_reduced_cost + excluding);
+            if reduced_cost >= slack {
                 continue;
             }
-            self.child.copy_from_slice(&self.left);
-            self.haste
+            self.child.copy_from_slice(&self.remaining);
+            self.dominance
                 .perform(&mut self.child, op, &choice, |_, more| cost += more);
-            let total = node.total.max(estimate + surcharge).max(cost);
+            let total = node.total.max(estimate + reduced_cost).max(cost);
             let child = Node {
                 cost,
                 total,
                 via: Some((op as u32, choice.config as u32)),
                 ..node
             };
-            self.branch_after(choice.config, child, estimate + own_surcharge);
+            self.branch_after(choice.config, child, estimate + own_reduced_cost);
         }
-        // The newest state comes next, and this one has the same bound.
-        if let Some(looser) = model.configs[here].looser
-            && model.configs[here].at.setup == NOTHING
+        // Queue the relaxed config last. It is then popped next, and reuses the bound just
+        // computed.
+        if let Some(relaxed) = problem.configs[here].relaxed
+            && problem.configs[here].at.setup == UNSET
         {
-            self.child.copy_from_slice(&self.left);
-            self.reach(looser, node);
+            self.child.copy_from_slice(&self.remaining);
+            self.reach(relaxed, node);
         }
     }
 
-    /// After a move to `config`, the part leaves the setup, changes the tool or keeps both.
-    /// `estimate` is the parent's total with only the op's own surcharge.
+    /// Branches three ways after a move to `config`: leave the setup, change the tool, or keep
+    /// both. `estimate` is the parent's total plus the reduced cost of the op alone.
     fn branch_after(&mut self, config: ConfigId, node: Node, estimate: Cost) {
-        let (model, there) = (self.model, &self.model.configs[config]);
-        let adding = |surcharge: Cost| Node {
-            total: node.total.max(estimate + surcharge),
+        let (problem, there) = (self.problem, &self.problem.configs[config]);
+        let adding = |reduced_cost: Cost| Node {
+            total: node.total.max(estimate + reduced_cost),
             ..node
         };
-        let ending = self.bound.surcharge_for_ending_run(&self.child, config);
-        if estimate + ending < self.to_beat {
+        let ending = self.bound.reduced_cost_of_ending_run(&self.child, config);
+        if estimate + ending < self.upper_bound {
             let leaving =
-                adding(ending.max(self.bound.surcharge_for_leaving(&self.child, there.at)));
-            if leaving.total < self.to_beat
-                && let Some(unclamped) = unclamped(model, &self.child, config)
+                adding(ending.max(self.bound.reduced_cost_of_leaving(&self.child, there.at)));
+            if leaving.total < self.upper_bound
+                && let Some(after_unclamping) = after_unclamping(problem, &self.child, config)
             {
-                self.reach(unclamped, leaving);
+                self.reach(after_unclamping, leaving);
             }
-            if self.bound.outlook.able(there.at.setup).meets(&self.child) {
+            if self
+                .bound
+                .reentries
+                .possible_in(there.at.setup)
+                .intersects(&self.child)
+            {
                 self.reach(there.phase, adding(ending));
             }
         }
-        let going_on = self.bound.surcharge_for_going_on(&self.child, there.at);
-        self.reach(config, adding(going_on));
+        let continuing = self.bound.reduced_cost_of_continuing(&self.child, there.at);
+        self.reach(config, adding(continuing));
     }
 
-    /// Records a way to the state of `self.child` and `config`, unless one as good is known.
+    /// Records a path to the state of `self.child` and `config`, unless one as good is known.
     fn reach(&mut self, config: ConfigId, mut node: Node) {
-        if node.total >= self.to_beat {
+        if node.total >= self.upper_bound {
             return;
         }
         let id = self.states.intern(&self.child, config);
         match self.nodes.get(id as usize) {
             None => self.nodes.push(node),
             Some(known) => {
-                node.ahead = known.ahead;
-                node.total = node.total.max(node.cost + node.ahead);
+                node.heuristic = known.heuristic;
+                node.total = node.total.max(node.cost + node.heuristic);
                 if (known.cost, known.total) <= (node.cost, node.total) {
                     return;
                 }
@@ -256,25 +272,26 @@ impl<'a> Exact<'a> {
     }
 
     /// Replays the moves that led to `goal`.
-    fn route_to(&self, goal: StateId) -> Route {
+    fn sequence_to(&self, goal: StateId) -> OpSequence {
         let parent = |&id: &StateId| Some(self.nodes[id as usize].parent);
         let path = std::iter::successors(Some(goal), parent).take_while(|&id| id != ROOT);
         let moves: Vec<_> = path.filter_map(|id| self.nodes[id as usize].via).collect();
-        let mut left = self.model.everything();
+        let mut remaining = self.problem.all_ops();
         let mut done = Vec::new();
         for (op, config) in moves
             .into_iter()
             .rev()
             .map(|(op, config)| (op as OpId, config as ConfigId))
         {
-            if let Some(choice) = self.model.ops[op].choice_in(config) {
-                self.haste
-                    .perform(&mut left, op, choice, |op, _| done.push((op, config)));
+            if let Some(choice) = self.problem.ops[op].choice_in(config) {
+                self.dominance
+                    .perform(&mut remaining, op, choice, |op, _| done.push((op, config)));
             }
         }
-        // A twin stood for several chains. The job's last op tells which one was taken.
-        let ops = &self.model.ops;
-        let mut starts = vec![0; self.model.jobs.len()];
+        // A representative op stood for several chains. The job's last op shows which of them was
+        // taken.
+        let ops = &self.problem.ops;
+        let mut starts = vec![0; self.problem.jobs.len()];
         for &(op, _) in &done {
             starts[ops[op].job] = op - ops[op].step;
         }

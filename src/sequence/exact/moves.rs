@@ -1,178 +1,203 @@
-//! The moves of the exact search.
+//! Successor generation for the A* search, with dominance and symmetry-breaking rules. Each rule
+//! keeps at least one optimal plan reachable.
 //!
-//! These rules keep them few, and each leaves some cheapest plan in reach:
-//!
-//! - An op that is ready and at its cheapest in the present config is *obvious*, and done at once.
-//! - A config with an obvious op is entered by no other op.
-//! - Giving up the setup, tool or machine leads to a loose config. One bound then stands for all
-//!   the places to go, and states that differ only in what they left behind become one.
-//! - Within a phase, one order of tools stands for the many that cost the same.
+//! - An op that is ready, and costs nowhere less than in the current config, is *dominant* and is
+//!   done at once.
+//! - A config that has a dominant op is entered by that op only.
+//! - Giving up the setup, tool or machine is a move to a partial config. One bound then covers all
+//!   the places that the part could go next, and states that differ only in what they gave up are
+//!   merged.
+//! - Within a phase, one order of tools stands for all the orders that cost the same.
 
 use super::bits::Bits;
-use super::bound::Bound;
-use crate::sequence::model::{Choice, Config, ConfigId, Model, NOTHING, OpId};
+use super::bound::LowerBound;
+use crate::sequence::compiled::{Choice, CompiledProblem, Config, ConfigId, OpId, UNSET};
 use crate::sequence::problem::Cost;
 
-/// An op to do next, along with all that is then obvious.
+/// An op to do next. The ops that are then dominant are done with it.
 #[derive(Clone, Copy)]
 pub struct Move {
     pub op: OpId,
     pub choice: Choice,
-    /// The plans that need this move cost at least this much more than the bound.
-    pub surcharge: Cost,
+    /// The plans that need this move cost at least this much more than the state's bound.
+    pub reduced_cost: Cost,
 }
 
 /// Lists the moves of states.
-pub struct Mover<'a> {
-    model: &'a Model,
-    /// Per config, the number of the last listing that found an obvious op there.
-    claimed: Vec<u64>,
+pub struct MoveGenerator<'a> {
+    problem: &'a CompiledProblem,
+    /// For each config, the number of the last listing that found a dominant op in it.
+    dominant_found_in: Vec<u64>,
     listings: u64,
-    left: Vec<u64>,
+    remaining: Vec<u64>,
     omissions: Vec<(Cost, ConfigId)>,
 }
 
-impl<'a> Mover<'a> {
-    pub fn new(model: &'a Model) -> Self {
+impl<'a> MoveGenerator<'a> {
+    pub fn new(problem: &'a CompiledProblem) -> Self {
         Self {
-            model,
-            claimed: vec![0; model.configs.len()],
+            problem,
+            dominant_found_in: vec![0; problem.configs.len()],
             listings: 0,
-            left: model.everything(),
+            remaining: problem.all_ops(),
             omissions: Vec::new(),
         }
     }
 
-    /// Lists the moves with a surcharge below `slack`. `bound` must just have estimated the state.
-    pub fn list(&mut self, left: &[u64], bound: &Bound, slack: Cost, moves: &mut Vec<Move>) {
-        let (model, here) = (self.model, &bound.here);
-        let stages = here.stage..=model.latest_stage(left);
-        let near = match [here.at.station, here.at.setup, here.at.machine]
+    /// Lists the moves whose reduced cost is below `slack`. `bound` must just have been computed
+    /// for this state.
+    pub fn list(
+        &mut self,
+        remaining: &[u64],
+        bound: &LowerBound,
+        slack: Cost,
+        moves: &mut Vec<Move>,
+    ) {
+        let (problem, here) = (self.problem, &bound.here);
+        let stages = here.stage..=problem.latest_stage(remaining);
+        let near = match [here.at.tooling, here.at.setup, here.at.machine]
             .into_iter()
-            .find(|&facility| facility != NOTHING)
+            .find(|&facility| facility != UNSET)
         {
-            Some(facility) => bound.outlook.able(facility),
-            None => left,
+            Some(facility) => bound.reentries.possible_in(facility),
+            None => remaining,
         };
         self.listings += 1;
         moves.clear();
-        for id in near.common(left) {
-            let op = &model.ops[id];
-            if op.twin != id || !stages.contains(&op.stage) || !model.is_ready(left, id) {
+        for id in near.intersection(remaining) {
+            let op = &problem.ops[id];
+            if op.representative != id
+                || !stages.contains(&op.stage)
+                || !problem.is_ready(remaining, id)
+            {
                 continue;
             }
             for choice in op
                 .choices
                 .iter()
-                .filter(|choice| keeps_all(here, &model.configs[choice.config]))
+                .filter(|choice| keeps_all(here, &problem.configs[choice.config]))
             {
-                if self.claimed[choice.config] == self.listings {
+                if self.dominant_found_in[choice.config] == self.listings {
                     continue;
                 }
-                if model.is_obvious(left, id, choice.cost, here.leg) {
-                    self.claimed[choice.config] = self.listings;
+                if problem.is_dominant(remaining, id, choice.cost, here.visit) {
+                    self.dominant_found_in[choice.config] = self.listings;
                     moves.retain(|other| other.choice.config != choice.config);
                 }
-                let surcharge = bound.surcharge(id, choice);
-                if surcharge < slack {
+                let reduced_cost = bound.reduced_cost(id, choice);
+                if reduced_cost < slack {
                     moves.push(Move {
                         op: id,
                         choice: *choice,
-                        surcharge,
+                        reduced_cost,
                     });
                 }
             }
         }
-        if here.at.setup != NOTHING && here.tool == NOTHING && moves.len() > 1 {
-            self.fix_order_of_tools(left, bound, moves);
-            moves.retain(|next| next.surcharge < slack);
+        if here.at.setup != UNSET && here.tool == UNSET && moves.len() > 1 {
+            self.fix_order_of_tools(remaining, bound, moves);
+            moves.retain(|next| next.reduced_cost < slack);
         }
     }
 
+    /// Breaks the symmetry between orders of tools, by raising the reduced costs of the moves that
+    /// do not begin with a chosen run.
+    ///
     /// A run that gains nothing by waiting can be moved to the front of its phase for free, unless
-    /// it is the last and hands its tool on to the next phase. Only one run is the last. So a plan
-    /// that needs to begin otherwise omits such a run, or one of two if each could be the last.
-    fn fix_order_of_tools(&mut self, left: &[u64], bound: &Bound, moves: &mut [Move]) {
-        let model = self.model;
+    /// it is the last run and passes its tool on to the next phase. So a plan that must begin with
+    /// another run omits this one, and pays the reduced cost of omitting it. If the run could be
+    /// the last, the argument holds for one of any two such runs, since only one can be the last.
+    fn fix_order_of_tools(&mut self, remaining: &[u64], bound: &LowerBound, moves: &mut [Move]) {
+        let problem = self.problem;
         let mut omissions = std::mem::take(&mut self.omissions);
         omissions.clear();
         let configs = moves.iter().map(|next| next.choice.config);
-        let in_phase = configs.filter(|&config| model.configs[config].phase == bound.here.phase);
-        omissions.extend(in_phase.map(|config| (bound.surcharge_for_omitting(config), config)));
+        let in_phase = configs.filter(|&config| problem.configs[config].phase == bound.here.phase);
+        omissions.extend(in_phase.map(|config| (bound.reduced_cost_of_omitting(config), config)));
         omissions.sort_unstable_by(|a, b| b.cmp(a));
         omissions.dedup();
 
-        let could_be_next = |op: OpId| left.has(op) && bound.outlook.could_follow_setup(op);
+        let could_be_next = |op: OpId| remaining.has(op) && bound.reentries.could_follow_setup(op);
         let mut could_be_last = None;
         let mut rule = None;
-        for &(surcharge, config) in omissions
+        for &(reduced_cost, config) in omissions
             .iter()
-            .take_while(|&&(surcharge, _)| surcharge > 0)
+            .take_while(|&&(reduced_cost, _)| reduced_cost > 0)
         {
-            if rule.is_some_and(|(known, _)| known > surcharge) {
+            if rule.is_some_and(|(known, _)| known > reduced_cost) {
                 break;
             }
-            if !self.gains_nothing_by_waiting(left, bound, config) {
+            if !self.gains_nothing_by_waiting(remaining, bound, config) {
                 continue;
             }
-            if !other_uses_of_tool(model, config).any(could_be_next) {
-                rule = Some((surcharge, [config; 2]));
+            if !other_uses_of_tool(problem, config).any(could_be_next) {
+                rule = Some((reduced_cost, [config; 2]));
                 break;
             }
-            rule = rule.or(could_be_last.map(|other| (surcharge, [other, config])));
+            rule = rule.or(could_be_last.map(|other| (reduced_cost, [other, config])));
             could_be_last = Some(config);
         }
-        if let Some((surcharge, first)) = rule {
+        if let Some((reduced_cost, first)) = rule {
             for next in moves
                 .iter_mut()
                 .filter(|next| !first.contains(&next.choice.config))
             {
-                next.surcharge = next.surcharge.max(surcharge);
+                next.reduced_cost = next.reduced_cost.max(reduced_cost);
             }
         }
         self.omissions = omissions;
     }
 
     /// Whether a run in `config` could do now all that it could do later in the phase.
-    fn gains_nothing_by_waiting(&mut self, left: &[u64], bound: &Bound, config: ConfigId) -> bool {
-        let model = self.model;
-        self.left.copy_from_slice(left);
-        model.perform_obvious(&mut self.left, config, |_, _| ());
-        let waits = |op: OpId| self.left.has(op) && !model.is_ready(&self.left, op);
-        model.users[config]
+    fn gains_nothing_by_waiting(
+        &mut self,
+        remaining: &[u64],
+        bound: &LowerBound,
+        config: ConfigId,
+    ) -> bool {
+        let problem = self.problem;
+        self.remaining.copy_from_slice(remaining);
+        problem.perform_dominant(&mut self.remaining, config, |_, _| ());
+        let waits = |op: OpId| self.remaining.has(op) && !problem.is_ready(&self.remaining, op);
+        problem.users[config]
             .iter()
-            .all(|&(op, _)| !waits(op) || bound.outlook.must_leave(op, 1))
+            .all(|&(op, _)| !waits(op) || bound.reentries.must_leave(op, 1))
     }
 }
 
-/// The loose config after leaving the setup of `config`, unless a half-done group pins it.
-/// It keeps the tool only if a ready op could use it.
-pub fn unclamped(model: &Model, left: &[u64], config: ConfigId) -> Option<ConfigId> {
-    if (0..model.groups.len()).any(|group| model.is_under_way(left, group)) {
+/// The partial config after leaving the setup of `config`, or `None` if a partly done group forbids
+/// leaving. It keeps the tool only if a ready op could use it.
+pub fn after_unclamping(
+    problem: &CompiledProblem,
+    remaining: &[u64],
+    config: ConfigId,
+) -> Option<ConfigId> {
+    if (0..problem.groups.len()).any(|group| problem.is_partly_done(remaining, group)) {
         return None;
     }
-    let with_tool = model.configs[config].looser?;
-    if other_uses_of_tool(model, config).any(|op| model.is_ready(left, op)) {
+    let with_tool = problem.configs[config].relaxed?;
+    if other_uses_of_tool(problem, config).any(|op| problem.is_ready(remaining, op)) {
         Some(with_tool)
     } else {
-        model.configs[with_tool].looser
+        problem.configs[with_tool].relaxed
     }
 }
 
-/// Whether a step in `next` uses all that `here` holds on to. Other steps start from a looser config.
+/// Whether a step in `next` keeps everything that `here` has fixed. Other steps are generated from
+/// a relaxed config.
 fn keeps_all(here: &Config, next: &Config) -> bool {
-    here.leg == next.leg
-        && (here.at.machine == NOTHING || here.at.machine == next.at.machine)
-        && (here.at.setup == NOTHING || here.keeps_setup(next))
-        && (here.tool == NOTHING || here.tool == next.tool)
+    here.visit == next.visit
+        && (here.at.machine == UNSET || here.at.machine == next.at.machine)
+        && (here.at.setup == UNSET || here.keeps_setup(next))
+        && (here.tool == UNSET || here.tool == next.tool)
 }
 
 /// The ops that can use the tool of `config` in another config.
-fn other_uses_of_tool(model: &Model, config: ConfigId) -> impl Iterator<Item = OpId> {
-    let others = model.with_tool[model.configs[config].tool as usize]
+fn other_uses_of_tool(problem: &CompiledProblem, config: ConfigId) -> impl Iterator<Item = OpId> {
+    let others = problem.with_tool[problem.configs[config].tool as usize]
         .iter()
         .filter(move |&&other| other != config);
     others
-        .flat_map(|&other| &model.users[other])
+        .flat_map(|&other| &problem.users[other])
         .map(|&(op, _)| op)
 }

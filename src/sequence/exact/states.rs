@@ -1,15 +1,15 @@
-//! The states that the exact search has met, each stored once.
+//! Interns the states of the A* search, so that each is stored once and has a small number.
 
 use std::hash::BuildHasher;
 
 use rustc_hash::FxBuildHasher;
 
-use crate::sequence::model::ConfigId;
+use crate::sequence::compiled::ConfigId;
 
-/// States are numbered in the order they are met.
+/// States are numbered in the order in which they are first reached.
 pub type StateId = u32;
 
-/// Keeping part of the hash spares looking at other states, and hashing again when the table grows.
+/// Storing part of the hash avoids most key comparisons, and rehashing when the table grows.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Slot {
     hash: u32,
@@ -23,24 +23,24 @@ const VACANT: Slot = Slot {
 
 /// A hash set with open addressing. Its keys lie in one allocation, since there are millions.
 pub struct States {
-    /// State after state: the config, then the set of ops that are left.
+    /// The states one after another, each as its config and then its set of remaining ops.
     words: Vec<u64>,
     width: usize,
     count: StateId,
-    /// A power of two long, and at most three quarters full.
+    /// Its length is a power of two, and it is at most three quarters full.
     table: Vec<Slot>,
 }
 
 impl States {
     /// A set that holds one state, as number zero.
-    pub fn new(left: &[u64], config: ConfigId) -> Self {
+    pub fn new(remaining: &[u64], config: ConfigId) -> Self {
         let mut states = Self {
             words: Vec::new(),
-            width: 1 + left.len(),
+            width: 1 + remaining.len(),
             count: 0,
             table: vec![VACANT; 256],
         };
-        states.intern(left, config);
+        states.intern(remaining, config);
         states
     }
 
@@ -54,13 +54,13 @@ impl States {
     }
 
     /// The number of a state, which is the next free one if the state is new.
-    pub fn intern(&mut self, left: &[u64], config: ConfigId) -> StateId {
+    pub fn intern(&mut self, remaining: &[u64], config: ConfigId) -> StateId {
         if 4 * self.count as usize >= 3 * self.table.len() {
             self.grow();
         }
-        let hash = FxBuildHasher.hash_one((left, config)) as u32;
+        let hash = FxBuildHasher.hash_one((remaining, config)) as u32;
         let index = self.probe(hash, |slot| {
-            slot.hash == hash && self.get(slot.state) == (left, config)
+            slot.hash == hash && self.get(slot.state) == (remaining, config)
         });
         if self.table[index] == VACANT {
             self.table[index] = Slot {
@@ -68,7 +68,7 @@ impl States {
                 state: self.count,
             };
             self.words.push(config as u64);
-            self.words.extend_from_slice(left);
+            self.words.extend_from_slice(remaining);
             self.count += 1;
         }
         self.table[index].state
@@ -85,7 +85,7 @@ impl States {
         }
     }
 
-    /// The first slot on the path of `hash` that is vacant or `matches`.
+    /// Linear probing: the first slot from `hash` on that is vacant or `matches`.
     fn probe(&self, hash: u32, matches: impl Fn(Slot) -> bool) -> usize {
         let mask = self.table.len() - 1;
         let mut index = hash as usize & mask;

@@ -1,19 +1,21 @@
-//! Learning a good order in which to charge the jobs.
+//! Tunes the order in which dual ascent takes the jobs, by hill climbing on a sample of states.
+//! Every order gives a valid bound, so this affects only speed.
 //!
-//! The greedy shares depend on the order, often by more than a setup costs. A long search spends a
-//! little of its work on hill climbing, to raise the bound on the kind of state that it is meeting.
+//! The greedy duals depend on that order, often by more than the cost of a setup. A long search
+//! therefore spends a little of its work on raising the bound for the kind of state that it is
+//! expanding.
 
-use super::bound::Bound;
+use super::bound::LowerBound;
 use super::states::{StateId, States};
 use crate::sequence::problem::Cost;
 use crate::sequence::random::Random;
 
-/// Shorter searches are over before tuning would pay.
+/// The work after which the order is first tuned. Shorter searches end before tuning would pay.
 const FIRST_TUNING: u64 = 500_000;
 const SAMPLE_SIZE: usize = 24;
 
-pub struct Tuner {
-    /// A fair sample of the states expanded since the last tuning.
+pub struct JobOrderTuner {
+    /// A reservoir sample of the states expanded since the last tuning.
     sample: Vec<StateId>,
     seen: usize,
     /// The bound's work at which the next tuning is due.
@@ -21,7 +23,7 @@ pub struct Tuner {
     random: Random,
 }
 
-impl Tuner {
+impl JobOrderTuner {
     pub fn new() -> Self {
         Self {
             sample: Vec::new(),
@@ -31,8 +33,8 @@ impl Tuner {
         }
     }
 
-    /// Takes note of an expanded state, and tunes if that is due.
-    pub fn observe(&mut self, state: StateId, bound: &mut Bound, states: &States) {
+    /// Offers an expanded state to the sample, and tunes the order if that is due.
+    pub fn observe(&mut self, state: StateId, bound: &mut LowerBound, states: &States) {
         self.seen += 1;
         if self.sample.len() < SAMPLE_SIZE {
             self.sample.push(state);
@@ -47,25 +49,25 @@ impl Tuner {
         }
     }
 
-    fn tune(&mut self, bound: &mut Bound, states: &States) {
-        /// The search cannot be stopped meanwhile, so it must not take long.
-        const MOST_WORK: u64 = 10_000_000;
-        let until = bound.work + (bound.work / 10).min(MOST_WORK);
-        let score = |bound: &mut Bound| -> Cost {
+    fn tune(&mut self, bound: &mut LowerBound, states: &States) {
+        /// The search cannot be interrupted during tuning, so it must not take long.
+        const MAX_WORK: u64 = 10_000_000;
+        let until = bound.work + (bound.work / 10).min(MAX_WORK);
+        let score = |bound: &mut LowerBound| -> Cost {
             let sample = self.sample.iter().map(|&state| states.get(state));
             sample
-                .map(|(left, config)| bound.estimate(left, config))
+                .map(|(remaining, config)| bound.estimate(remaining, config))
                 .fold(0, Cost::saturating_add)
         };
         let mut best = score(bound);
         while bound.work < until {
-            let [from, to] = [(); 2].map(|()| self.random.below(bound.order.len()));
-            shift(&mut bound.order, from, to);
+            let [from, to] = [(); 2].map(|()| self.random.below(bound.job_order.len()));
+            shift(&mut bound.job_order, from, to);
             let trial = score(bound);
             if trial > best {
                 best = trial;
             } else {
-                shift(&mut bound.order, to, from);
+                shift(&mut bound.job_order, to, from);
             }
         }
     }

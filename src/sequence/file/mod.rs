@@ -1,4 +1,4 @@
-//! Bare sequencing problems, as `featurewright sequence` reads and answers them.
+//! Stand-alone sequencing problems, as `featurewright sequence` reads and answers them.
 //!
 //! `docs/sequencing.md` describes the format. An operation is a task with one chain of one step.
 
@@ -11,23 +11,24 @@ use serde::Serialize;
 
 pub use self::read::read_instance;
 use super::problem::{Budget, Cost, Problem, ScheduledStep};
-use super::solver::Solvable;
+use super::solver::FeasibleProblem;
 
-/// Files have two decimals.
+/// Costs in a file have two decimals, and the solver counts in whole hundredths.
 const CENTS: f64 = 100.0;
 
 /// A problem from a file, which is known to have a plan.
 pub struct Instance {
     problem: Problem,
-    solvable: Solvable,
-    /// How long it took to make `solvable`, which is part of solving.
+    feasible: FeasibleProblem,
+    /// The time taken to make `feasible`, which counts as solving time.
     preparation: Duration,
     names: Names,
-    /// What the solver charges for the first machine, tool and setup, and the file does not.
+    /// The cost of the first machine, tool and setup that the solver counts but the file's cost
+    /// model does not.
     waived: Cost,
 }
 
-/// By the numbers that stand for them in the problem.
+/// The file's names, indexed by the numbers that stand for them in the problem.
 struct Names {
     operations: Vec<String>,
     machines: Vec<String>,
@@ -38,7 +39,7 @@ struct Names {
 /// A mistake in a file.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct InstanceError {
-    /// In bytes.
+    /// Where it is in the text, in bytes.
     pub span: Range<usize>,
     /// What is wrong.
     pub message: String,
@@ -49,11 +50,11 @@ pub struct InstanceError {
 /// The answer to an [`Instance`], in the file's names and units.
 #[derive(Clone, Debug, Serialize)]
 pub struct Sequenced {
-    /// In the order of work.
+    /// The operations in the order in which they are done.
     pub steps: Vec<SequencedStep>,
-    /// Of all operations and changes.
+    /// The total cost of all operations and changeovers.
     pub cost: f64,
-    /// No plan costs less.
+    /// A lower bound: no plan costs less.
     pub bound: f64,
     /// Whether the bound has reached the cost.
     pub optimal: bool,
@@ -80,13 +81,13 @@ impl Instance {
     /// The best plan that the budget allows.
     pub fn solve(&self, budget: &Budget) -> Sequenced {
         let started = Instant::now();
-        let solution = self.solvable.solve(budget, started);
+        let solution = self.feasible.solve(budget, started);
         let seconds = (self.preparation + started.elapsed()).as_secs_f64();
         Sequenced {
             steps: solution
                 .steps
                 .iter()
-                .map(|placed| self.named(placed))
+                .map(|scheduled| self.named(scheduled))
                 .collect(),
             cost: self.cost_of(solution.cost),
             bound: self.cost_of(solution.bound),
@@ -101,11 +102,11 @@ impl Instance {
         cost.saturating_sub(self.waived) as f64 / CENTS
     }
 
-    fn named(&self, placed: &ScheduledStep) -> SequencedStep {
-        let mode =
-            self.problem.tasks[placed.task].chains[placed.chain][placed.step].modes[placed.mode];
+    fn named(&self, scheduled: &ScheduledStep) -> SequencedStep {
+        let mode = self.problem.tasks[scheduled.task].chains[scheduled.chain][scheduled.step].modes
+            [scheduled.mode];
         SequencedStep {
-            operation: self.names.operations[placed.task].clone(),
+            operation: self.names.operations[scheduled.task].clone(),
             machine: self.names.machines[mode.machine as usize].clone(),
             tool: self.names.tools[mode.tool as usize].clone(),
             direction: self.names.directions[mode.holding as usize].clone(),

@@ -6,13 +6,13 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::{CENTS, Instance, InstanceError, Names};
 use crate::sequence::problem::{Cost, Machine, Mode, Problem, Step, Task, Unsolvable};
-use crate::sequence::solver::Solvable;
+use crate::sequence::solver::FeasibleProblem;
 use crate::source::{Content, Diagnostic, Fields, Node, Source};
 
-const DEAREST: f64 = 1e9;
-const MOST_OPERATIONS: usize = 20_000;
+const MAX_COST: f64 = 1e9;
+const MAX_OPERATIONS: usize = 20_000;
 /// Three short lists multiply, so a small file could otherwise fill the memory.
-const MOST_MODES: usize = 500_000;
+const MAX_MODES: usize = 500_000;
 
 const FILE_KEYS: [&str; 6] = [
     "name",
@@ -55,7 +55,7 @@ struct Reader<'a> {
     machines: Rates<'a>,
     tools: Rates<'a>,
     directions: IndexSet<&'a str>,
-    /// By name, with the place of the name.
+    /// The operations by name, each with the node of its name.
     operations: IndexMap<&'a str, &'a Node>,
     modes: usize,
 }
@@ -90,12 +90,12 @@ impl<'a> Reader<'a> {
             together: Vec::new(),
         };
         let started = Instant::now();
-        let solvable = Solvable::new(&problem)
+        let feasible = FeasibleProblem::new(&problem)
             .map_err(|reason| self.errors.push(self.cycle(&reason)))
             .ok()?;
         Some(Instance {
             problem,
-            solvable,
+            feasible,
             preparation: started.elapsed(),
             names: Names {
                 operations: self.operations.into_keys().map(String::from).collect(),
@@ -144,8 +144,8 @@ impl<'a> Reader<'a> {
             "is not a number".to_owned()
         } else if cost < 0.0 {
             "is negative".to_owned()
-        } else if cost > DEAREST {
-            format!("is above the limit of {DEAREST}")
+        } else if cost > MAX_COST {
+            format!("is above the limit of {MAX_COST}")
         } else if cents / CENTS != cost {
             "has more than two decimals".to_owned()
         } else {
@@ -157,7 +157,7 @@ impl<'a> Reader<'a> {
         0
     }
 
-    /// The items of a list that must be there and have some.
+    /// The items of a list that is required and must not be empty.
     fn items(&mut self, fields: Fields<'a>, key: &str) -> &'a [Node] {
         let Some(node) = fields.required(key, self.errors) else {
             return &[];
@@ -174,15 +174,15 @@ impl<'a> Reader<'a> {
 
     fn tasks(&mut self, file: Fields<'a>) -> Vec<Task> {
         let nodes = self.items(file, "operation");
-        if let Some(extra) = nodes.get(MOST_OPERATIONS) {
+        if let Some(extra) = nodes.get(MAX_OPERATIONS) {
             self.errors.push(
                 extra
                     .location
-                    .error(format!("there are more than {MOST_OPERATIONS} operations")),
+                    .error(format!("there are more than {MAX_OPERATIONS} operations")),
             );
             return Vec::new();
         }
-        // All names first, since `after` may look ahead.
+        // Collect all names first, since `after` may name a later operation.
         let operations: Vec<_> = nodes
             .iter()
             .map(|node| node.fields(&OPERATION_KEYS, self.errors))
@@ -259,7 +259,7 @@ impl<'a> Reader<'a> {
         modes
     }
 
-    /// Any of the machines with any of the tools from any of the directions.
+    /// Every combination of the listed machines, tools and directions.
     fn combinations(&mut self, fields: Fields<'a>) -> Vec<Mode> {
         let [machines, tools, directions] = WAY_KEYS.map(|key| self.items(fields, key).iter());
         let machines: Vec<_> = machines
@@ -280,12 +280,12 @@ impl<'a> Reader<'a> {
                 .saturating_mul(tools.len())
                 .saturating_mul(holdings.len()),
         );
-        if self.modes > MOST_MODES {
+        if self.modes > MAX_MODES {
             let message = format!(
-                "there are more than {MOST_MODES} combinations of operation, machine, tool and direction"
+                "there are more than {MAX_MODES} combinations of operation, machine, tool and direction"
             );
             self.errors
-                .extend((before <= MOST_MODES).then(|| fields.0.location.error(message)));
+                .extend((before <= MAX_MODES).then(|| fields.0.location.error(message)));
             return Vec::new();
         }
         let mut modes = Vec::new();
@@ -333,15 +333,15 @@ fn look_up<T: Copy>(
     known: &IndexMap<&str, T>,
     errors: &mut Vec<Diagnostic>,
 ) -> Option<(u32, T)> {
-    /// A suggestion looks at every known name, and no one reads hundreds of them.
-    const MOST_SUGGESTIONS: usize = 100;
+    /// Making a suggestion compares with every known name, so only the first errors get one.
+    const MAX_SUGGESTIONS: usize = 100;
     let name = node.text(errors)?;
     let found = known
         .get_full(name)
         .map(|(index, _, &value)| (index as u32, value));
     if found.is_none() {
         let error = node.location.error(format!("unknown {kind} `{name}`"));
-        errors.push(if errors.len() < MOST_SUGGESTIONS {
+        errors.push(if errors.len() < MAX_SUGGESTIONS {
             error.suggest(name, known.keys())
         } else {
             error

@@ -1,85 +1,92 @@
-//! Choosing the jobs to lift out of a plan.
+//! The ruin step of ruin-and-recreate: related removal, which chooses the jobs to take out of a
+//! plan.
 //!
-//! A machine, setup or tool is saved only when all its users go, and pays only when several come,
-//! so jobs are lifted along with those that they share something with.
+//! A machine, setup or tool is saved only when all its users leave it, and a new one pays only when
+//! several jobs move to it. So jobs are removed together with those that share a facility, a run or
+//! a precedence constraint with them.
 
 use std::ops::Range;
 
-use super::insert::Nudge;
-use crate::sequence::draft::Draft;
-use crate::sequence::model::{JobId, Model};
+use super::insert::Bias;
+use crate::sequence::compiled::{CompiledProblem, JobId};
 use crate::sequence::random::Random;
+use crate::sequence::schedule::Schedule;
 
-/// Most trials lift no more jobs than this.
+/// Most trials remove no more jobs than this.
 const USUAL_SIZE: usize = 16;
 
-/// A run, a few runs, a setup or a visit to a machine.
-pub fn some_runs(model: &Model, draft: &Draft, random: &mut Random) -> Range<usize> {
-    let run = random.below(draft.runs.len());
+/// Picks a random block: one run, a few runs, a setup or a machine visit.
+pub fn some_runs(
+    problem: &CompiledProblem,
+    schedule: &Schedule,
+    random: &mut Random,
+) -> Range<usize> {
+    let run = random.below(schedule.runs.len());
     match random.below(6) {
         0 | 1 => run..run + 1,
-        2 => run..draft.runs.len().min(run + 2 + random.below(4)),
-        3 | 4 => draft.setup_around(model, run),
-        _ => draft.visit_around(model, run),
+        2 => run..schedule.runs.len().min(run + 2 + random.below(4)),
+        3 | 4 => schedule.setup_around(problem, run),
+        _ => schedule.visit_around(problem, run),
     }
 }
 
 pub struct Ruin<'a> {
-    model: &'a Model,
-    /// Per facility, the jobs that can use it.
+    problem: &'a CompiledProblem,
+    /// For each facility, the jobs that can use it.
     users: Vec<Vec<JobId>>,
 }
 
 impl<'a> Ruin<'a> {
-    pub fn new(model: &'a Model) -> Self {
-        let mut users = vec![Vec::new(); model.prices.len()];
-        for op in &model.ops {
+    pub fn new(problem: &'a CompiledProblem) -> Self {
+        let mut users = vec![Vec::new(); problem.opening_costs.len()];
+        for op in &problem.ops {
             for facility in op.choices.iter().flat_map(|choice| choice.at.levels()) {
                 users[facility as usize].push(op.job);
             }
         }
         users.iter_mut().for_each(Vec::dedup);
-        Self { model, users }
+        Self { problem, users }
     }
 
-    /// Fills `jobs` in the order of their reinsertion, and says how to steer it.
-    pub fn choose(&self, draft: &Draft, jobs: &mut Vec<JobId>, random: &mut Random) -> Nudge {
+    /// Fills `jobs` in the order of their reinsertion, and returns the bias for it.
+    pub fn choose(&self, schedule: &Schedule, jobs: &mut Vec<JobId>, random: &mut Random) -> Bias {
         jobs.clear();
         let size = 2 + random.below(USUAL_SIZE - 1);
         match random.below(9) {
             0..3 => self.open_facility(jobs, size, random),
             3..6 => {
-                self.clear_runs(draft, jobs, size, random);
-                Nudge::None
+                self.clear_runs(schedule, jobs, size, random);
+                Bias::None
             }
             6 => {
-                let run = self.clear_runs(draft, jobs, size, random);
-                Nudge::AwayFrom(*random.pick(&self.model.configs[draft.runs[run]].at.levels()))
+                let run = self.clear_runs(schedule, jobs, size, random);
+                Bias::AwayFrom(*random.pick(&self.problem.configs[schedule.runs[run]].at.levels()))
             }
             _ => {
-                self.follow_precedence(draft, jobs, size, random);
-                Nudge::None
+                self.follow_precedence(schedule, jobs, size, random);
+                Bias::None
             }
         }
     }
 
-    /// All users of some machine, in their present order, to be sent to it or away from it.
+    /// Picks all possible users of a random machine, in their current order, to be moved onto it or
+    /// off it.
     pub fn choose_machine(
         &self,
-        draft: &Draft,
+        schedule: &Schedule,
         jobs: &mut Vec<JobId>,
         random: &mut Random,
-    ) -> Nudge {
-        let op = random.pick(&self.model.ops);
+    ) -> Bias {
+        let op = random.pick(&self.problem.ops);
         let machine = random.pick(&op.choices).at.machine;
         jobs.clone_from(&self.users[machine as usize]);
-        jobs.sort_by_key(|&job| draft.run_of[draft.chains[job].start]);
-        *random.pick(&[Nudge::Towards(machine), Nudge::AwayFrom(machine)])
+        jobs.sort_by_key(|&job| schedule.run_of[schedule.chains[job].start]);
+        *random.pick(&[Bias::Towards(machine), Bias::AwayFrom(machine)])
     }
 
-    /// The users of some facility, led by one that is sent there.
-    fn open_facility(&self, jobs: &mut Vec<JobId>, size: usize, random: &mut Random) -> Nudge {
-        let op = random.pick(&self.model.ops);
+    /// Picks possible users of a random facility. The first of them is biased towards it.
+    fn open_facility(&self, jobs: &mut Vec<JobId>, size: usize, random: &mut Random) -> Bias {
+        let op = random.pick(&self.problem.ops);
         let facilities = random.pick(&op.choices).at.levels();
         let level = *random.pick(&[0, 1, 1, 2, 2]);
         jobs.extend(
@@ -89,22 +96,22 @@ impl<'a> Ruin<'a> {
         );
         sample(jobs, size, random);
         jobs.insert(0, op.job);
-        Nudge::Towards(*random.pick(&facilities[level..]))
+        Bias::Towards(*random.pick(&facilities[level..]))
     }
 
-    /// The jobs in one or two stretches of runs. Returns the first run of the first stretch.
+    /// Picks the jobs in one or two blocks of runs. Returns the first run of the first block.
     fn clear_runs(
         &self,
-        draft: &Draft,
+        schedule: &Schedule,
         jobs: &mut Vec<JobId>,
         size: usize,
         random: &mut Random,
     ) -> usize {
-        let first = some_runs(self.model, draft, random);
-        let second = Some(some_runs(self.model, draft, random))
+        let first = some_runs(self.problem, schedule, random);
+        let second = Some(some_runs(self.problem, schedule, random))
             .filter(|runs| runs.len() < 6 && random.one_in(2));
         for runs in std::iter::once(first.clone()).chain(second) {
-            jobs.extend(draft.ops_in(runs).map(|op| self.model.ops[op].job));
+            jobs.extend(schedule.ops_in(runs).map(|op| self.problem.ops[op].job));
         }
         jobs.sort_unstable();
         jobs.dedup();
@@ -112,31 +119,31 @@ impl<'a> Ruin<'a> {
         first.start
     }
 
-    /// Jobs that hold each other in place, or that share a run with those.
+    /// Picks jobs that are linked by precedence, or that share a run with those.
     fn follow_precedence(
         &self,
-        draft: &Draft,
+        schedule: &Schedule,
         jobs: &mut Vec<JobId>,
         size: usize,
         random: &mut Random,
     ) {
-        let model = self.model;
-        jobs.push(random.below(model.jobs.len()));
+        let problem = self.problem;
+        jobs.push(random.below(problem.jobs.len()));
         for _ in 0..size {
-            let chain = &draft.chains[*random.pick(jobs)];
+            let chain = &schedule.chains[*random.pick(jobs)];
             let id = chain.start + random.below(chain.len());
-            let op = &model.ops[id];
+            let op = &problem.ops[id];
             let earlier = op
                 .follows
                 .iter()
-                .map(|&label| &model.labels[label].releasers);
+                .map(|&label| &problem.labels[label].releasers);
             let later = op
                 .releases
                 .iter()
-                .map(|&label| &model.labels[label].followers);
+                .map(|&label| &problem.labels[label].followers);
             let mut add = |op: usize| {
-                if jobs.len() < size && !jobs.contains(&model.ops[op].job) {
-                    jobs.push(model.ops[op].job);
+                if jobs.len() < size && !jobs.contains(&problem.ops[op].job) {
+                    jobs.push(problem.ops[op].job);
                 }
             };
             match earlier
@@ -148,10 +155,10 @@ impl<'a> Ruin<'a> {
                     .copied()
                     .into_iter()
                     .for_each(add),
-                None => draft
+                None => schedule
                     .run(id)
                     .into_iter()
-                    .flat_map(|run| draft.ops_in(run..run + 1))
+                    .flat_map(|run| schedule.ops_in(run..run + 1))
                     .for_each(&mut add),
             }
         }
@@ -159,7 +166,8 @@ impl<'a> Ruin<'a> {
     }
 }
 
-/// Shuffles the jobs and keeps `size` of them, or all just often enough to double the mean.
+/// Shuffles the jobs and usually keeps `size` of them. It keeps all just often enough to double the
+/// mean number.
 fn sample(jobs: &mut Vec<JobId>, size: usize, random: &mut Random) {
     random.shuffle(jobs);
     if !random.one_in(1 + jobs.len() / size) {

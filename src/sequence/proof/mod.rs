@@ -1,133 +1,141 @@
-//! Proving that no plan is cheaper, with one exact search or with one for each itinerary.
+//! Proves that no plan is cheaper, with one exact search or by branching on the machine order. The
+//! bound that it reports is always valid and never falls.
 //!
-//! An *itinerary* is the order in which a plan visits machines, and a *leg* is one such visit. The
-//! bound is weakest where it has to guess the itinerary. Once a good plan is known, few are cheap
-//! enough to matter, and searching each on its own is far quicker than searching all at once.
+//! A *machine order* is the list of machines that a plan visits, and each entry in it is a *visit*.
+//! The lower bound is weakest while that order is unknown. Once a good plan is known, only a few
+//! machine orders are cheap enough to beat it, and searching each separately is much faster than
+//! searching all at once.
 
-mod confine;
-mod itineraries;
+mod machine_orders;
+mod restrict;
 
 use std::cell::OnceCell;
 
-use self::itineraries::itineraries;
-use super::exact::Exact;
-use super::feasible::Route;
-use super::model::{Model, NEVER};
+use self::machine_orders::machine_orders;
+use super::compiled::{CompiledProblem, INFINITE};
+use super::exact::ExactSearch;
+use super::feasible::OpSequence;
 use super::problem::Cost;
 
 /// The searches stop for good when their states take this many bytes.
-const MEMORY: usize = 512 << 20;
-/// Shorter proofs are over before a split would pay.
+const MAX_MEMORY: usize = 512 << 20;
+/// The work after which a split is first tried. Shorter proofs end before a split would pay.
 const FIRST_SPLIT: u64 = 1_000_000;
-/// The search cannot be stopped during a split, so that must not take long.
+/// The most work that a split may take, since the search cannot be interrupted during one.
 const LONGEST_SPLIT: u64 = 20_000_000;
-/// The work after which the search with the lowest bound is picked anew.
-const TURN: u64 = 20_000;
+/// After this much work, the search with the lowest bound is picked again.
+const WORK_SLICE: u64 = 20_000;
 
 /// A lower bound that rises until it meets the best plan.
 pub struct Proof<'a> {
-    model: &'a Model,
-    route: &'a Route,
-    /// Keeps the itineraries' models, which the searches borrow.
-    itineraries: &'a OnceCell<Vec<Model>>,
-    /// If some plan costs less than `to_beat`, one of these can reach a cheapest plan.
-    searches: Vec<Exact<'a>>,
-    to_beat: Cost,
-    /// The bound and the expansions of the searches that have been dropped.
+    problem: &'a CompiledProblem,
+    sequence: &'a OpSequence,
+    /// Owns the subproblem of each machine order, which the searches borrow.
+    machine_orders: &'a OnceCell<Vec<CompiledProblem>>,
+    /// If some plan costs less than `upper_bound`, one of these searches can reach an optimal plan.
+    searches: Vec<ExactSearch<'a>>,
+    upper_bound: Cost,
+    /// The bound and the number of expansions of the search that the split replaced.
     floor: Cost,
     expanded: u64,
     /// The sum of all work allowed, and the work done.
-    granted: u64,
+    work_allowed: u64,
     spent: u64,
     /// The work at which to try a split next.
     split_due: u64,
 }
 
 impl<'a> Proof<'a> {
-    /// `route` is any valid plan, and `itineraries` is empty.
-    pub fn new(model: &'a Model, route: &'a Route, itineraries: &'a OnceCell<Vec<Model>>) -> Self {
+    /// `sequence` is any valid plan, and `machine_orders` must be empty.
+    pub fn new(
+        problem: &'a CompiledProblem,
+        sequence: &'a OpSequence,
+        machine_orders: &'a OnceCell<Vec<CompiledProblem>>,
+    ) -> Self {
         Self {
-            model,
-            route,
-            itineraries,
-            searches: vec![Exact::new(model, route)],
-            to_beat: NEVER,
+            problem,
+            sequence,
+            machine_orders,
+            searches: vec![ExactSearch::new(problem, sequence)],
+            upper_bound: INFINITE,
             floor: 0,
             expanded: 0,
-            granted: 0,
+            work_allowed: 0,
             spent: 0,
             split_due: FIRST_SPLIT,
         }
     }
 
-    /// No plan costs less.
+    /// The bound proved so far: no plan costs less.
     pub fn lower_bound(&self) -> Cost {
-        let bounds = self.searches.iter().map(Exact::lower_bound);
+        let bounds = self.searches.iter().map(ExactSearch::lower_bound);
         bounds
-            .fold(NEVER, Cost::min)
+            .fold(INFINITE, Cost::min)
             .max(self.floor)
-            .min(self.to_beat)
+            .min(self.upper_bound)
     }
 
     /// Whether the searches are within their limits on size and memory.
-    pub fn can_go_on(&self) -> bool {
-        Exact::takes(self.model) && self.searches.iter().map(Exact::bytes).sum::<usize>() <= MEMORY
+    pub fn can_continue(&self) -> bool {
+        ExactSearch::supports(self.problem)
+            && self.searches.iter().map(ExactSearch::bytes).sum::<usize>() <= MAX_MEMORY
     }
 
-    /// Whether each itinerary has a search of its own.
+    /// Whether each machine order has a search of its own.
     pub fn is_split(&self) -> bool {
-        self.itineraries.get().is_some()
+        self.machine_orders.get().is_some()
     }
 
     pub fn expanded(&self) -> u64 {
-        self.expanded + self.searches.iter().map(Exact::expanded).sum::<u64>()
+        self.expanded + self.searches.iter().map(ExactSearch::expanded).sum::<u64>()
     }
 
-    /// Searches on for about `work`, and returns the best plan that it finds below `to_beat`.
-    pub fn advance(&mut self, work: u64, to_beat: Cost) -> Option<Route> {
-        self.to_beat = self.to_beat.min(to_beat);
-        self.granted += work;
+    /// Continues for about `work`, and returns the best plan that it finds below `upper_bound`.
+    pub fn advance(&mut self, work: u64, upper_bound: Cost) -> Option<OpSequence> {
+        self.upper_bound = self.upper_bound.min(upper_bound);
+        self.work_allowed += work;
         if self.spent >= self.split_due {
             self.split_due = self.spent + self.spent / 2;
             self.split(self.spent.min(LONGEST_SPLIT));
         }
         let mut best = None;
-        while self.spent < self.granted && self.lower_bound() < self.to_beat {
-            let turn = TURN.min(self.granted - self.spent);
-            self.spent += turn;
+        while self.spent < self.work_allowed && self.lower_bound() < self.upper_bound {
+            let slice = WORK_SLICE.min(self.work_allowed - self.spent);
+            self.spent += slice;
             let weakest = self
                 .searches
                 .iter_mut()
                 .min_by_key(|search| search.lower_bound())?;
-            if let Some(route) = weakest.advance(turn, self.to_beat) {
-                self.to_beat = weakest.lower_bound();
-                best = Some(route);
+            if let Some(sequence) = weakest.advance(slice, self.upper_bound) {
+                self.upper_bound = weakest.lower_bound();
+                best = Some(sequence);
             }
         }
-        best.and_then(|route| self.in_whole_model(&route))
+        best.and_then(|sequence| self.in_original_problem(&sequence))
     }
 
-    /// Replaces the one search by one for each itinerary, if those can be listed within `work`.
+    /// Replaces the single search with one for each machine order, if those can be listed within
+    /// `work`.
     pub fn split(&mut self, work: u64) {
-        let (model, route) = (self.model, self.route);
-        // Legs cannot tell stages apart, nor close a chain.
-        let is_plain = model.stages == 1 && model.jobs.iter().all(|job| job.chains.len() == 1);
+        let (problem, sequence) = (self.problem, self.sequence);
+        // The bound for a fixed machine order handles neither stages nor alternative chains.
+        let is_plain = problem.stages == 1 && problem.jobs.iter().all(|job| job.chains.len() == 1);
         if is_plain
             && !self.is_split()
-            && let Some(models) = itineraries(model, route, self.to_beat, work)
+            && let Some(subproblems) = machine_orders(problem, sequence, self.upper_bound, work)
         {
             (self.floor, self.expanded) = (self.lower_bound(), self.expanded());
-            let models = self.itineraries.get_or_init(|| models);
-            self.searches = models
+            let subproblems = self.machine_orders.get_or_init(|| subproblems);
+            self.searches = subproblems
                 .iter()
-                .map(|model| Exact::new(model, route))
+                .map(|problem| ExactSearch::new(problem, sequence))
                 .collect();
         }
     }
 
-    fn in_whole_model(&self, route: &Route) -> Option<Route> {
-        let steps = route.iter().map(|&(op, taken)| {
-            let mut choices = self.model.ops[op].choices.iter();
+    fn in_original_problem(&self, sequence: &OpSequence) -> Option<OpSequence> {
+        let steps = sequence.iter().map(|&(op, taken)| {
+            let mut choices = self.problem.ops[op].choices.iter();
             Some((op, *choices.find(|choice| choice.mode == taken.mode)?))
         });
         steps.collect()

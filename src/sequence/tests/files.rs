@@ -1,4 +1,4 @@
-//! The file format, and the corpus if `FEATUREWRIGHT_CORPUS` names its folder.
+//! The file format, and the benchmark instances in the folder that `FEATUREWRIGHT_CORPUS` names.
 
 use std::path::PathBuf;
 
@@ -173,10 +173,10 @@ fn a_cycle_is_named_in_full() {
 }
 
 #[test]
+#[ignore = "needs FEATUREWRIGHT_CORPUS"]
 fn the_corpus_agrees_with_its_best_known_costs() {
-    let Some(corpus) = std::env::var_os("FEATUREWRIGHT_CORPUS").map(PathBuf::from) else {
-        return;
-    };
+    let corpus = std::env::var_os("FEATUREWRIGHT_CORPUS").expect("FEATUREWRIGHT_CORPUS is not set");
+    let corpus = PathBuf::from(corpus);
     let mut proved = 0;
     for folder in ["published", "generated"].map(|name| corpus.join("sequencing").join(name)) {
         let read = |name: &str| std::fs::read_to_string(folder.join(name)).unwrap();

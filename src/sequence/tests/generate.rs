@@ -3,7 +3,7 @@
 use crate::sequence::random::Random;
 use crate::sequence::{Cost, Machine, Mode, Problem, Step, Task};
 
-/// Which parts of the model a problem uses.
+/// The sizes and options of the problem being generated.
 struct Generator {
     random: Random,
     machines: usize,
@@ -120,7 +120,7 @@ impl Generator {
         }
     }
 
-    /// A task follows only earlier ones, unless the problem is tangled.
+    /// A task follows only earlier ones, unless the problem is `tangled` and so may have cycles.
     fn add_labels(&mut self, step: &mut Step, task: usize, is_tangled: bool) {
         if is_tangled {
             step.marks

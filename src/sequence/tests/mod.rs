@@ -1,4 +1,4 @@
-//! Tests of the solver. The cases here each show one rule of the model.
+//! Tests of the solver. Each case here shows one rule of the problem.
 
 mod files;
 mod generate;
@@ -70,7 +70,7 @@ fn plan(problem: &Problem) -> (Vec<[usize; 3]>, Cost) {
         solution
             .steps
             .iter()
-            .map(|placed| [placed.task, placed.chain, placed.step])
+            .map(|scheduled| [scheduled.task, scheduled.chain, scheduled.step])
             .collect(),
         solution.cost,
     )
@@ -97,7 +97,7 @@ fn nothing_to_do_costs_nothing() {
 }
 
 #[test]
-fn a_dearer_chain_wins_if_it_saves_a_setup() {
+fn a_costlier_chain_wins_if_it_saves_a_setup() {
     let either = Task {
         chains: vec![vec![step(0, 1, 5)], vec![step(0, 0, 50)]],
     };
@@ -169,7 +169,7 @@ fn a_cycle_is_reported_in_order() {
 }
 
 #[test]
-fn a_stage_against_precedence_or_a_step_without_ways_is_stuck() {
+fn a_stage_against_precedence_or_a_step_without_modes_is_stuck() {
     let late = Step {
         stage: 1,
         ..linked(1, 0)

@@ -6,11 +6,11 @@ use super::generate::problem;
 use super::reference::{assert_valid, exhaustive, plain_astar};
 use super::with_work;
 use crate::sequence::compile::compile;
-use crate::sequence::draft::Draft;
-use crate::sequence::exact::Exact;
-use crate::sequence::feasible::any_route;
+use crate::sequence::exact::ExactSearch;
+use crate::sequence::feasible::find_feasible;
 use crate::sequence::local::Annealer;
 use crate::sequence::proof::Proof;
+use crate::sequence::schedule::Schedule;
 use crate::sequence::{Budget, Cost, Problem, solve};
 
 /// `FEATUREWRIGHT_THOROUGHNESS=100` runs a hundred times as many problems.
@@ -29,33 +29,38 @@ fn optimum(problem: &Problem) -> Option<Cost> {
 
 /// Runs the exact search alone, one state at a time, so that no lucky plan hides a wrong bound.
 fn assert_exact_search_finds(optimum: Cost, problem: &Problem, seed: u64) {
-    let model = compile(problem).unwrap();
-    let route = any_route(&model).unwrap();
-    for to_beat in [optimum + 1, Cost::MAX] {
-        let mut exact = Exact::new(&model, &route);
-        let route = loop {
+    let compiled = compile(problem).unwrap();
+    let sequence = find_feasible(&compiled).unwrap();
+    for upper_bound in [optimum + 1, Cost::MAX] {
+        let mut exact = ExactSearch::new(&compiled, &sequence);
+        let sequence = loop {
             assert!(exact.lower_bound() <= optimum, "seed {seed}");
-            if let Some(route) = exact.advance(1, to_beat) {
-                break route;
+            if let Some(sequence) = exact.advance(1, upper_bound) {
+                break sequence;
             }
         };
-        assert_eq!(Draft::new(&model, &route).cost, optimum, "seed {seed}");
+        assert_eq!(
+            Schedule::new(&compiled, &sequence).cost,
+            optimum,
+            "seed {seed}"
+        );
     }
 }
 
-/// Likewise with a search for each itinerary. Returns false if the proof could not be split.
+/// The same check with a search for each machine order. Returns false if the proof could not be
+/// split.
 fn assert_split_proof_finds(optimum: Cost, problem: &Problem, seed: u64) -> bool {
-    let model = compile(problem).unwrap();
-    let route = any_route(&model).unwrap();
-    [optimum + 1, optimum + 30].into_iter().all(|to_beat| {
-        let itineraries = OnceCell::new();
-        let mut proof = Proof::new(&model, &route, &itineraries);
-        proof.advance(0, to_beat);
+    let compiled = compile(problem).unwrap();
+    let sequence = find_feasible(&compiled).unwrap();
+    [optimum + 1, optimum + 30].into_iter().all(|upper_bound| {
+        let machine_orders = OnceCell::new();
+        let mut proof = Proof::new(&compiled, &sequence, &machine_orders);
+        proof.advance(0, upper_bound);
         proof.split(u64::from(u32::MAX));
-        let mut best = to_beat;
+        let mut best = upper_bound;
         while proof.lower_bound() < best {
-            if let Some(route) = proof.advance(10, best) {
-                best = Draft::new(&model, &route).cost;
+            if let Some(sequence) = proof.advance(10, best) {
+                best = Schedule::new(&compiled, &sequence).cost;
             }
             assert!(proof.lower_bound() <= optimum, "seed {seed}");
         }
@@ -129,10 +134,10 @@ fn local_search_never_passes_below_a_proof() {
         let Some(optimum) = optimum(&problem) else {
             continue;
         };
-        let model = compile(&problem).unwrap();
+        let compiled = compile(&problem).unwrap();
         let mut local = Annealer::new(
-            &model,
-            &Draft::new(&model, &any_route(&model).unwrap()),
+            &compiled,
+            &Schedule::new(&compiled, &find_feasible(&compiled).unwrap()),
             seed,
         );
         local.advance(200_000);

@@ -7,7 +7,7 @@ use crate::sequence::{Cost, Problem, ScheduledStep, Solution, Step};
 /// A partial plan.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Partial {
-    /// Per begun task, its chain and the number of steps done.
+    /// For each task that has begun, its chain and the number of steps done.
     begun: Vec<Option<(usize, usize)>>,
     last: Option<Last>,
 }
@@ -122,8 +122,8 @@ impl Partial {
         found
     }
 
-    /// The cheapest ways of the steps that are left.
-    fn usage_left(&self, problem: &Problem) -> Cost {
+    /// The cost of the remaining steps in their cheapest modes.
+    fn op_cost_left(&self, problem: &Problem) -> Cost {
         let cheapest = |step: &Step| step.modes.iter().map(|mode| mode.cost).min().unwrap_or(0);
         let of_task = |task| {
             self.rests(problem, task)
@@ -138,7 +138,7 @@ impl Partial {
 pub fn assert_valid(problem: &Problem, solution: &Solution) {
     let mut partial = Partial::start(problem);
     let mut total = 0;
-    for placed @ &ScheduledStep {
+    for scheduled @ &ScheduledStep {
         task,
         chain,
         step,
@@ -148,7 +148,7 @@ pub fn assert_valid(problem: &Problem, solution: &Solution) {
     {
         let (next, cost, starts_setup) = partial
             .then(problem, task, chain, mode)
-            .unwrap_or_else(|| panic!("{placed:?} is illegal"));
+            .unwrap_or_else(|| panic!("{scheduled:?} is illegal"));
         assert_eq!(
             (next.begun[task], starts_setup),
             (Some((chain, step + 1)), new_setup)
@@ -161,7 +161,7 @@ pub fn assert_valid(problem: &Problem, solution: &Solution) {
     assert_eq!(solution.optimal, solution.bound == solution.cost);
 }
 
-/// The least cost over every order of every way, remembered per partial plan.
+/// The least cost over every order and every mode, memoised by partial plan.
 pub fn exhaustive(problem: &Problem) -> Option<Cost> {
     fn finish(
         problem: &Problem,
@@ -189,7 +189,7 @@ pub fn plain_astar(problem: &Problem) -> Option<Cost> {
     let found = pathfinding::prelude::astar(
         &Partial::start(problem),
         |partial| partial.successors(problem),
-        |partial| partial.usage_left(problem),
+        |partial| partial.op_cost_left(problem),
         |partial| partial.is_complete(problem),
     );
     found.map(|(_, cost)| cost)

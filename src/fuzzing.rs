@@ -9,7 +9,7 @@ use crate::plan::Product;
 use crate::quantity::{GeneralTolerance, Hardness, Thread, Unit, parse_length, parse_quantity};
 use crate::source::records::Document;
 use crate::source::{Content, Diagnostic, Error, Node, Source};
-use crate::tables::{Rows, TableOptions, Tables};
+use crate::tables::{RecordReader, TableOptions, Tables, typed_rows};
 
 static TABLES: LazyLock<Tables> =
     LazyLock::new(|| Tables::load(&TableOptions::default()).expect("the built-in tables load"));
@@ -95,9 +95,12 @@ pub fn table(bytes: &[u8]) {
         return;
     };
     let mut errors = Vec::new();
-    let mut rows = Rows::new(tools, &TABLES, &mut errors);
-    match Document::of_bytes(Path::new("no such folder/tools"), bytes, &rows.columns) {
-        Ok(documents) => rows.add_documents(documents, Some(Units::Inches), None),
+    let mut reader = RecordReader::new(tools, &TABLES, &mut errors);
+    match Document::of_bytes(Path::new("no such folder/tools"), bytes, &reader.columns) {
+        Ok(documents) => {
+            reader.add_documents(documents, Some(Units::Inches), None);
+            typed_rows(reader.records, tools, &TABLES, &mut errors);
+        }
         Err(error) => errors.extend(error.into_diagnostics()),
     }
     show(errors);

@@ -25,4 +25,5 @@ mod samples;
 mod shop_files;
 mod step;
 mod turning;
+mod upgrade;
 mod workholding;

@@ -106,7 +106,7 @@ pub fn approach_record(approach: &Approach, known: &Known) -> Feature {
         .with("direction", approach.direction)
         .with("depth", approach.depth)
         .with(
-            "skyline",
+            "clearance_profile",
             approach.skyline.iter().map(obstacle).collect::<Value>(),
         )
         .with("slant", approach.slant)

@@ -5,7 +5,7 @@ use std::io::Write;
 use std::path::Path;
 
 use crate::source::{Diagnostic, Error};
-use crate::tables::builtin_files;
+use crate::tables::{BuiltIn, DIGESTS_FILE, Tables};
 
 const SAMPLE: (&str, &str) = (
     "parts/pockets.toml",
@@ -14,9 +14,9 @@ const SAMPLE: (&str, &str) = (
 
 /// Writes nothing if any of the files is there already, and returns what to do next.
 pub fn write(folder: &Path) -> Result<String, Error> {
-    let files = builtin_files()
-        .into_iter()
-        .chain([(Path::new(SAMPLE.0), SAMPLE.1)]);
+    let digests = Tables::built_in_digests()?;
+    let others = [SAMPLE, (DIGESTS_FILE, &digests)].map(|(path, text)| (Path::new(path), text));
+    let files = BuiltIn::embedded().files.into_iter().chain(others);
     let files: Vec<_> = files
         .map(|(path, text)| (folder.join(path), text))
         .collect();

@@ -243,16 +243,22 @@ fn run(arguments: &Arguments) -> Result<Status, Failure> {
 fn check(tables: &Tables) -> Result<Answer, Error> {
     tables.release()?;
     let (examples, rules, lookups) = (
-        crate::plan::run_examples(tables)?,
+        crate::plan::run_examples(tables).inspect_err(|_| {
+            tables
+                .upgrade_notes
+                .iter()
+                .for_each(|note| tell(&note.to_string()))
+        })?,
         tables.rules.len(),
         tables.rows.len(),
     );
-    let text = format!(
+    let mut text = format!(
         "{rules} rules and {lookups} lookup tables are sound, and all {examples} examples hold\n"
     );
+    text.extend(tables.upgrade_notes.iter().map(|note| format!("{note}\n")));
     Ok(Answer::new(
         text,
-        json!({ "rules": rules, "tables": lookups, "examples": examples }),
+        json!({ "rules": rules, "tables": lookups, "examples": examples, "overrides": tables.upgrade_notes }),
     ))
 }
 

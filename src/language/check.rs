@@ -29,6 +29,14 @@ pub struct Scope {
     pub class: Option<ClassId>,
 }
 
+impl Scope {
+    /// The present name of one of its class's attributes. Any other name is returned as it is.
+    pub fn present_name(&self, name: &str, classes: &Classes) -> Ustr {
+        self.class
+            .map_or_else(|| name.into(), |class| classes[class].present_name(name))
+    }
+}
+
 /// The names that every formula may use.
 #[derive(Clone, Debug, Default)]
 pub struct Vocabulary {

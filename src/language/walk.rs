@@ -214,13 +214,24 @@ impl<'w, 'a> Walk<'w, 'a> {
         }
         let key = ustr(name);
         let attributes = self.scope.class.map(|class| &classes[class].attributes);
-        let local = self
-            .scope
-            .names
-            .iter()
-            .rfind(|(known, ..)| *known == key)
-            .map(|(_, key, ty)| (*key, ty));
-        if let Some((key, ty)) = local.or_else(|| Some((key, &attributes?.get(&key)?.ty))) {
+        let local = |name: Ustr| {
+            let found = self.scope.names.iter().rfind(|(known, ..)| *known == name);
+            found.map(|(_, key, ty)| (*key, ty))
+        };
+        let own_attribute = || {
+            let attribute = classes[self.scope.class?].attribute(name)?;
+            Some((attribute.name, &attribute.ty))
+        };
+        // A goal calls its feature by the present name of its class, and a query its attributes.
+        let renamed = || {
+            let class = classes.named(name).map(|class| classes[class].name);
+            local(class.or_else(|| classes.renamed_attribute(key))?)
+        };
+        let is_shared = globals.contains_key(&key) || named.contains_key(&key);
+        if let Some((key, ty)) = local(key)
+            .or_else(own_attribute)
+            .or_else(|| (!is_shared).then(renamed)?)
+        {
             self.formula.locals.push(key);
             (Term::Local(key), ty.clone())
         } else if let Some(ty) = globals.get(&key) {
@@ -254,13 +265,23 @@ impl<'w, 'a> Walk<'w, 'a> {
 
     fn field(&mut self, owner: &Tree, name: &str, span: Range<usize>) -> Typed {
         let classes = self.checker.classes;
-        let key = ustr(name);
         let (term, ty) = self.check(owner);
         let at = |walk: &Self| walk.at(span.end.saturating_sub(name.len())..span.end);
         let owners = match &ty {
             Type::Link(class) => std::slice::from_ref(class),
             Type::Composite(classes) => classes,
-            Type::Any => return (Term::Field(Box::new(term), key), Type::Any),
+            Type::Any => {
+                // The owner's class is not known, so the name may be an old one or a present one.
+                let field = |owner, name| Term::Field(Box::new(owner), name);
+                let term = match classes.renamed_attribute(ustr(name)) {
+                    None => field(term, ustr(name)),
+                    Some(present) => {
+                        let sides = [field(term.clone(), ustr(name)), field(term, present)];
+                        Term::Binary(Binary::Otherwise, Box::new(sides))
+                    }
+                };
+                return (term, Type::Any);
+            }
             other => {
                 return self.fail(
                     at(self).error(format!("{} has no attributes", classes.describe(other))),
@@ -268,7 +289,10 @@ impl<'w, 'a> Walk<'w, 'a> {
             }
         };
         let declared = || owners.iter().map(|&class| &classes[class].attributes);
-        let Some(attribute) = declared().find_map(|attributes| attributes.get(&key)) else {
+        let Some(attribute) = owners
+            .iter()
+            .find_map(|&class| classes[class].attribute(name))
+        else {
             let message = format!("`{}` has no attribute `{name}`", classes[owners[0]].name);
             return self.fail(
                 at(self)
@@ -276,6 +300,7 @@ impl<'w, 'a> Walk<'w, 'a> {
                     .suggest(name, declared().flat_map(|attributes| attributes.keys())),
             );
         };
+        let key = attribute.name;
         if !matches!(term, Term::Global(_))
             && owners.iter().any(|&class| classes[class].domain.is_some())
         {

@@ -205,10 +205,29 @@ pub struct Class {
     pub listed: bool,
     /// Inherited attributes first.
     pub attributes: IndexMap<Ustr, Arc<Attribute>, FxBuildHasher>,
+    /// The old name and the present name of each attribute that has been renamed since a release.
+    pub aliases: Vec<(Ustr, Ustr)>,
+}
+
+impl Class {
+    /// The name that an attribute has now. Any name but an old one is returned as it is.
+    pub fn present_name(&self, name: &str) -> Ustr {
+        let renamed = self.aliases.iter().find(|(old, _)| *old == name);
+        renamed.map_or_else(|| name.into(), |(_, present)| *present)
+    }
+
+    /// Finds an attribute by the name that a user wrote, which may be an old one.
+    pub fn attribute(&self, name: &str) -> Option<&Arc<Attribute>> {
+        self.attributes.get(&self.present_name(name))
+    }
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Classes(IndexMap<Ustr, Class, FxBuildHasher>);
+pub struct Classes {
+    by_name: IndexMap<Ustr, Class, FxBuildHasher>,
+    /// The names that classes had in earlier releases.
+    aliases: Vec<(Ustr, ClassId)>,
+}
 
 impl Classes {
     /// Adds a root class without attributes.
@@ -221,25 +240,40 @@ impl Classes {
             level: 0,
             listed: true,
             attributes,
+            aliases: Vec::new(),
         };
-        ClassId(self.0.insert_full(name, class).0)
+        ClassId(self.by_name.insert_full(name, class).0)
     }
 
+    pub fn add_alias(&mut self, name: Ustr, class: ClassId) {
+        self.aliases.push((name, class));
+    }
+
+    /// Finds a class by its name, or by one that it had in an earlier release.
     pub fn named(&self, name: &str) -> Option<ClassId> {
-        self.0
-            .get_index_of(&ustr::existing_ustr(name)?)
+        let name = ustr::existing_ustr(name)?;
+        let renamed = || Some(self.aliases.iter().find(|(old, _)| *old == name)?.1);
+        self.by_name
+            .get_index_of(&name)
             .map(ClassId)
+            .or_else(renamed)
+    }
+
+    /// The present name of an attribute that any class used to have under this one.
+    pub fn renamed_attribute(&self, name: Ustr) -> Option<Ustr> {
+        let mut aliases = self.by_name.values().flat_map(|class| &class.aliases);
+        Some(aliases.find(|(old, _)| *old == name)?.1)
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (ClassId, &Class)> {
-        self.0
+        self.by_name
             .values()
             .enumerate()
             .map(|(index, class)| (ClassId(index), class))
     }
 
     pub fn names(&self) -> impl Iterator<Item = &'static str> {
-        self.0.keys().map(Ustr::as_str)
+        self.by_name.keys().map(Ustr::as_str)
     }
 
     /// The class and its ancestors, nearest first.
@@ -287,12 +321,12 @@ impl Index<ClassId> for Classes {
     type Output = Class;
 
     fn index(&self, class: ClassId) -> &Class {
-        &self.0[class.0]
+        &self.by_name[class.0]
     }
 }
 
 impl IndexMut<ClassId> for Classes {
     fn index_mut(&mut self, class: ClassId) -> &mut Class {
-        &mut self.0[class.0]
+        &mut self.by_name[class.0]
     }
 }

@@ -11,7 +11,7 @@ mod value;
 mod wording;
 
 pub use axes::Axes;
-pub use class::{Attribute, ClassId, Classes, Role, Type, Written};
+pub use class::{Attribute, Class, ClassId, Classes, Role, Type, Written};
 pub use feature::{Attributes, Feature, FeatureId};
 pub use finding::{Finding, Severity};
 pub use graph::{Graph, Vertex};

@@ -113,6 +113,14 @@ impl Node {
             .map(|entry| &entry.value)
     }
 
+    pub fn get_mut(&mut self, key: &str) -> Option<&mut Node> {
+        let Content::Table(entries) = &mut self.content else {
+            return None;
+        };
+        let entry = entries.iter_mut().find(|entry| entry.key == key)?;
+        Some(&mut entry.value)
+    }
+
     /// Adds to one of this table's lists, which need not be there yet.
     pub fn append(&mut self, key: &str, mut items: Vec<Node>) {
         let (Content::Table(entries), Some(first)) = (&mut self.content, items.first()) else {

@@ -73,12 +73,13 @@ impl Files {
         lock(&self.0.copies).get(&format!(":{name}")).cloned()
     }
 
-    /// The names of all that is kept.
-    pub fn kept_names(&self) -> Vec<String> {
-        lock(&self.0.copies)
-            .keys()
-            .filter_map(|name| Some(name.strip_prefix(':')?.to_owned()))
-            .collect()
+    /// Keeps these texts in place of all that was kept in this folder, also among stored files.
+    pub fn keep_folder<'t>(&self, folder: &str, texts: impl Iterator<Item = (String, &'t str)>) {
+        if self.0.mode != Mode::Disk {
+            let (mut copies, prefix) = (lock(&self.0.copies), format!(":{folder}/"));
+            copies.retain(|name, _| !name.starts_with(&prefix));
+            copies.extend(texts.map(|(name, text)| (format!(":{name}"), text.as_bytes().into())));
+        }
     }
 
     /// A file's bytes, which `load` takes from the disk. `None` if it is not among stored ones.

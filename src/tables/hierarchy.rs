@@ -6,6 +6,7 @@ use ustr::ustr;
 
 use super::attribute;
 use super::declarations::Declarations;
+use super::section::Section;
 use crate::model::{Attribute, ClassId, Classes, Role};
 use crate::source::{Diagnostic, Entry, Fields};
 
@@ -13,7 +14,16 @@ pub const CLASS_KEYS: [&str; 15] = [
     "about", "parent", "domain", "listed", "when", "from", "solid", "static", "dynamic",
     "computed", "facts", "fixed", "default", "pick", "require",
 ];
-pub const TABLE_KEYS: [&str; 6] = ["about", "file", "rows", "columns", "computed", "require"];
+pub const TABLE_KEYS: [&str; 8] = [
+    "about",
+    "file",
+    "rows",
+    "columns",
+    "computed",
+    "require",
+    "key",
+    "inventory",
+];
 
 /// The sections that declare attributes.
 pub const SECTIONS: [(&str, Role); 5] = [
@@ -35,13 +45,13 @@ pub fn resolve<'a>(declarations: &'a Declarations, errors: &mut Vec<Diagnostic>)
     let mut classes = Classes::default();
     let mut declared = Vec::new();
     let mut tables = Vec::new();
-    for entry in declarations.tables.values() {
+    for entry in declarations[Section::Table].values() {
         entry.value.fields(&TABLE_KEYS, errors);
         let table = classes.declare(ustr(&entry.key));
         declared.push((table, entry));
         tables.push(table);
     }
-    for entry in declarations.classes.values() {
+    for entry in declarations[Section::Class].values() {
         entry.value.fields(&CLASS_KEYS, errors);
         if classes.named(&entry.key).is_some() {
             errors.push(
@@ -53,6 +63,7 @@ pub fn resolve<'a>(declarations: &'a Declarations, errors: &mut Vec<Diagnostic>)
             declared.push((classes.declare(ustr(&entry.key)), entry));
         }
     }
+    declarations.aliases.apply(&mut classes);
     for &(class, entry) in &declared {
         adopt(class, entry, &mut classes, errors);
     }
@@ -118,6 +129,7 @@ fn inherit(id: ClassId, fields: Fields<'_>, classes: &mut Classes, errors: &mut 
         class.level = parent.level + 1;
         class.listed = parent.listed;
         class.attributes = parent.attributes.clone();
+        class.aliases.extend(&parent.aliases);
     }
     if let Some(node) = fields.get("domain") {
         if class.parent.is_some() {
@@ -133,7 +145,8 @@ fn inherit(id: ClassId, fields: Fields<'_>, classes: &mut Classes, errors: &mut 
     let mut own = Vec::new();
     for (section, role) in SECTIONS {
         for entry in fields.entries(section, errors) {
-            if own.contains(&&entry.key) {
+            let name = class.present_name(&entry.key);
+            if own.contains(&name) {
                 errors.push(
                     entry
                         .location
@@ -141,15 +154,19 @@ fn inherit(id: ClassId, fields: Fields<'_>, classes: &mut Classes, errors: &mut 
                 );
                 continue;
             }
-            own.push(&entry.key);
-            let inherited = class.attributes.get(&ustr(&entry.key)).map(AsRef::as_ref);
-            let attribute = attribute::declare(entry, role, inherited, classes, errors);
+            own.push(name);
+            let inherited = class.attributes.get(&name).map(AsRef::as_ref);
+            let attribute = Attribute {
+                name,
+                ..attribute::declare(entry, role, inherited, classes, errors)
+            };
             class.attributes.insert(attribute.name, Arc::new(attribute));
         }
     }
     for section in ["default", "fixed", "pick"] {
         for Entry { key, location, .. } in fields.entries(section, errors) {
-            match class.attributes.get_mut(&ustr(key)) {
+            let name = class.present_name(key);
+            match class.attributes.get_mut(&name) {
                 Some(attribute) if attribute.role.is_open() => {
                     let role = if section == "fixed" {
                         Role::Fixed

@@ -7,27 +7,61 @@ use ustr::{UstrMap, ustr};
 
 use super::declarations::{ByName, Declarations};
 use super::hierarchy::{self, Hierarchy};
-use super::{ClassRecipe, Known, RuleId, TableOptions, Tables, goal, mapping, release, rows, rule};
+use super::history::{Aliases, Digests};
+use super::rows::TableLoader;
+use super::section::Section;
+use super::{
+    BuiltIn, ClassRecipe, Known, RuleId, TableOptions, Tables, goal, mapping, release, rule,
+};
 use crate::language::{Checker, NamedFormula, Scope, Vocabulary};
 use crate::model::{ClassId, Type};
 use crate::source::{Diagnostic, Entry, Error, Fields};
 
-pub fn load(options: &TableOptions) -> Result<Tables, Error> {
+pub fn load(built_in: &BuiltIn, options: &TableOptions) -> Result<Tables, Error> {
     let mut errors = Vec::new();
-    let declarations = Declarations::gather(options, &mut errors);
+    let declarations = Declarations::gather(built_in, options, &mut errors);
+    check(&declarations, options, errors)
+}
+
+/// The digests of the tables, with whatever `options` lays over them.
+pub fn digests(built_in: &BuiltIn, options: &TableOptions) -> Result<Digests, Error> {
+    let mut errors = Vec::new();
+    let declarations = Declarations::gather(built_in, options, &mut errors);
+    let tables = check(&declarations, options, errors)?;
+    let mut loader = TableLoader {
+        tables: &tables,
+        declarations: &declarations,
+        notes: &mut Vec::new(),
+        errors: &mut Vec::new(),
+    };
+    let rows = declarations[Section::Table]
+        .keys()
+        .filter_map(|name| Some((name.clone(), loader.digests(tables.classes.named(name)?))));
+    Ok(Digests::of(&declarations, rows.collect()))
+}
+
+fn check(
+    declarations: &Declarations,
+    options: &TableOptions,
+    mut errors: Vec<Diagnostic>,
+) -> Result<Tables, Error> {
     let Hierarchy {
         classes,
         declared,
         tables: lookups,
-    } = hierarchy::resolve(&declarations, &mut errors);
+    } = hierarchy::resolve(declarations, &mut errors);
     let known = match Known::find(&classes) {
         Ok(known) => known,
         Err(error) if errors.is_empty() => return Err(error.into()),
         Err(_) => return Err(Error::of(errors)),
     };
-    let views = goal::views(&declarations.views, &mut errors);
+    let views = goal::views(&declarations[Section::View], &mut errors);
 
-    let named = named_formulas(&declarations.formulas, &mut errors);
+    let named = named_formulas(
+        &declarations[Section::Formula],
+        &declarations.aliases,
+        &mut errors,
+    );
     let globals = [
         ("part", known.part),
         ("stock", known.stock),
@@ -45,23 +79,22 @@ pub fn load(options: &TableOptions) -> Result<Tables, Error> {
     let mut checker = Checker::new(&classes, &vocabulary);
     checker.check_named();
     let recipes = recipes(&declared, &mut checker);
-    let rules: Vec<_> = declarations
-        .rules
+    let rules: Vec<_> = declarations[Section::Rule]
         .values()
         .filter_map(|entry| rule::compile(entry, &recipes, &known, &mut checker))
         .collect();
-    let goals = declarations
-        .goals
+    let goals = declarations[Section::Goal]
         .values()
-        .filter_map(|entry| goal::compile(entry, &declarations.views, &known, &mut checker))
+        .filter_map(|entry| {
+            goal::compile(entry, &declarations[Section::View], &known, &mut checker)
+        })
         .collect();
-    let mappings = declarations
-        .mappings
+    let mappings = declarations[Section::Mapping]
         .iter()
         .filter_map(|(name, entry)| {
             mapping::Mapping::compile(
                 entry,
-                declarations.layers[&("mapping", name.clone())],
+                declarations.height(Section::Mapping, name)?,
                 &mut checker,
             )
         })
@@ -77,14 +110,15 @@ pub fn load(options: &TableOptions) -> Result<Tables, Error> {
                 .push(RuleId(index));
         }
     }
-    let samples = declarations
-        .samples
+    let samples = declarations[Section::Sample]
         .iter()
         .map(|(name, entry)| (name.clone(), entry.value.clone()))
         .collect();
     let mut tables = Tables {
         options: options.clone(),
-        release: release::Declared::of(&declarations),
+        release: release::Declared::of(declarations),
+        aliases: declarations.aliases.clone(),
+        upgrade_notes: Vec::new(),
         classes,
         known,
         rules,
@@ -99,20 +133,28 @@ pub fn load(options: &TableOptions) -> Result<Tables, Error> {
         vocabulary,
         nothing: Default::default(),
     };
+    let mut notes = declarations.notes.clone();
     for table in lookups {
-        let sources = declarations
-            .rows
-            .get(tables.classes[table].name.as_str())
-            .map_or(&[][..], Vec::as_slice);
-        let (rows, omissions) = rows::read(table, sources, options.units, &tables, &mut errors);
+        let mut loader = TableLoader {
+            tables: &tables,
+            declarations,
+            notes: &mut notes,
+            errors: &mut errors,
+        };
+        let (rows, omissions) = loader.rows(table);
         tables.rows.insert(table, rows);
         tables.omissions.insert(table, omissions);
     }
+    tables.upgrade_notes = notes;
     Error::check(errors).map(|()| tables)
 }
 
 /// Reads `name = "formula"` and `"name(a, b)" = "formula"`.
-fn named_formulas(declared: &ByName, errors: &mut Vec<Diagnostic>) -> UstrMap<NamedFormula> {
+fn named_formulas(
+    declared: &ByName,
+    aliases: &Aliases,
+    errors: &mut Vec<Diagnostic>,
+) -> UstrMap<NamedFormula> {
     let is_name = |name: &str| {
         name.starts_with(char::is_alphabetic)
             && name.chars().all(|c| c.is_alphanumeric() || c == '_')
@@ -150,6 +192,11 @@ fn named_formulas(declared: &ByName, errors: &mut Vec<Diagnostic>) -> UstrMap<Na
                 body: value.clone(),
             },
         );
+    }
+    for (old, present) in aliases.renamed(Section::Formula) {
+        if let Some(formula) = named.get(&ustr(present)).cloned() {
+            named.insert(ustr(old), formula);
+        }
     }
     named
 }

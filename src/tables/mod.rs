@@ -1,16 +1,18 @@
 //! The reasoning tables: everything that Featurewright knows about making things.
 //!
-//! Loading lays the files over each other by name ([`declarations`]), resolves the classes
-//! ([`hierarchy`]), checks every formula into a [`recipe`] and reads the lookup tables' [`rows`].
-//! All mistakes are gathered and reported together.
+//! Loading reads each [`layer`] of files and lays it over the others by name ([`declarations`],
+//! [`history`]), resolves the classes ([`hierarchy`]), checks every formula into a [`recipe`] and
+//! reads the lookup tables' [`rows`]. All mistakes are gathered and reported together.
 
 mod attribute;
+mod built_in;
 mod completion;
 mod declarations;
-mod files;
 mod goal;
 mod hierarchy;
+mod history;
 mod known;
+mod layer;
 mod load;
 mod mapping;
 mod reading;
@@ -18,8 +20,9 @@ mod recipe;
 pub mod release;
 mod rows;
 mod rule;
+mod rule_body;
 mod schema;
-mod sections;
+mod section;
 mod transform;
 
 use std::path::{Path, PathBuf};
@@ -27,9 +30,10 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+pub use built_in::BuiltIn;
 pub use completion::{Objection, Phase};
-pub use files::builtin_files;
 pub use goal::{Goal, ROUTING_VIEW, View};
+pub use history::{DIGESTS_FILE, UpgradeNote};
 pub use known::Known;
 pub use reading::Reader;
 pub use recipe::{Action, ClassRecipe, Item, Keys, Pick};
@@ -52,7 +56,8 @@ pub struct TableOptions {
 }
 
 impl TableOptions {
-    /// Adds a folder of tables. A rule, class or table in it replaces an earlier one of its name.
+    /// Adds a folder of tables. A rule, class or table in it replaces an earlier one of its name,
+    /// unless it is an unchanged copy from an earlier version, which gives way to the built-in one.
     #[must_use]
     pub fn folder(mut self, folder: impl Into<PathBuf>) -> Self {
         self.folders.push(folder.into());
@@ -80,7 +85,7 @@ impl TableOptions {
 }
 
 #[cfg(any(test, fuzzing))]
-pub use rows::Rows;
+pub use rows::{RecordReader, typed_rows};
 
 /// Checked reasoning tables: classes, rules and lookup tables.
 pub struct Tables {
@@ -96,6 +101,9 @@ pub struct Tables {
     pub rows: FxHashMap<ClassId, Value>,
     /// What the files of a table hold besides its rows.
     pub omissions: IndexMap<ClassId, Omissions>,
+    /// Where the shop's tables hold back changes of the built-in ones.
+    pub upgrade_notes: Vec<UpgradeNote>,
+    aliases: history::Aliases,
     mappings: Vec<mapping::Mapping>,
     /// Checked only when a repository needs them.
     release: release::Declared,
@@ -109,7 +117,13 @@ pub struct Tables {
 impl Tables {
     /// Loads the built-in tables with `options` laid over them.
     pub fn load(options: &TableOptions) -> Result<Self, Error> {
-        load::load(options)
+        load::load(&BuiltIn::embedded(), options)
+    }
+
+    /// The text of the file that lets a copy of the built-in tables follow later versions.
+    pub fn built_in_digests() -> Result<String, Error> {
+        load::digests(&BuiltIn::embedded(), &TableOptions::default())
+            .map(|digests| digests.to_string())
     }
 
     pub fn recipe(&self, class: ClassId) -> &ClassRecipe {
@@ -120,10 +134,11 @@ impl Tables {
         &self.rules[rule.0]
     }
 
+    /// A stored pin may name a rule that has been renamed since.
     pub fn rule_named(&self, name: &str) -> Option<RuleId> {
-        self.rules
-            .iter()
-            .position(|rule| rule.name == name)
+        let position = |name: &str| self.rules.iter().position(|rule| rule.name == name);
+        position(name)
+            .or_else(|| position(self.aliases.name(section::Section::Rule, name)))
             .map(RuleId)
     }
 

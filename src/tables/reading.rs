@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use glam::DVec3;
-use ustr::ustr;
 
 use super::{Objection, Phase, Tables};
 use crate::model::{Attribute, ClassId, Feature, Role, Size, Type, Units, Value, Written};
@@ -57,9 +56,9 @@ impl Reader<'_> {
             .iter()
             .filter(|entry| !reserved.contains(&entry.key.as_str()))
         {
-            if let Some(attribute) = declared.attributes.get(&ustr(key)).filter(is_written) {
+            if let Some(attribute) = declared.attribute(key).filter(is_written) {
                 match self.value(attribute, value) {
-                    Ok(value) => feature.set(key, value),
+                    Ok(value) => feature.set(&attribute.name, value),
                     Err(error) => self.errors.extend(error),
                 }
             } else {
@@ -74,11 +73,15 @@ impl Reader<'_> {
                 self.errors.push(error);
             }
         }
-        for attribute in declared
-            .attributes
-            .values()
-            .filter(|attribute| attribute.required && node.get(&attribute.name).is_none())
-        {
+        let is_given = |name| {
+            let mut entries = node.entries(&mut Vec::new()).iter();
+            entries.any(|entry| declared.present_name(&entry.key) == name)
+        };
+        for attribute in declared.attributes.values().filter(|attribute| {
+            attribute.required
+                && !feature.attributes.contains_key(&attribute.name)
+                && !is_given(attribute.name)
+        }) {
             if !misspelt.contains(&format!("did you mean `{}`?", attribute.name)) {
                 self.errors.push(node.location.error(format!(
                     "`{}` is missing; `{}` needs it",

@@ -130,7 +130,8 @@ impl Item {
             otherwise: checker.template(otherwise?, scope),
             code: fields.text("code", &mut checker.errors).map(str::to_owned),
         };
-        let at = ustr(fields.text("at", &mut checker.errors).unwrap_or_default());
+        let at = fields.text("at", &mut checker.errors).unwrap_or_default();
+        let at = scope.present_name(at, checker.classes);
         Some(Self::new(
             at,
             Action::Require(Box::new(requirement)),
@@ -150,7 +151,8 @@ impl Item {
             .fields(&["from", "where", "missing"], &mut checker.errors);
         let declared = scope
             .class
-            .and_then(|class| checker.classes[class].attributes.get(&name));
+            .and_then(|class| checker.classes[class].attribute(&name));
+        let key = declared.map_or(name, |attribute| attribute.name);
         let expected = declared
             .map_or(Type::Any, |attribute| attribute.ty.clone())
             .list();
@@ -161,7 +163,7 @@ impl Item {
             Some(Type::List(item)) => Type::clone(item),
             _ => Type::Any,
         };
-        scope.names.push((name, name, item_type));
+        scope.names.push((name, key, item_type));
         from
     }
 
@@ -178,11 +180,8 @@ impl Item {
                 .get("missing")
                 .map(|node| checker.template(node, scope)),
         };
-        Self::new(
-            ustr(&entry.key),
-            Action::Pick(Box::new(pick)),
-            &entry.location,
-        )
+        let name = scope.present_name(&entry.key, checker.classes);
+        Self::new(name, Action::Pick(Box::new(pick)), &entry.location)
     }
 }
 
@@ -223,7 +222,7 @@ impl ClassRecipe {
             ];
         }
         let mut check = |entry: &Entry, node: Option<&Node>| {
-            let attribute = classes[class].attributes.get(&ustr(&entry.key))?;
+            let attribute = classes[class].attribute(&entry.key)?;
             Some((
                 attribute.name,
                 checker.formula(node?, &scope, &attribute.ty),

@@ -7,7 +7,7 @@ use ustr::{Ustr, ustr};
 
 use super::Known;
 use super::recipe::{Action, ClassRecipe, Item, Keys, ordered, overlay};
-use super::sections::Body;
+use super::rule_body::Body;
 use crate::language::{Checker, Expression, Formula, Scope, Transformation};
 use crate::model::{ClassId, Operator, Type};
 use crate::source::{Entry, Location, Node};

@@ -2,7 +2,8 @@
 
 use serde_json::{Map, Value as Json, json};
 
-use super::{Tables, attribute, declarations, goal, hierarchy, mapping, rule};
+use super::section::Section;
+use super::{Tables, attribute, goal, hierarchy, layer, mapping, rule};
 use crate::model::{Attribute, ClassId, Role, Type, Value, Written};
 
 const DRAFT: &str = "http://json-schema.org/draft-07/schema#";
@@ -213,7 +214,7 @@ pub fn rules_schema() -> Json {
     let usual = |key: &str| match key {
         "name" | "about" | "parent" | "domain" | "from" | "solid" | "transform" | "view"
         | "derive" | "into" | "file" => json!({ "type": "string" }),
-        "listed" | "all" | "by_approach" | "final" | "optional" | "hidden" => {
+        "listed" | "all" | "by_approach" | "final" | "optional" | "hidden" | "inventory" => {
             json!({ "type": "boolean" })
         }
         "static" | "dynamic" | "computed" | "facts" | "columns" => by_name(reference("attribute")),
@@ -230,7 +231,7 @@ pub fn rules_schema() -> Json {
             &["file"],
         )),
         "rows" | "example" => list(json!({ "type": "object" })),
-        "one_of" | "usual" | "disable" => list(json!({ "type": "string" })),
+        "one_of" | "usual" | "disable" | "keep" | "key" => list(json!({ "type": "string" })),
         _ => formula(),
     };
     let keyed = |keys: &[&str], required: &[&str]| {
@@ -277,8 +278,8 @@ pub fn rules_schema() -> Json {
         other => usual(other),
     };
     let mut schema = json!({ "$schema": DRAFT, "title": "Featurewright reasoning tables", "definitions": { "attribute": { "anyOf": [{ "type": "string" }, attribute] } } });
-    let sections = declarations::SECTIONS
-        .into_iter()
+    let sections = Section::keys()
+        .chain(layer::NAME_LISTS)
         .map(|key| (key, section(key)))
         .chain([("format", json!({ "const": 1 }))]);
     for (key, value) in object(sections, &[]).as_object().into_iter().flatten() {

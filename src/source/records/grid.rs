@@ -268,6 +268,13 @@ fn is_comment(line: &str) -> bool {
             .is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
 }
 
+/// A spreadsheet splits a comment into cells at its commas, and may save the first cell in quotes.
+fn is_saved_comment(record: &csv::StringRecord) -> bool {
+    let mut cells = record.iter();
+    cells.next().is_some_and(is_comment)
+        && cells.all(|cell| cell.is_empty() || cell.starts_with(' '))
+}
+
 /// The rows that hold anything, up to one more than `limit`.
 fn rows(
     source: &Arc<Source>,
@@ -296,7 +303,7 @@ fn rows(
         let line = raw.trim();
         let Some(last) = (0..record.len())
             .rfind(|&index| !record[index].trim().is_empty())
-            .filter(|_| !is_comment(line))
+            .filter(|_| !is_comment(line) && !is_saved_comment(&record))
         else {
             continue;
         };

@@ -106,7 +106,8 @@ impl Compiler<'_, '_> {
                 .values()
                 .filter(|attribute| matches!(attribute.role, Role::Static | Role::Dynamic))
         };
-        let Some(attribute) = written().find(|attribute| attribute.name == entry.key) else {
+        let name = class.present_name(&entry.key);
+        let Some(attribute) = written().find(|attribute| attribute.name == name) else {
             let error = entry
                 .location
                 .error(format!("`{}` has no attribute `{}`", class.name, entry.key));

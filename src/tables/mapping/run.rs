@@ -340,7 +340,7 @@ impl Run<'_> {
                 .unwrap_or(self.units),
         };
 
-        let attributes = &self.tables.classes[mapping.into].attributes;
+        let class = &self.tables.classes[mapping.into];
         let copied = mapping
             .copy
             .as_ref()
@@ -352,14 +352,15 @@ impl Run<'_> {
             .into_iter()
             .flat_map(|source| &source.attributes);
         let mut values: IndexMap<_, _> = copies
-            .map(|(name, value)| (*name, (value.clone(), &Type::Any)))
+            .map(|(name, value)| (class.present_name(name), (value.clone(), &Type::Any)))
             .collect();
         for (name, formula) in &mapping.sets {
             values.insert(*name, (evaluated(formula)?, &formula.ty));
         }
         let mut fields = Vec::new();
         for (name, (value, ty)) in values {
-            let Some(attribute) = attributes
+            let Some(attribute) = class
+                .attributes
                 .get(&name)
                 .filter(|attribute| matches!(attribute.role, Role::Static | Role::Dynamic))
             else {

@@ -15,6 +15,7 @@ pub use relations::{RELATIONS, Relation};
 
 use super::Tables;
 use super::declarations::{ByName, Declarations};
+use super::section::Section;
 use crate::language::{Checker, Formula, Scope};
 use crate::model::Type;
 use crate::source::{Entry, Error};
@@ -28,13 +29,13 @@ pub(super) struct Declared {
 
 impl Declared {
     pub fn of(all: &Declarations) -> Self {
-        let mut dependencies: Vec<_> = all.dependencies.values().cloned().collect();
+        let mut dependencies: Vec<_> = all[Section::Dependency].values().cloned().collect();
         dependencies
-            .sort_by_key(|entry| std::cmp::Reverse(all.layers[&("dependency", entry.key.clone())]));
+            .sort_by_key(|entry| std::cmp::Reverse(all.height(Section::Dependency, &entry.key)));
         Self {
-            operations: all.operations.clone(),
+            operations: all[Section::Operation].clone(),
             dependencies,
-            misfits: all.misfits.clone(),
+            misfits: all[Section::Misfit].clone(),
         }
     }
 }

@@ -1,107 +1,75 @@
-//! Reading a lookup table's rows: through a mapping if one knows the file, or else by column names.
+//! Reading the records of a lookup table from its files: through a mapping if one knows the file,
+//! or else by the names of the columns.
 
 use std::path::Path;
 
-use rustc_hash::FxHashMap;
-use serde::Serialize;
-
-use super::declarations::RowSource;
-use super::mapping::{self, Mapped};
-use super::{Phase, Reader, Tables};
-use crate::model::{ClassId, Feature, Type, Units, Value};
+use super::{Records, Skipped, WrittenRow};
+use crate::model::{ClassId, Type, Units};
 use crate::source::records::{Body, Document, Grid};
-use crate::source::{Content, Diagnostic, Location, Node};
+use crate::source::{Content, Diagnostic, Node};
+use crate::tables::layer::RowSource;
+use crate::tables::{Tables, mapping};
 
 /// A column that gives each row's unit of length.
 const UNIT_COLUMNS: [&str; 2] = ["unit", "units"];
 
-/// What was read and is in no row.
-#[derive(Clone, Debug, Default, Serialize)]
-pub struct Omissions {
-    pub skipped: Vec<Skipped>,
-    pub ignored_columns: Vec<String>,
-}
-
-#[derive(Clone, Debug, Serialize)]
-pub struct Skipped {
-    pub name: String,
-    pub reason: String,
-}
-
-/// `given_units` is for files from the command line that do not state their own.
-pub fn read(
-    table: ClassId,
-    sources: &[RowSource],
-    given_units: Option<Units>,
-    tables: &Tables,
-    errors: &mut Vec<Diagnostic>,
-) -> (Value, Omissions) {
-    let mut rows = Rows::new(table, tables, errors);
-    let (mut documents, mut units) = (Vec::new(), None);
-    for source in sources {
-        let opened = match source {
-            RowSource::Inline(node) => {
-                node.list(rows.errors)
-                    .iter()
-                    .for_each(|record| rows.add_written(record, Units::default()));
-                continue;
-            }
-            RowSource::Builtin(source) => {
-                let document =
-                    Document::of_text(Path::new(&source.name), source.clone(), &rows.columns);
-                document
-                    .map(|document| rows.add_plain(&[&document], None))
-                    .map(|()| Vec::new())
-            }
-            RowSource::File(path) => Document::open(&tables.options.files, path, &rows.columns),
-            RowSource::Given(path) => {
-                units = given_units;
-                Document::open(&tables.options.files, path, &rows.columns)
-            }
-        };
-        documents.extend(
-            opened
-                .map_err(|error| rows.errors.extend(error.into_diagnostics()))
-                .into_iter()
-                .flatten(),
-        );
-    }
-    rows.add_documents(documents, given_units, units);
-    (rows.rows.into_iter().collect(), rows.omissions)
-}
-
-pub struct Rows<'a> {
+pub struct RecordReader<'a> {
     table: ClassId,
     tables: &'a Tables,
+    /// The names that a header may use, old ones too.
     pub columns: Vec<&'a str>,
-    rows: Vec<Feature>,
-    names: FxHashMap<String, Location>,
-    /// How often a mapping has given each name.
-    repeats: FxHashMap<String, usize>,
-    omissions: Omissions,
+    pub records: Records,
     errors: &'a mut Vec<Diagnostic>,
 }
 
-impl<'a> Rows<'a> {
+impl<'a> RecordReader<'a> {
     pub fn new(table: ClassId, tables: &'a Tables, errors: &'a mut Vec<Diagnostic>) -> Self {
-        let declared = tables.classes[table]
-            .attributes
-            .values()
-            .filter(|column| !column.hidden);
-        let columns = declared.map(|column| column.name.as_str()).collect();
+        let class = &tables.classes[table];
+        let declared = class.attributes.values().filter(|column| !column.hidden);
+        let old_names = class.aliases.iter().map(|(old, _)| old.as_str());
+        let names = declared.map(|column| column.name.as_str());
         Self {
             table,
             tables,
-            columns,
-            rows: Vec::new(),
-            names: FxHashMap::default(),
-            repeats: FxHashMap::default(),
-            omissions: Omissions::default(),
+            columns: names.chain(old_names).collect(),
+            records: Records::default(),
             errors,
         }
     }
 
-    /// `asked` serves the mappings that must be told the unit, and `units` any file.
+    pub fn read(mut self, sources: &[RowSource]) -> Records {
+        let options = &self.tables.options;
+        let (mut documents, mut units) = (Vec::new(), None);
+        for source in sources {
+            let opened = match source {
+                RowSource::Inline(node) => {
+                    for record in node.list(self.errors) {
+                        self.add_written(record.clone(), Units::default());
+                    }
+                    self.records.inline = self.records.written.len();
+                    continue;
+                }
+                RowSource::BuiltIn(source) => {
+                    Document::of_text(Path::new(&source.name), source.clone(), &self.columns)
+                        .map(|document| self.add_plain(&[&document], None))
+                        .map(|()| Vec::new())
+                }
+                RowSource::File(path) => Document::open(&options.files, path, &self.columns),
+                RowSource::Given(path) => {
+                    units = options.units;
+                    Document::open(&options.files, path, &self.columns)
+                }
+            };
+            match opened {
+                Ok(opened) => documents.extend(opened),
+                Err(error) => self.errors.extend(error.into_diagnostics()),
+            }
+        }
+        self.add_documents(documents, options.units, units);
+        self.records
+    }
+
+    /// `asked` is the unit for the mappings that must be told one, and `units` is for any other file.
     pub fn add_documents(
         &mut self,
         mut documents: Vec<Document>,
@@ -121,11 +89,8 @@ impl<'a> Rows<'a> {
             units.unwrap_or_default(),
             self.errors,
         );
-        self.omissions.skipped.extend(outcome.skipped);
-        outcome
-            .records
-            .into_iter()
-            .for_each(|mapped| self.add_mapped(mapped));
+        self.records.omissions.skipped.extend(outcome.skipped);
+        self.records.mapped.extend(outcome.records);
         for file in outcome.unknown.chunk_by(|a, b| a.path == b.path) {
             let is_used = documents
                 .iter()
@@ -146,10 +111,14 @@ impl<'a> Rows<'a> {
     }
 
     fn skip(&mut self, name: String, reason: String) {
-        self.omissions.skipped.push(Skipped { name, reason });
+        self.records
+            .omissions
+            .skipped
+            .push(Skipped { name, reason });
     }
 
-    /// A file in our own terms. Of a workbook, the sheet with the table's name, or all that fit.
+    /// Reads a file that has the table's own columns. Of a workbook, it reads the sheet with the
+    /// table's name, or else all sheets that have those columns.
     fn add_plain(&mut self, sheets: &[&Document], units: Option<Units>) {
         let name = self.tables.classes[self.table].name;
         let is_named = |document: &Document| {
@@ -202,7 +171,7 @@ impl<'a> Rows<'a> {
             .next()
             .map_or(&[][..], |list| list.value.list(self.errors))
         {
-            self.add_written(record, units.unwrap_or_default());
+            self.add_written(record.clone(), units.unwrap_or_default());
         }
         self.errors.extend(lists.next().map(|second| {
             second
@@ -218,17 +187,19 @@ impl<'a> Rows<'a> {
                     .help("its first row names the columns"),
             );
         }
+        let table = &self.tables.classes[self.table];
         let (before, mut found) = (self.errors.len(), Vec::new());
         for column in grid.columns() {
             let is_near =
                 |known: &&&str| strsim::damerau_levenshtein(known, &column.key) <= known.len() / 4;
             if self.columns.contains(&column.key.as_str()) {
-                self.errors.extend(found.contains(&column.key).then(|| {
+                let name = table.present_name(&column.key);
+                self.errors.extend(found.contains(&name).then(|| {
                     column
                         .location
                         .error(format!("the column `{}` stands twice", column.key))
                 }));
-                found.push(column.key);
+                found.push(name);
             } else if let Some(meant) = self
                 .columns
                 .iter()
@@ -254,13 +225,13 @@ impl<'a> Rows<'a> {
                         .help(format!("write it like `{meant} (mm)`")),
                 );
             } else if !UNIT_COLUMNS.contains(&column.key.as_str()) {
-                self.omissions.ignored_columns.push(column.heading);
+                self.records.omissions.ignored_columns.push(column.heading);
             }
         }
-        let declared = &self.tables.classes[self.table].attributes;
-        if let Some(missing) = declared
+        if let Some(missing) = table
+            .attributes
             .values()
-            .find(|column| column.required && !found.iter().any(|key| column.name == *key))
+            .find(|column| column.required && !found.contains(&column.name))
             .filter(|_| self.errors.len() == before)
         {
             self.errors.push(self.unknown(
@@ -281,8 +252,8 @@ impl<'a> Rows<'a> {
                 .unwrap_or(units);
             if let Content::Table(entries) = &mut record.content {
                 for entry in entries.iter() {
-                    let is_number = declared
-                        .get(&ustr::ustr(&entry.key))
+                    let is_number = table
+                        .attribute(&entry.key)
                         .is_some_and(|column| matches!(column.ty, Type::Number(_)));
                     let doubt = entry
                         .value
@@ -301,76 +272,19 @@ impl<'a> Rows<'a> {
                 }
                 entries.retain(|entry| self.columns.contains(&entry.key.as_str()));
             }
-            self.add_written(&record, units);
+            self.add_written(record, units);
         }
     }
 
-    fn add_written(&mut self, record: &Node, units: Units) {
-        let mut reader = Reader {
-            tables: self.tables,
-            units,
-            errors: self.errors,
-        };
-        let Some(row) = reader.feature(self.table, record, &[], Phase::Placed) else {
-            return;
-        };
-        if !row.name().is_empty()
-            && let Some(first) = self
-                .names
-                .insert(row.name().to_owned(), record.location.clone())
-        {
-            self.errors.push(
-                record
-                    .location
-                    .error(format!("two rows are named `{}`", row.name()))
-                    .help(format!("the first is at {first}")),
-            );
-        }
-        self.rows.push(row);
-    }
-
-    /// A value that cannot be read is a mistake, but a record that says too little is only skipped.
-    fn add_mapped(
-        &mut self,
-        Mapped {
-            record,
-            units,
-            label,
-            ..
-        }: Mapped,
-    ) {
-        let declared = self.tables.classes[self.table].attributes.values();
-        if let Some(missing) = declared
-            .into_iter()
-            .find(|column| column.required && record.get(&column.name).is_none())
-        {
-            return self.skip(label, format!("it has no `{}`", missing.name));
-        }
-        let Some(mut row) = (Reader {
-            tables: self.tables,
-            units,
-            errors: self.errors,
-        })
-        .attributes(self.table, &record, &[]) else {
-            return;
-        };
-        let name = row.name().to_owned();
-        let count = self.repeats.entry(name.clone()).or_default();
-        while !name.is_empty() && self.names.contains_key(row.name()) {
-            *count += 1;
-            row.set("name", format!("{name} ({})", *count + 1));
-        }
-        match self.tables.complete(
-            &mut row,
-            Phase::Placed,
-            self.tables.context(Units::default()),
-        ) {
-            Ok(()) => {
-                self.names.insert(row.name().to_owned(), record.location);
-                self.rows.push(row);
+    fn add_written(&mut self, mut cells: Node, units: Units) {
+        if let Content::Table(entries) = &mut cells.content {
+            let table = &self.tables.classes[self.table];
+            for (old, present) in &table.aliases {
+                let renamed = entries.iter_mut().filter(|entry| entry.key == old.as_str());
+                renamed.for_each(|entry| entry.key = present.to_string());
             }
-            Err(objection) => self.skip(label, objection.message),
         }
+        self.records.written.push(WrittenRow { cells, units });
     }
 }
 

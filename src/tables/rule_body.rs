@@ -156,11 +156,8 @@ impl<'b> Body<'b, '_> {
 
     pub fn settings(&mut self) {
         for entry in self.entries("set") {
-            if self
-                .items
-                .iter()
-                .any(|item| item.name == entry.key.as_str())
-            {
+            let name = self.checker.classes[self.output].present_name(&entry.key);
+            if self.items.iter().any(|item| item.name == name) {
                 self.checker.errors.push(
                     entry
                         .location
@@ -195,7 +192,7 @@ impl<'b> Body<'b, '_> {
             value,
         } = entry;
         let class = &self.checker.classes[class];
-        let error = match class.attributes.get(&ustr(key)) {
+        let error = match class.attribute(key) {
             Some(attribute) if allowed(attribute) => {
                 return Some((
                     attribute.name,

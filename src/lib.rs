@@ -17,6 +17,8 @@
 //! # }
 //! ```
 //!
+//! [`Product::from_bytes`] and [`Product::from_files`] read a design from memory instead.
+//!
 //! Bad input is an [`Error`] that displays each mistake with its file and line. Whatever is well
 //! formed but cannot be made is a [`Finding`] in a plan that is otherwise complete.
 //!
@@ -39,6 +41,7 @@ mod quantity;
 mod reason;
 mod report;
 mod sequence;
+mod service;
 mod source;
 mod store;
 mod tables;

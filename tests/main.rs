@@ -12,6 +12,7 @@ mod company_tables;
 mod docs;
 mod documents;
 mod holes;
+mod in_memory;
 mod inspection;
 mod invariants;
 mod joints;

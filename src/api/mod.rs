@@ -9,10 +9,10 @@ use std::time::Duration;
 
 pub use plan::Plan;
 
-use crate::plan::Request;
 use crate::sequence::Budget;
-use crate::source::Files;
-use crate::{Error, TableOptions, import, tables};
+use crate::service::{self, Input, PlanRequest};
+use crate::source::{Copies, Diagnostic, name_of};
+use crate::{Error, TableOptions, tables};
 
 /// Checked reasoning tables: classes, rules and lookup tables. Clones share them.
 #[derive(Clone)]
@@ -42,7 +42,7 @@ impl Tables {
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     material: Option<String>,
-    overrides: import::Overrides,
+    quantity: Option<u32>,
     views: Vec<String>,
     time_limit: Option<Duration>,
 }
@@ -58,7 +58,7 @@ impl Options {
     /// The size of the lot, over which setups are shared. It is at least one.
     #[must_use]
     pub fn quantity(mut self, pieces: u32) -> Self {
-        self.overrides.quantity = Some(pieces.max(1));
+        self.quantity = Some(pieces.max(1));
         self
     }
 
@@ -75,6 +75,18 @@ impl Options {
     pub fn time_limit(mut self, limit: Duration) -> Self {
         self.time_limit = Some(limit);
         self
+    }
+
+    fn request(&self) -> PlanRequest<'static> {
+        PlanRequest {
+            views: self.views.clone(),
+            material: self.material.clone(),
+            quantity: self.quantity,
+            budget: Budget {
+                time: self.time_limit,
+                ..Budget::default()
+            },
+        }
     }
 }
 
@@ -94,10 +106,74 @@ impl Product {
     ///
     /// If a file cannot be read, or describes something that makes no sense.
     pub fn load(path: impl AsRef<Path>, tables: &Tables, options: &Options) -> Result<Self, Error> {
-        let origin = import::Origin::new(Files::default(), path.as_ref(), options.material.clone());
-        let design = crate::plan::Product::load(&origin, &tables.0, &options.overrides)?;
+        Self::read(&Input::File(path.as_ref().to_owned()), tables, options)
+    }
+
+    /// Reads a part file, an assembly file or a STEP model from memory. The extension of `name` says
+    /// which it is, and messages call it by that name. The disk is never touched.
+    ///
+    /// ```
+    /// use featurewright::{Options, Product, Tables};
+    ///
+    /// # fn main() -> Result<(), featurewright::Error> {
+    /// let part = r#"
+    ///     name = "spacer"
+    ///     material = "6061-T6"
+    ///     feature = [
+    ///         { name = "body", class = "box", size = [40, 30, 10] },
+    ///         { name = "bore", class = "hole", at = [20, 15, 10], axis = "-z", diameter = 8, depth = "through" },
+    ///     ]
+    /// "#;
+    /// let product = Product::from_bytes("spacer.toml", part, &Tables::builtin()?, &Options::default())?;
+    /// assert!(product.derive()?.to_text().contains("drill 8"));
+    /// # Ok(())
+    /// # }
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If it names another file, for which there is [`Product::from_files`], or describes something
+    /// that makes no sense.
+    pub fn from_bytes(
+        name: impl AsRef<Path>,
+        bytes: impl AsRef<[u8]>,
+        tables: &Tables,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        Self::from_files(&name, [(&name, bytes)], tables, options)
+    }
+
+    /// Reads the file `name` from among `files`, which are paths with their contents. An assembly
+    /// finds its parts there, and a part its STEP model, by paths from the file's own folder. The disk
+    /// is never touched, whatever paths the files name.
+    ///
+    /// # Errors
+    ///
+    /// If a file that is needed is not among them, if two have the same path, or if they describe
+    /// something that makes no sense.
+    pub fn from_files(
+        name: impl AsRef<Path>,
+        files: impl IntoIterator<Item = (impl AsRef<Path>, impl AsRef<[u8]>)>,
+        tables: &Tables,
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let mut copies = Copies::new();
+        for (path, bytes) in files {
+            let path = name_of(path.as_ref());
+            if copies.insert(path.clone(), bytes.as_ref().into()).is_some() {
+                return Err(Diagnostic::new(format!("`{path}` is given twice")).into());
+            }
+        }
+        Self::read(
+            &Input::Memory(name.as_ref().to_owned(), copies),
+            tables,
+            options,
+        )
+    }
+
+    fn read(input: &Input, tables: &Tables, options: &Options) -> Result<Self, Error> {
         Ok(Self {
-            design,
+            design: service::load(input, &tables.0, &options.request())?,
             tables: tables.clone(),
             options: options.clone(),
         })
@@ -107,21 +183,11 @@ impl Product {
     ///
     /// # Errors
     ///
-    /// If the tables have no such view. What cannot be made is a [`Finding`], not an error.
+    /// If the tables have no such view. What cannot be made is a [`Finding`](crate::Finding), not an
+    /// error.
     pub fn derive(self) -> Result<Plan, Error> {
-        let Options {
-            views, time_limit, ..
-        } = self.options;
-        let request = Request {
-            views,
-            budget: Budget {
-                time: time_limit,
-                ..Budget::default()
-            },
-            ..Request::default()
-        };
         Ok(Plan {
-            derived: crate::plan::derive(self.design, &self.tables.0, &request)?,
+            derived: service::derive(self.design, &self.tables.0, &self.options.request())?,
             tables: self.tables,
         })
     }

@@ -1,12 +1,13 @@
-//! The command line.
+//! The commands and their options. The doc comments here are the text of `--help`.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 
-use super::stored::Stored;
+use super::stored_arguments::Stored;
 use crate::change::Guidance;
+use crate::service;
 use crate::tables::TableOptions;
 
 /// Derives manufacturing, assembly and inspection plans from design features.
@@ -199,6 +200,16 @@ pub struct Lineage {
     pub parent: Option<String>,
     #[command(flatten)]
     pub matches: Matches,
+}
+
+impl Lineage {
+    pub fn to_service(&self) -> service::Lineage {
+        service::Lineage {
+            alias: self.alias.clone(),
+            parent: self.parent.clone(),
+            guidance: self.matches.guidance(),
+        }
+    }
 }
 
 #[derive(Args)]

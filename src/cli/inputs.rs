@@ -1,8 +1,24 @@
-//! The files that the command line's inputs stand for.
+//! What the command line's inputs stand for: files, folders of files, or stored parts.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use crate::import::is_step;
+use crate::service::Input;
 use crate::source::{Diagnostic, Error, has_extension};
+
+fn has_design_extension(path: &Path) -> bool {
+    has_extension(path, "toml") || is_step(path)
+}
+
+/// With a repository, whatever is not a file and is not named like one is a stored part.
+pub fn input(argument: &Path, has_repository: bool) -> Input {
+    match argument.to_str() {
+        Some(part) if has_repository && !argument.exists() && !has_design_extension(argument) => {
+            Input::Stored(part.to_owned())
+        }
+        _ => Input::File(argument.to_owned()),
+    }
+}
 
 /// A folder stands for the part and assembly files directly in it, sorted by name.
 pub fn files(inputs: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
@@ -24,9 +40,7 @@ pub fn files(inputs: &[PathBuf]) -> Result<Vec<PathBuf>, Error> {
                 .collect::<Result<Vec<_>, _>>()
         });
         let mut found = entries.map_err(unreadable)?;
-        found.retain(|path| {
-            (has_extension(path, "toml") || crate::import::is_step(path)) && !path.is_dir()
-        });
+        found.retain(|path| has_design_extension(path) && !path.is_dir());
         found.sort();
         if found.is_empty() {
             return Err(Diagnostic::new(format!(

@@ -34,7 +34,7 @@ mod tests;
 mod tie_break;
 mod window;
 
-pub use file::{InstanceError, Sequenced, SequencedStep, read_instance};
+pub use file::{Instance, InstanceError, Sequenced, SequencedStep, read_instance};
 pub use problem::{
     Budget, Cost, Machine, Mode, Problem, Progress, ScheduledStep, Solution, Step, Task, Unsolvable,
 };

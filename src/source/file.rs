@@ -59,19 +59,23 @@ impl Source {
 }
 
 pub fn read_bytes(path: &Path) -> Result<Vec<u8>, Diagnostic> {
-    let unreadable = |cause: &dyn fmt::Display| {
-        Diagnostic::new(format!("cannot read `{}`: {cause}", path.display()))
-    };
-    let (limit, mut bytes) = (MAX_FILE_MIB << 20, Vec::new());
+    let mut bytes = Vec::new();
     File::open(path)
-        .and_then(|file| file.take(limit + 1).read_to_end(&mut bytes))
-        .map_err(|error| unreadable(&error))?;
-    if bytes.len() as u64 > limit {
-        return Err(unreadable(&format!(
-            "it is larger than the limit of {MAX_FILE_MIB} MiB"
-        )));
+        .and_then(|file| file.take((MAX_FILE_MIB << 20) + 1).read_to_end(&mut bytes))
+        .map_err(|error| unreadable(path, &error))?;
+    within_size_limit(path, bytes)
+}
+
+pub fn within_size_limit(path: &Path, bytes: Vec<u8>) -> Result<Vec<u8>, Diagnostic> {
+    if bytes.len() as u64 > MAX_FILE_MIB << 20 {
+        let cause = format!("it is larger than the limit of {MAX_FILE_MIB} MiB");
+        return Err(unreadable(path, &cause));
     }
     Ok(bytes)
+}
+
+fn unreadable(path: &Path, cause: &dyn fmt::Display) -> Diagnostic {
+    Diagnostic::new(format!("cannot read `{}`: {cause}", path.display()))
 }
 
 pub fn has_extension(path: &Path, extension: &str) -> bool {

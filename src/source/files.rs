@@ -1,4 +1,4 @@
-//! Where files come from: the disk, the disk with a copy kept of each, or such copies alone.
+//! Where files come from: the disk, a repository's stored copies, or a caller's memory.
 
 use std::any::Any;
 use std::collections::{BTreeMap, BTreeSet};
@@ -7,18 +7,19 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use super::file::read_bytes;
+use super::file::{read_bytes, within_size_limit};
 use super::{Diagnostic, Source};
 
-/// By path, with `/` between folders. A name that starts with a colon is of no file.
+/// The contents of files by their path, as [`name_of`] writes it. A name that starts with a colon
+/// is not a file's: it is of a text that [`Files::keep`] was given.
 pub type Copies = BTreeMap<String, Arc<[u8]>>;
 
 /// Clones share what has been read.
 #[derive(Clone, Default)]
-pub struct Files(Arc<Shelf>);
+pub struct Files(Arc<Shared>);
 
 #[derive(Default)]
-struct Shelf {
+struct Shared {
     mode: Mode,
     copies: Mutex<Copies>,
     parsed: Mutex<BTreeMap<String, Arc<dyn Any + Send + Sync>>>,
@@ -28,24 +29,37 @@ struct Shelf {
 enum Mode {
     #[default]
     Disk,
+    /// The disk, with a copy kept of each file that is read, so that a plan can be stored with them.
     Recording,
+    /// Only the copies that a plan was stored with.
     Stored,
+    /// Only the files that a caller has given. They can be stored like recorded ones.
+    Given,
 }
 
 impl Files {
-    pub fn recording() -> Self {
-        Self(Arc::new(Shelf {
-            mode: Mode::Recording,
-            ..Shelf::default()
+    fn new(mode: Mode, copies: Copies) -> Self {
+        Self(Arc::new(Shared {
+            mode,
+            copies: Mutex::new(copies),
+            ..Shared::default()
         }))
     }
 
+    pub fn recording() -> Self {
+        Self::new(Mode::Recording, Copies::new())
+    }
+
     pub fn stored(copies: Copies) -> Self {
-        Self(Arc::new(Shelf {
-            mode: Mode::Stored,
-            copies: Mutex::new(copies),
-            ..Shelf::default()
-        }))
+        Self::new(Mode::Stored, copies)
+    }
+
+    pub fn given(copies: Copies) -> Self {
+        Self::new(Mode::Given, copies)
+    }
+
+    fn uses_disk(&self) -> bool {
+        matches!(self.0.mode, Mode::Disk | Mode::Recording)
     }
 
     /// Whether the two are clones.
@@ -63,7 +77,7 @@ impl Files {
 
     /// Keeps what stands in for a file, such as the text that a model was imported as.
     pub fn keep(&self, name: &str, bytes: &[u8]) {
-        if self.0.mode == Mode::Recording {
+        if matches!(self.0.mode, Mode::Recording | Mode::Given) {
             lock(&self.0.copies).insert(format!(":{name}"), bytes.into());
             lock(&self.0.parsed).retain(|key, _| !key.starts_with("text "));
         }
@@ -82,7 +96,8 @@ impl Files {
         }
     }
 
-    /// A file's bytes, which `load` takes from the disk. `None` if it is not among stored ones.
+    /// A file's bytes: its copy if there is one, or else what `load` reads from the disk. `None` if
+    /// there is no copy and the disk is not used.
     pub fn read_with<E>(
         &self,
         path: &Path,
@@ -91,7 +106,7 @@ impl Files {
         let copy = lock(&self.0.copies)
             .get(&name_of(path))
             .map(|bytes| Ok(bytes.to_vec()));
-        if copy.is_some() || self.is_stored() {
+        if copy.is_some() || !self.uses_disk() {
             return copy;
         }
         Some(load().inspect(|bytes| {
@@ -103,20 +118,32 @@ impl Files {
 
     pub fn read(&self, path: &Path) -> Result<Vec<u8>, Diagnostic> {
         let missing = || {
-            Err(Diagnostic::new(format!(
-                "`{}` is not among the stored files",
-                path.display()
-            )))
+            Diagnostic::new(format!(
+                "`{}` is not among {}",
+                path.display(),
+                self.description()
+            ))
         };
-        self.read_with(path, || read_bytes(path))
-            .unwrap_or_else(missing)
+        let bytes = self
+            .read_with(path, || read_bytes(path))
+            .ok_or_else(missing)??;
+        within_size_limit(path, bytes)
+    }
+
+    /// What a message calls these files, if one is missing among them.
+    pub fn description(&self) -> &'static str {
+        if self.is_stored() {
+            "the stored files"
+        } else {
+            "the given files"
+        }
     }
 
     pub fn source(&self, path: &Path) -> Result<Arc<Source>, Diagnostic> {
         Source::decoded(path.display().to_string(), &self.read(path)?)
     }
 
-    /// What `parse` makes of a file, once for each `kind`: `text` or `model`.
+    /// What `parse` makes of a file. It is called once for each file and `kind`, `text` or `model`.
     pub fn parsed<T: Any + Send + Sync, E>(
         &self,
         kind: &str,
@@ -137,24 +164,24 @@ impl Files {
     }
 
     pub fn is_file(&self, path: &Path) -> bool {
-        if self.is_stored() {
-            lock(&self.0.copies).contains_key(&name_of(path))
-        } else {
+        if self.uses_disk() {
             path.is_file()
+        } else {
+            lock(&self.0.copies).contains_key(&name_of(path))
         }
     }
 
     pub fn is_folder(&self, path: &Path) -> bool {
-        if self.is_stored() {
-            self.list(path).is_ok_and(|paths| !paths.is_empty())
-        } else {
+        if self.uses_disk() {
             path.is_dir()
+        } else {
+            self.list(path).is_ok_and(|paths| !paths.is_empty())
         }
     }
 
     /// What a folder holds, sorted, without hidden files and editors' drafts.
     pub fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
-        let names: BTreeSet<_> = if self.is_stored() {
+        let names: BTreeSet<_> = if !self.uses_disk() {
             let prefix = name_of(folder);
             let first = |name: &String| match Path::new(name)
                 .strip_prefix(&prefix)
@@ -178,11 +205,9 @@ impl Files {
         Ok(shown.map(|name| folder.join(name)).collect())
     }
 
-    /// The same for one file by whatever path it is named.
+    /// A path that is the same for one file, by whichever path it is named.
     pub fn identity(&self, path: &Path) -> PathBuf {
-        let real = (!self.is_stored())
-            .then(|| path.canonicalize().ok())
-            .flatten();
+        let real = self.uses_disk().then(|| path.canonicalize().ok()).flatten();
         real.unwrap_or_else(|| name_of(path).into())
     }
 }

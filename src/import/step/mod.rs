@@ -79,7 +79,7 @@ pub fn read(files: &Files, path: &Path) -> Result<StepModel, Diagnostic> {
         let stem = owned.file_stem().unwrap_or_default().to_string_lossy();
         let bytes = files
             .read_with(&owned, || file::load(&owned))
-            .ok_or_else(|| Refusal::new("it is not among the stored files"))??;
+            .ok_or_else(|| Refusal::new(format!("it is not among {}", files.description())))??;
         interpret(&file::parse(bytes)?, &stem)
     })
     .map_err(|refusal| refusal.of_file(path))

@@ -1,4 +1,4 @@
-//! Plans against published values. These run when `FEATUREWRIGHT_REFERENCE` names their folder.
+//! Plans against published values. `FEATUREWRIGHT_REFERENCE` names their folder.
 
 use std::collections::HashMap;
 use std::f64::consts::PI;
@@ -20,15 +20,13 @@ const MATERIALS: [(&str, &str); 6] = [
 
 type Row = HashMap<String, String>;
 
-fn rows(file: &str) -> Option<Vec<Row>> {
-    let path = std::path::Path::new(&std::env::var_os("FEATUREWRIGHT_REFERENCE")?).join(file);
-    Some(
-        csv::Reader::from_path(path)
-            .unwrap()
-            .deserialize()
-            .map(Result::unwrap)
-            .collect(),
-    )
+fn rows(file: &str) -> Vec<Row> {
+    let folder =
+        std::env::var_os("FEATUREWRIGHT_REFERENCE").expect("FEATUREWRIGHT_REFERENCE is set");
+    let mut reader = csv::Reader::from_path(std::path::Path::new(&folder).join(file)).unwrap();
+    let rows: Vec<_> = reader.deserialize().map(Result::unwrap).collect();
+    assert!(!rows.is_empty(), "{file} has no rows");
+    rows
 }
 
 fn cell(row: &Row, column: &str) -> f64 {
@@ -36,12 +34,13 @@ fn cell(row: &Row, column: &str) -> f64 {
 }
 
 #[test]
+#[ignore = "needs FEATUREWRIGHT_REFERENCE"]
 fn tap_drills_equal_the_reference() {
     for (file, column, scale) in [
         ("tap-drills-metric.csv", "drill_mm", 1.0),
         ("tap-drills-unified.csv", "drill_in", 25.4),
     ] {
-        let Some(rows) = rows(file) else { return };
+        let rows = rows(file);
         let hole = |(index, row): (usize, &Row)| {
             let depth = (cell(row, column) * scale).ceil();
             format!(
@@ -77,10 +76,9 @@ fn tap_drills_equal_the_reference() {
 }
 
 #[test]
+#[ignore = "needs FEATUREWRIGHT_REFERENCE"]
 fn torques_lie_within_the_reference() {
-    let Some(rows) = rows("torque-8.8.csv") else {
-        return;
-    };
+    let rows = rows("torque-8.8.csv");
     let table = Shop::new()
         .run(&["table", "torques", "--format", "json"])
         .json();
@@ -135,13 +133,14 @@ fn assert_within(value: f64, low: f64, high: f64, step: &Value) {
 }
 
 #[test]
+#[ignore = "needs FEATUREWRIGHT_REFERENCE"]
 fn speeds_feeds_and_power_lie_within_the_reference() {
-    let Some(((speeds, feeds), forces)) = rows("cutting-speed.csv")
-        .zip(rows("feed-per-tooth.csv"))
-        .zip(rows("specific-cutting-force.csv"))
-    else {
-        return;
-    };
+    let [speeds, feeds, forces] = [
+        "cutting-speed.csv",
+        "feed-per-tooth.csv",
+        "specific-cutting-force.csv",
+    ]
+    .map(rows);
     for (group, material) in MATERIALS {
         for (tool_material, cutter) in [("hss", 6.35), ("carbide", 6.35), ("carbide", 12.7)] {
             let plan = cuts(material, tool_material, cutter);

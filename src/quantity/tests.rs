@@ -122,11 +122,10 @@ fn deviations_grow_with_size_and_letter() {
     }
 }
 
-/// The rows of a CSV file in the folder that `FEATUREWRIGHT_REFERENCE` names; none if it is unset.
+/// The rows of a CSV file in the folder that `FEATUREWRIGHT_REFERENCE` names.
 fn reference(file: &str) -> Vec<Vec<String>> {
-    let Some(folder) = std::env::var_os("FEATUREWRIGHT_REFERENCE") else {
-        return Vec::new();
-    };
+    let folder =
+        std::env::var_os("FEATUREWRIGHT_REFERENCE").expect("FEATUREWRIGHT_REFERENCE is set");
     let text = std::fs::read_to_string(Path::new(&folder).join(file)).unwrap();
     let cells = |line: &str| line.split(',').map(String::from).collect();
     let rows: Vec<_> = text.lines().skip(1).map(cells).collect();
@@ -135,6 +134,7 @@ fn reference(file: &str) -> Vec<Vec<String>> {
 }
 
 #[test]
+#[ignore = "needs FEATUREWRIGHT_REFERENCE"]
 fn fits_agree_with_the_reference() {
     for row in reference("iso286.csv") {
         let [size, lower, upper] = [0, 2, 3].map(|column| row[column].parse::<f64>().unwrap());
@@ -151,6 +151,7 @@ fn fits_agree_with_the_reference() {
 }
 
 #[test]
+#[ignore = "needs FEATUREWRIGHT_REFERENCE"]
 fn general_tolerances_agree_with_the_reference() {
     for row in reference("iso2768-linear.csv") {
         let [over, up_to] = [0, 1].map(|column| row[column].parse::<f64>().unwrap());

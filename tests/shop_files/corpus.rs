@@ -7,8 +7,9 @@ use serde_json::Value;
 
 use crate::support::{Plan, run};
 
-fn corpus() -> Option<PathBuf> {
-    std::env::var_os("FEATUREWRIGHT_CORPUS").map(|folder| Path::new(&folder).join("tools"))
+fn corpus() -> PathBuf {
+    let folder = std::env::var_os("FEATUREWRIGHT_CORPUS").expect("FEATUREWRIGHT_CORPUS is set");
+    Path::new(&folder).join("tools")
 }
 
 fn below(path: &Path) -> Vec<PathBuf> {
@@ -36,8 +37,9 @@ fn entries(path: &Path) -> Option<usize> {
 }
 
 #[test]
+#[ignore = "needs FEATUREWRIGHT_CORPUS"]
 fn every_library_loads_and_accounts_for_each_entry() {
-    let Some(corpus) = corpus() else { return };
+    let corpus = corpus();
     let is = |path: &Path, extensions: &[&str]| {
         path.extension()
             .is_some_and(|found| extensions.iter().any(|wanted| found == *wanted))
@@ -76,8 +78,9 @@ fn every_library_loads_and_accounts_for_each_entry() {
 }
 
 #[test]
+#[ignore = "needs FEATUREWRIGHT_CORPUS"]
 fn a_sample_is_planned_with_the_fusion_library() {
-    let Some(corpus) = corpus() else { return };
+    let corpus = corpus();
     let table = format!(
         "tools={}",
         corpus.join("fusion/all-types-mm.json").display()

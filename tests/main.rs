@@ -17,6 +17,7 @@ mod inspection;
 mod invariants;
 mod joints;
 mod milling;
+mod project;
 mod query;
 mod random_parts;
 mod reference;

@@ -23,7 +23,8 @@
 //! formed but cannot be made is a [`Finding`] in a plan that is otherwise complete.
 //!
 //! A company's own rules, tools and machines are laid over the built-in ones with
-//! [`TableOptions`]. [`Plan::to_json`] has every feature with its attributes and provenance.
+//! [`TableOptions`]. [`Plan::parts`] gives the setups, steps and checks as types, and
+//! [`Plan::to_json`] has every feature with its attributes and provenance.
 
 mod analysis;
 mod api;
@@ -46,7 +47,7 @@ mod source;
 mod store;
 mod tables;
 
-pub use api::{Options, Plan, Product, Tables};
+pub use api::{AssemblyStep, Check, Options, PartPlan, Plan, Product, Setup, Step, Stock, Tables};
 #[doc(hidden)]
 pub use cli::main as cli_main;
 pub use model::{Finding, Severity};

@@ -27,5 +27,6 @@ mod samples;
 mod shop_files;
 mod step;
 mod turning;
+mod typed_plan;
 mod upgrade;
 mod workholding;

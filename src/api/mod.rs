@@ -1,5 +1,7 @@
 //! The public face of the library. All that is here is a promise, so it stays small.
 
+mod assembly_step;
+mod part_plan;
 mod plan;
 
 use std::fmt;
@@ -7,6 +9,8 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
+pub use assembly_step::AssemblyStep;
+pub use part_plan::{Check, PartPlan, Setup, Step, Stock};
 pub use plan::Plan;
 
 use crate::sequence::Budget;

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::Tables;
+use super::{AssemblyStep, PartPlan, Tables};
 use crate::{Error, Finding, report};
 
 /// How to make, assemble and inspect a product, and what stands in the way.
@@ -17,6 +17,56 @@ impl Plan {
     /// What could not be planned, then the warnings and notes.
     pub fn findings(&self) -> &[Finding] {
         &self.derived.findings
+    }
+
+    /// The plan of each part that is made. Look at the [findings](Self::findings) first: a feature
+    /// with an error may have no steps.
+    ///
+    /// ```
+    /// # use featurewright::{Options, Product, Tables};
+    /// # fn main() -> Result<(), featurewright::Error> {
+    /// # let (tables, options) = (Tables::builtin()?, Options::default());
+    /// let plan = Product::load("parts/headframe_block.toml", &tables, &options)?.derive()?;
+    /// let part = plan.parts().next().unwrap();
+    ///
+    /// let last = part.setups().last().unwrap();
+    /// assert_eq!(last.tool_axis(), Some([0.0, 1.0, 0.0]));
+    /// let operations: Vec<_> = last.steps().map(|step| step.operation()).collect();
+    /// assert_eq!(operations, ["spot", "drill", "tap"]);
+    ///
+    /// assert!(part.checks().any(|check| check.kind() == "thread"));
+    /// # Ok(())
+    /// # }
+    /// ```
+    pub fn parts(&self) -> impl Iterator<Item = PartPlan<'_>> {
+        self.derived
+            .planned_parts()
+            .map(|(part, planned)| PartPlan {
+                name: &part.name,
+                planned,
+                graph: &self.derived.product.graph,
+            })
+    }
+
+    /// The steps that put the components together, in the order of work. A single part has none.
+    ///
+    /// ```
+    /// # use featurewright::{Options, Product, Tables};
+    /// # fn main() -> Result<(), featurewright::Error> {
+    /// # let (tables, options) = (Tables::builtin()?, Options::default());
+    /// let plan = Product::load("parts/fixture/fixture.toml", &tables, &options)?.derive()?;
+    /// let last = plan.assembly_steps().last().unwrap();
+    /// assert_eq!((last.operation(), last.component()), ("fasten", "screw_3"));
+    /// # Ok(())
+    /// # }
+    /// ```
+    pub fn assembly_steps(&self) -> impl Iterator<Item = AssemblyStep<'_>> {
+        let graph = &self.derived.product.graph;
+        self.derived
+            .assembly
+            .steps
+            .iter()
+            .map(move |step| AssemblyStep { step, graph })
     }
 
     /// The plan as the `derive` command prints it.

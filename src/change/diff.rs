@@ -8,21 +8,12 @@ use serde_json::{Map, Value as Json, json};
 
 use super::matching::{Guidance, Matching, Proposal};
 use super::paired_parts;
-use crate::model::{Axes, Feature, FeatureId, Finding};
-use crate::plan::{Plan, json_attributes, json_number};
+use crate::model::{Feature, FeatureId, Finding};
+use crate::plan::comparison::{self, diffed_attributes};
+use crate::plan::{Plan, json_number};
 use crate::source::Diagnostic;
 use crate::tables::Tables;
 
-/// These shift with every step or check that comes or goes, or with every export.
-const NUMBERING: [&str; 7] = [
-    "step",
-    "number",
-    "after_step",
-    "before_step",
-    "before_assembly_step",
-    "timing",
-    "faces",
-];
 /// Two exports of one model differ by about this, in mm.
 const EXPORT_NOISE: f64 = 0.005;
 #[derive(Serialize)]
@@ -80,12 +71,13 @@ impl Translation<'_> {
     fn attributes(&self, id: FeatureId, tables: &Tables) -> Map<String, Json> {
         let (axes, feature) = (self.old.axes(self.old.part_of(id)), self.old.feature(id));
         let Some((_, matching)) = self.matchings.get(&*self.old.product.graph[id].owner) else {
-            return described(feature, axes, tables);
+            return diffed_attributes(feature, axes, tables);
         };
-        let mut attributes = described(feature, &matching.axes(axes), tables);
-        for (_, value) in attributes.iter_mut().filter(|(name, _)| {
-            !["name", "class", "operator", "tool_name", "measuring_type"].contains(&name.as_str())
-        }) {
+        let mut attributes = diffed_attributes(feature, &matching.axes(axes), tables);
+        for (_, value) in attributes
+            .iter_mut()
+            .filter(|(name, _)| comparison::may_name_features(name))
+        {
             reword(value, matching);
         }
         attributes
@@ -94,38 +86,13 @@ impl Translation<'_> {
 
 fn reword(value: &mut Json, matching: &Matching) {
     match value {
-        Json::String(text) => *text = matching.words(text),
+        Json::String(text) => *text = matching.translate(text),
         Json::Array(items) => items.iter_mut().for_each(|item| reword(item, matching)),
         Json::Object(fields) => fields
             .values_mut()
             .for_each(|field| reword(field, matching)),
         _ => {}
     }
-}
-
-fn described(feature: &Feature, axes: &Axes, tables: &Tables) -> Map<String, Json> {
-    let mut attributes = json_attributes(feature, tables, axes);
-    let is_part = feature.class == tables.known.part;
-    attributes.retain(|name, _| {
-        if is_part {
-            name != "axes"
-        } else {
-            !NUMBERING.contains(&name.as_str())
-        }
-    });
-    // `such_that` says the same in words.
-    attributes.shift_remove("conditions");
-    // Which face of an edge comes first, and which corner of a model is least, is up to the export.
-    if attributes.contains_key("between") {
-        attributes.shift_remove("entry_face");
-    } else if tables.classes.includes(tables.known.primitive, feature) && *axes != Axes::FILE {
-        attributes.shift_remove("at");
-    }
-    attributes.insert(
-        "class".to_owned(),
-        tables.classes[feature.class].name.as_str().into(),
-    );
-    attributes
 }
 
 fn agree(old: &Json, new: &Json, noise: f64) -> bool {
@@ -150,14 +117,7 @@ impl Change {
     fn of(kind: &'static str, id: FeatureId, plan: &Plan, tables: &Tables) -> Self {
         let (vertex, feature) = (&plan.product.graph[id], plan.feature(id));
         let class = &tables.classes[feature.class];
-        let said = ["requirement", "tool_name"]
-            .map(|name| feature.text(name))
-            .into_iter()
-            .filter(|text| !text.is_empty());
-        let summary = said
-            .map(str::to_owned)
-            .reduce(|summary, more| format!("{summary}, {more}"))
-            .unwrap_or_else(|| class.name.to_string());
+        let summary = comparison::summary(feature, tables);
         let path = |applies: bool| applies.then(|| vertex.path.clone());
         Self {
             kind,
@@ -220,12 +180,12 @@ impl Difference {
             };
             let (was, is) = (
                 translation.attributes(before, old_tables),
-                described(new.feature(id), new.axes(new.part_of(id)), tables),
+                diffed_attributes(new.feature(id), new.axes(new.part_of(id)), tables),
             );
-            let noise = if new.feature(id).get("faces").is_none() {
-                1e-6
-            } else {
+            let noise = if new.product.design_feature(id).has_cad_faces() {
                 EXPORT_NOISE
+            } else {
+                1e-6
             };
             let names: indexmap::IndexSet<_> = was.keys().chain(is.keys()).collect();
             let values = names.into_iter().map(|name| {
@@ -235,7 +195,7 @@ impl Difference {
                 )
             });
             let is_swapped = |name: &str, was: &Json, is: &Json| {
-                name == "between" && was[0] == is[1] && was[1] == is[0]
+                comparison::is_unordered_pair(name) && was[0] == is[1] && was[1] == is[0]
             };
             let attributes: Map<_, _> = values
                 .filter(|(name, [was, is])| !agree(was, is, noise) && !is_swapped(name, was, is))
@@ -251,7 +211,7 @@ impl Difference {
         }
         let [old_tools, new_tools] = [tools(old, old_tables), tools(new, tables)];
         let summary = |finding: &Finding| (finding.code.clone(), finding.message.clone());
-        let beyond = |own: &Plan, other: &Plan| {
+        let only_in = |own: &Plan, other: &Plan| {
             let known: FxHashSet<_> = other.findings.iter().map(summary).collect();
             own.findings
                 .iter()
@@ -259,7 +219,7 @@ impl Difference {
                 .cloned()
                 .collect()
         };
-        let efforts = [old.effort(old_tables), new.effort(tables)];
+        let totals = [old.total(), new.total()];
         Ok(Self {
             changes,
             moved: translation
@@ -278,11 +238,11 @@ impl Difference {
                 removed: old_tools.difference(&new_tools).cloned().collect(),
             },
             findings: AddedAndRemoved {
-                added: beyond(new, old),
-                removed: beyond(old, new),
+                added: only_in(new, old),
+                removed: only_in(old, new),
             },
-            time: efforts.map(|effort| json_number(effort.time)),
-            cost: efforts.map(|effort| json_number(effort.cost)),
+            time: totals.map(|total| json_number(total.time)),
+            cost: totals.map(|total| json_number(total.cost)),
         })
     }
 }
@@ -295,7 +255,7 @@ fn tools(plan: &Plan, tables: &Tables) -> BTreeSet<String> {
         .map(|(_, vertex)| &vertex.feature)
         .filter(|feature| tables.classes[feature.class].listed);
     features
-        .filter_map(|feature| feature.get("tool_name").text())
+        .filter_map(|feature| comparison::tool_name(feature))
         .map(str::to_owned)
         .collect()
 }

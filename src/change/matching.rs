@@ -60,7 +60,7 @@ pub struct Matching {
     /// Old and new.
     pub pairs: Vec<(FeatureId, FeatureId)>,
     /// The old features that only their size speaks for.
-    pub strayed: Vec<FeatureId>,
+    pub matched_by_size: Vec<FeatureId>,
     pub proposals: Vec<Proposal>,
     /// From the old file's coordinates to the new one's.
     pub motion: DAffine3,
@@ -70,13 +70,13 @@ pub struct Matching {
 }
 
 /// The features that have no partner yet.
-struct Left {
+struct Unmatched {
     old: Vec<Landmark>,
     new: Vec<Landmark>,
     pairs: Vec<(FeatureId, FeatureId)>,
 }
 
-impl Left {
+impl Unmatched {
     /// Pairs those that agree with each other and with no third.
     fn pair(&mut self, agree: impl Fn(&Landmark, &Landmark) -> bool) {
         let only = |mut found: Box<dyn Iterator<Item = &Landmark> + '_>| {
@@ -153,17 +153,20 @@ impl Left {
 
     /// From the surest sign to the weakest.
     fn pair_by_geometry(&mut self) {
-        let seats = |old: &Landmark, new: &Landmark| {
-            old.seat
-                .zip(new.seat)
-                .filter(|(old_seat, seat)| old.kind == new.kind && parallel(old_seat.1, seat.1))
+        let parallel_axes = |old: &Landmark, new: &Landmark| {
+            old.position_and_axis.zip(new.position_and_axis).filter(
+                |((_, old_axis), (_, new_axis))| {
+                    old.kind == new.kind && parallel(*old_axis, *new_axis)
+                },
+            )
         };
         self.pair(|old, new| old.lies_at(new.centre) && old.has_size_of(new));
         self.pair(|old, new| {
-            seats(old, new).is_some_and(|((old, _), (new, _))| old.distance(new) < SAME_PLACE)
+            parallel_axes(old, new)
+                .is_some_and(|((old, _), (new, _))| old.distance(new) < SAME_PLACE)
         });
         self.pair(|old, new| {
-            seats(old, new).is_some_and(|((old, axis), (new, _))| {
+            parallel_axes(old, new).is_some_and(|((old, axis), (new, _))| {
                 (old - new).reject_from(axis).length() < SAME_PLACE
             })
         });
@@ -196,16 +199,16 @@ impl Matching {
         [old_tables, tables]: [&Tables; 2],
     ) -> Result<Self, Diagnostic> {
         let ((old_product, old_part), (product, part)) = (old, new);
-        let mut left = Left {
+        let mut unmatched = Unmatched {
             old: Landmark::all(old_part, old_product, old_tables),
             new: Landmark::all(part, product, tables),
             pairs: vec![(old_part.body, part.body)],
         };
-        let (all_old, all_new) = (left.old.clone(), left.new.clone());
-        left.accept(&part.name, &guidance.accepted)?;
+        let (all_old, all_new) = (unmatched.old.clone(), unmatched.new.clone());
+        unmatched.accept(&part.name, &guidance.accepted)?;
         // Recognition numbers what it finds anew each time, so `hole_3` says nothing.
         let is_numbered = |feature: &Landmark| {
-            feature.is_modelled
+            feature.has_cad_faces
                 && feature
                     .name
                     .rsplit_once('_')
@@ -213,29 +216,33 @@ impl Matching {
                         tables.classes.named(class).is_some() && number.parse::<u32>().is_ok()
                     })
         };
-        left.pair_by_name(|old, new| {
+        unmatched.pair_by_name(|old, new| {
             guidance.names_only || !(is_numbered(old) || is_numbered(new))
         });
 
-        let is_modelled = [old, new]
+        let has_cad_faces = [old, new]
             .iter()
-            .any(|(product, part)| !product.graph[part.body].feature.get("faces").is_none());
+            .any(|(product, part)| product.design_feature(part.body).has_cad_faces());
         let has_moved =
             old_part.axes != part.axes || old_part.shape.bounds().0 != part.shape.bounds().0;
-        let motion = if is_modelled || has_moved {
+        let motion = if has_cad_faces || has_moved {
             motion::find((old_part, &all_old), (part, &all_new))
         } else {
             DAffine3::IDENTITY
         };
-        left.old = left.old.into_iter().map(|old| old.moved(motion)).collect();
-        let (mut proposals, mut strayed) = (Vec::new(), Vec::new());
+        unmatched.old = unmatched
+            .old
+            .into_iter()
+            .map(|old| old.moved(motion))
+            .collect();
+        let (mut proposals, mut matched_by_size) = (Vec::new(), Vec::new());
         if !guidance.names_only {
-            left.pair_by_geometry();
-            let sure = left.pairs.len();
-            left.pair(may_have_moved);
-            strayed.extend(left.pairs[sure..].iter().map(|pair| pair.0));
+            unmatched.pair_by_geometry();
+            let sure = unmatched.pairs.len();
+            unmatched.pair(may_have_moved);
+            matched_by_size.extend(unmatched.pairs[sure..].iter().map(|pair| pair.0));
             let proposal = |old: &Landmark| {
-                let mut new: Vec<_> = left
+                let mut new: Vec<_> = unmatched
                     .new
                     .iter()
                     .filter(|new| may_have_moved(old, new))
@@ -250,18 +257,19 @@ impl Matching {
                     new: new.iter().take(4).map(|new| new.name.clone()).collect(),
                 })
             };
-            proposals.extend(left.old.iter().filter_map(proposal));
+            proposals.extend(unmatched.old.iter().filter_map(proposal));
         }
         let name = |product: &Product, id: FeatureId| product.graph[id].feature.name().to_owned();
         let mut names: FxHashMap<_, _> = all_old.into_iter().map(|old| (old.name, None)).collect();
         names.extend(
-            left.pairs
+            unmatched
+                .pairs
                 .iter()
                 .map(|&(old, new)| (name(old_product, old), Some(name(product, new)))),
         );
         Ok(Self {
-            pairs: left.pairs,
-            strayed,
+            pairs: unmatched.pairs,
+            matched_by_size,
             proposals,
             motion,
             names,
@@ -285,11 +293,11 @@ impl Matching {
             .names
             .get(feature)
             .map_or(Some(feature), Option::as_deref)?;
-        Some(format!("{feature}{}", self.words(rest)))
+        Some(format!("{feature}{}", self.translate(rest)))
     }
 
     /// Text such as `hole_2.floor` or `from -x`, with its features and sides as they are now called.
-    pub fn words(&self, old: &str) -> String {
+    pub fn translate(&self, old: &str) -> String {
         const BREAKS: [char; 7] = [' ', '.', '/', ',', ';', ':', ')'];
         let word = |piece: &str| {
             let word = piece.trim_end_matches(BREAKS);
@@ -312,10 +320,13 @@ impl Matching {
 /// The new name of each side and axis.
 fn sides(old: &Axes, motion: DAffine3) -> FxHashMap<String, String> {
     let moved = Axes::new(motion * old.to_file);
-    let renamed = |way: DVec3| {
+    let renamed = |direction: DVec3| {
         let (name, now) = (
-            direction_name(way),
-            moved.side_name(old.side_named(&direction_name(way)).unwrap_or(way)),
+            direction_name(direction),
+            moved.side_name(
+                old.side_named(&direction_name(direction))
+                    .unwrap_or(direction),
+            ),
         );
         [(name[1..].to_owned(), now[1..].to_owned()), (name, now)]
     };

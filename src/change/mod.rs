@@ -2,18 +2,18 @@
 //!
 //! [`matching`] says which features are the same, after [`motion`] has found how the part was
 //! moved. On that, [`diff`] shows what follows from a change, and [`carry`] takes a user's edits
-//! over to a new model. [`sameness`] says whether anything changed, and whether it shows at a joint.
+//! over to a new model. [`equivalence`] says whether anything changed, and whether it shows at a joint.
 
 mod carry;
 mod diff;
+mod equivalence;
 mod matching;
 mod motion;
-mod sameness;
 
 pub use carry::carry;
 pub use diff::{Change, Difference};
+pub use equivalence::{changed_mates, is_same_design};
 pub use matching::{Guidance, Matching, Proposal};
-pub use sameness::{changed_mates, is_same_design};
 
 use crate::plan::{Product, ProductPart};
 

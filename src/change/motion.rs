@@ -11,7 +11,7 @@ use crate::tables::Tables;
 /// The features on which a motion is tried.
 const SAMPLES: usize = 40;
 /// In mm. Two exports of one model can differ by this.
-const SLIGHT: f64 = 0.05;
+const EXPORT_TOLERANCE: f64 = 0.05;
 
 /// A design feature as matching sees it, in its file's coordinates.
 #[derive(Clone, Debug)]
@@ -24,8 +24,8 @@ pub struct Landmark {
     pub centre: DVec3,
     pub area: f64,
     /// Its `at` and `axis`.
-    pub seat: Option<(DVec3, DVec3)>,
-    pub is_modelled: bool,
+    pub position_and_axis: Option<(DVec3, DVec3)>,
+    pub has_cad_faces: bool,
 }
 
 impl Landmark {
@@ -40,7 +40,8 @@ impl Landmark {
         }
         let landmark = |(&id, (moment, area)): (&FeatureId, (DVec3, f64))| {
             let feature = &product.graph[id].feature;
-            let seat = feature.get("at").vector().zip(feature.get("axis").vector());
+            let design = product.design_feature(id);
+            let position_and_axis = design.position().zip(design.axis());
             let solid = tables
                 .recipe(feature.class)
                 .solid
@@ -49,7 +50,7 @@ impl Landmark {
             let centre = if area > 0.0 {
                 moment / area
             } else {
-                seat.unwrap_or_default().0
+                position_and_axis.unwrap_or_default().0
             };
             let (name, kind) = (feature.name().to_owned(), solid.unwrap_or_default().into());
             Self {
@@ -58,8 +59,8 @@ impl Landmark {
                 kind,
                 centre,
                 area,
-                seat,
-                is_modelled: !feature.get("faces").is_none(),
+                position_and_axis,
+                has_cad_faces: design.has_cad_faces(),
             }
             .moved(part.axes.to_file)
         };
@@ -72,12 +73,12 @@ impl Landmark {
     }
 
     pub fn moved(self, motion: DAffine3) -> Self {
-        let seat = self
-            .seat
+        let position_and_axis = self
+            .position_and_axis
             .map(|(at, axis)| (motion.transform_point3(at), motion.transform_vector3(axis)));
         Self {
             centre: motion.transform_point3(self.centre),
-            seat,
+            position_and_axis,
             ..self
         }
     }
@@ -88,7 +89,8 @@ impl Landmark {
     }
 
     pub fn lies_at(&self, centre: DVec3) -> bool {
-        self.centre.distance_squared(centre) < SLIGHT * SLIGHT + 1e-5 * self.area
+        self.centre.distance_squared(centre)
+            < EXPORT_TOLERANCE * EXPORT_TOLERANCE + 1e-5 * self.area
     }
 }
 
@@ -103,7 +105,7 @@ pub fn find(
         .iter()
         .step_by(old.len().div_ceil(SAMPLES).max(1))
         .collect();
-    let meeting = |motion: DAffine3| {
+    let count_matches = |motion: DAffine3| {
         let meets = |sample: &&&Landmark| {
             let centre = motion.transform_point3(sample.centre);
             new.iter()
@@ -111,18 +113,18 @@ pub fn find(
         };
         samples.iter().filter(meets).count()
     };
-    let unmoved = meeting(DAffine3::IDENTITY);
+    let unmoved = count_matches(DAffine3::IDENTITY);
     if unmoved == samples.len() && unmoved > 0 {
         return DAffine3::IDENTITY;
     }
     let overlays = overlays(old_part, new_part);
     let envelope_stays = overlays
         .iter()
-        .any(|(motion, fits)| *fits && motion.abs_diff_eq(DAffine3::IDENTITY, SLIGHT));
+        .any(|(motion, fits)| *fits && motion.abs_diff_eq(DAffine3::IDENTITY, EXPORT_TOLERANCE));
     // One feature that has gone to its mirrored place does not make the part a turned one.
-    let merit = |&(motion, fits): &(DAffine3, bool)| {
+    let score = |&(motion, fits): &(DAffine3, bool)| {
         let (met, trace) = (
-            meeting(motion),
+            count_matches(motion),
             motion.matrix3.x_axis.x + motion.matrix3.y_axis.y + motion.matrix3.z_axis.z,
         );
         let is_likely = met > unmoved + 1 || (fits && !envelope_stays && met >= unmoved);
@@ -139,7 +141,7 @@ pub fn find(
     let best = overlays
         .iter()
         .rev()
-        .filter_map(merit)
+        .filter_map(score)
         .max_by(|a, b| a.0.total_cmp(&b.0));
     best.map_or(DAffine3::IDENTITY, |(_, motion)| motion)
 }
@@ -156,7 +158,7 @@ fn overlays(old: &ProductPart, new: &ProductPart) -> Vec<(DAffine3, bool)> {
     let shifted = |turn: DMat3| {
         let (a, b) = (turn * old_least, turn * old_greatest);
         let (low, high) = (least - a.min(b), greatest - a.max(b));
-        let fits = low.abs_diff_eq(high, SLIGHT);
+        let fits = low.abs_diff_eq(high, EXPORT_TOLERANCE);
         let corners = (0..8).filter(move |_| !fits).map(move |corner| {
             DVec3::select([1, 2, 4].map(|bit| corner & bit == 0).into(), low, high)
         });

@@ -14,7 +14,7 @@ pub use axes::Axes;
 pub use class::{Attribute, Class, ClassId, Classes, Role, Type, Written};
 pub use feature::{Attributes, Feature, FeatureId};
 pub use finding::{Finding, Severity};
-pub use graph::{Graph, Vertex};
+pub use graph::Graph;
 pub use operators::{Algebra, Joints, Operand, Operator};
 pub use value::{Size, Value, nearly_equal};
 pub use wording::{Units, direction_name, direction_named};

@@ -1,16 +1,14 @@
 //! Deriving the views that are asked for, and those that they need.
 
 use std::collections::BTreeMap;
-use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use ustr::ustr;
 
 use super::cache::{DerivationCache, NoCache};
-use super::pins::Pin;
-use super::scope::Scope;
-use super::{PartPlan, Plan, Product};
-use crate::model::{Attributes, FeatureId, Finding, Severity};
+use super::goals::{Owner, ViewPlanner};
+use super::typed::{self, facts};
+use super::{PartPlan, Pin, Plan, Product, ProductPart};
+use crate::model::{Finding, Severity};
 use crate::sequence::Budget;
 use crate::source::{Diagnostic, Error};
 
@@ -36,111 +34,86 @@ impl<'a> Request<'a> {
 }
 
 pub fn derive(product: Product, tables: &Tables, request: &Request<'_>) -> Result<Plan, Error> {
-    let declared = || tables.views.iter().map(|view| view.name.clone());
-    if let Some(unknown) = request
-        .views
-        .iter()
-        .find(|&asked| !declared().any(|name| name == *asked))
-    {
-        return Err(Diagnostic::new(format!("there is no view `{unknown}`"))
-            .suggest(unknown, declared())
-            .into());
-    }
-    let views: Vec<_> = declared()
-        .filter(|name| request.views.is_empty() || request.views.contains(name))
-        .collect();
+    let views = asked_views(request, tables)?;
     let mut needed = views.clone();
+    // Each view is declared after those that it needs.
     for view in tables.views.iter().rev() {
         if needed.contains(&view.name) {
             needed.extend(view.needs.iter().cloned());
         }
     }
-    let globals = |part: &super::ProductPart| {
-        let record = &product.graph[part.record].feature;
-        Attributes::from_iter([
-            (ustr("part"), Arc::clone(record).into()),
-            (ustr("material"), record.get("material").clone()),
-        ])
+    let part_plan = |part: &ProductPart| PartPlan {
+        globals: facts::globals(&product.graph[part.record].feature),
+        ..PartPlan::default()
     };
-    let parts = product
-        .parts
-        .iter()
-        .map(|part| PartPlan {
-            globals: globals(part),
-            routing: None,
-        })
-        .collect();
-    let mut members: Vec<(Option<usize>, Vec<FeatureId>)> = (product.parts.iter().enumerate())
-        .map(|(index, part)| {
-            (
-                Some(index),
-                [&[part.record], part.drawn.as_slice(), &part.characteristics].concat(),
-            )
-        })
-        .collect();
-    members.extend(product.assembly.iter().map(|assembly| {
-        (
-            None,
-            assembly
-                .components
-                .iter()
-                .map(|component| component.feature)
-                .collect(),
-        )
-    }));
-
+    let mut owners = Owner::all(&product);
     let mut plan = Plan {
+        parts: product.parts.iter().map(part_plan).collect(),
         product,
         views,
-        parts,
+        needed: needed.clone(),
+        assembly: Default::default(),
+        findings: Vec::new(),
         derivations: FxHashMap::default(),
         advice: Vec::new(),
         failures: Vec::new(),
-        findings: Vec::new(),
-        needed: needed.clone(),
-        kept: FxHashSet::default(),
+        cached_goals: FxHashSet::default(),
     };
     for view in tables
         .views
         .iter()
         .filter(|view| needed.contains(&view.name))
     {
-        for (part, members) in &mut members {
-            Scope::new(&mut plan, tables, request, *part, members).derive_view(&view.name);
+        for owner in &mut owners {
+            ViewPlanner::new(&mut plan, tables, request, owner).derive_view(&view.name);
         }
     }
-    let unread = plan
+    let parts = owners.into_iter().filter(|owner| owner.part.is_some());
+    typed::read_results(&mut plan, parts.map(|part| part.schedule).collect(), tables);
+    report_unread(&mut plan, tables);
+    plan.tidy_findings();
+    Ok(plan)
+}
+
+/// The names of the views that are asked for, in the tables' order.
+fn asked_views(request: &Request<'_>, tables: &Tables) -> Result<Vec<String>, Diagnostic> {
+    let declared = || tables.views.iter().map(|view| view.name.clone());
+    let is_unknown = |asked: &&String| declared().all(|name| name != **asked);
+    if let Some(unknown) = request.views.iter().find(is_unknown) {
+        return Err(
+            Diagnostic::new(format!("there is no view `{unknown}`")).suggest(unknown, declared())
+        );
+    }
+    Ok(declared()
+        .filter(|name| request.views.is_empty() || request.views.contains(name))
+        .collect())
+}
+
+/// Says what the assembly's file and the shop's files hold beyond what was read.
+fn report_unread(plan: &mut Plan, tables: &Tables) {
+    let finding = |severity, message| Finding {
+        severity,
+        code: "not-read".to_owned(),
+        features: Vec::new(),
+        message,
+    };
+    for message in plan
         .product
         .assembly
         .iter()
-        .flat_map(|assembly| assembly.unread.clone());
-    let warnings: Vec<_> = unread
-        .map(|message| Finding {
-            severity: Severity::Warning,
-            code: "not-read".to_owned(),
-            features: Vec::new(),
-            message,
-        })
-        .collect();
-    plan.findings.extend(warnings);
+        .flat_map(|assembly| &assembly.unread)
+    {
+        plan.findings
+            .push(finding(Severity::Warning, message.clone()));
+    }
     for (&table, omissions) in &tables.omissions {
-        let (entries, columns, name) = (
-            omissions.skipped.len(),
-            omissions.ignored_columns.len(),
-            tables.classes[table].name,
-        );
+        let (entries, columns) = (omissions.skipped.len(), omissions.ignored_columns.len());
+        let name = tables.classes[table].name;
         if entries + columns > 0 {
             let message = format!(
                 "the files of `{name}` hold more than was read (entries: {entries}, columns: {columns}); `table {name}` lists it"
             );
-            plan.findings.push(Finding {
-                severity: Severity::Note,
-                code: "not-read".to_owned(),
-                features: Vec::new(),
-                message,
-            });
+            plan.findings.push(finding(Severity::Note, message));
         }
     }
-    plan.tidy_findings();
-    Ok(plan)
 }

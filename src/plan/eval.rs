@@ -3,60 +3,12 @@
 use std::sync::Arc;
 
 use super::Plan;
+use super::typed::facts::STOCK;
 use crate::language::{Context, Transformation};
 use crate::model::{Algebra, Feature, FeatureId, Operand};
 use crate::reason::{Knowledge, Solver};
 use crate::source::{Diagnostic, Error, Source};
 use crate::tables::Tables;
-
-impl Plan {
-    /// The feature with this id, or with an id that ends so if only one does.
-    pub fn find(&self, name: &str) -> Result<FeatureId, Diagnostic> {
-        let graph = &self.product.graph;
-        let suffix = format!("/{name}");
-        let found: Vec<_> = graph
-            .iter()
-            .filter(|(_, vertex)| vertex.path.ends_with(&suffix))
-            .map(|(id, _)| id)
-            .collect();
-        let shallowest = found
-            .iter()
-            .map(|&id| graph[id].path.matches('/').count())
-            .min();
-        let found: Vec<_> = found
-            .into_iter()
-            .filter(|&id| Some(graph[id].path.matches('/').count()) == shallowest)
-            .collect();
-        match (graph.at_path(name), found.as_slice()) {
-            (Some(id), _) | (None, &[id]) => Ok(id),
-            (None, []) => {
-                let drawn = graph
-                    .iter()
-                    .filter(|(id, vertex)| vertex.feature.subjects.first() == Some(id));
-                let known = drawn.map(|(_, vertex)| {
-                    if name.contains('/') {
-                        vertex.path.as_str()
-                    } else {
-                        vertex.feature.name()
-                    }
-                });
-                Err(Diagnostic::new(format!("there is no feature `{name}`")).suggest(name, known))
-            }
-            (None, _) => Err(
-                Diagnostic::new(format!("`{name}` could be several features"))
-                    .suggest("", graph.paths(&found)),
-            ),
-        }
-    }
-
-    /// The index of the part that a feature belongs to.
-    pub fn part_of(&self, id: FeatureId) -> Option<usize> {
-        self.product
-            .parts
-            .iter()
-            .position(|part| part.name == self.product.graph[id].owner)
-    }
-}
 
 /// Evaluates a transformation whose operands are features' ids.
 pub fn evaluate(plan: &Plan, tables: &Tables, text: &str) -> Result<Operand, Error> {
@@ -66,7 +18,7 @@ pub fn evaluate(plan: &Plan, tables: &Tables, text: &str) -> Result<Operand, Err
     let unknown = input
         .names()
         .into_iter()
-        .filter(|(name, _)| *name != "stock")
+        .filter(|(name, _)| *name != STOCK)
         .filter_map(|(name, span)| {
             plan.find(name).err().map(|error| Diagnostic {
                 location: Some(source.at(span)),
@@ -80,7 +32,7 @@ pub fn evaluate(plan: &Plan, tables: &Tables, text: &str) -> Result<Operand, Err
         joints: &plan.product.joints,
     };
     let resolve = |name: &str, compared: Option<&Operand>| match (name, compared) {
-        ("stock", Some(Operand::Feature(wanted))) => {
+        (STOCK, Some(Operand::Feature(wanted))) => {
             let part = wanted
                 .subjects
                 .first()

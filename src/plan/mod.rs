@@ -1,8 +1,10 @@
 //! Planning a product: its routings, the order of its assembly, and its checks.
 //!
-//! [`derive`] takes each goal of a view to [`crate::reason`], which gives a feature its few cheapest
-//! chains of steps. [`routing`] hands those to the sequencer, which picks one chain for each feature
-//! and orders the steps. The [`Plan`] records each derived feature's provenance.
+//! [`derive()`] works through the views. [`goals`] takes each goal of a view to [`crate::reason`],
+//! which gives a feature its few cheapest chains of steps. [`routing`] hands those to the sequencer,
+//! which picks one chain for each feature and orders the steps. All results are features in the
+//! product's graph, each with its [`provenance`]. At the end [`typed`] reads them into the types
+//! that the rest of the crate uses, and the [`Plan`] holds both.
 
 mod assembly;
 mod attribute_json;
@@ -11,12 +13,17 @@ mod characteristics;
 mod derive;
 mod eval;
 mod examples;
+mod failure;
+mod findings;
+mod goals;
+mod lookup;
 mod pins;
 mod product;
+mod product_plan;
+mod provenance;
 mod query;
-mod result;
 mod routing;
-mod scope;
+mod typed;
 
 pub use attribute_json::{json_attributes, json_number};
 pub use cache::{DerivationCache, GoalCache};
@@ -26,6 +33,11 @@ pub use eval::evaluate;
 pub use examples::run_examples;
 pub use pins::Pin;
 pub use product::{Assembly, Component, Mate, Product, ProductPart, Solid};
+pub use product_plan::{PartPlan, Plan};
+pub use provenance::Derivation;
 pub use query::{Matches, query};
-pub use result::{Derivation, PartPlan, Plan};
-pub use routing::route::Routing;
+pub use routing::{CostSplit, Routing, TimeAndCost};
+pub use typed::{
+    AssemblyStep, Check, CheckUnit, ComponentRecord, DesignFeature, Holding, JointError,
+    PartRecord, Setup, Side, Step, Stock, Tool, comparison,
+};

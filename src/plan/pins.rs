@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use ustr::ustr;
 
 use super::Plan;
+use super::typed::TOOL_NAME;
 use crate::model::{Feature, FeatureId, Role, Units};
 use crate::reason::Fixed;
 use crate::source::{Content, Diagnostic, Node, Source};
@@ -46,7 +47,7 @@ impl Pin {
                 && later.edge().rule == derivation.edge().rule
         };
         Ok(Self {
-            goal: plan.local_path(derivation.goal).to_owned(),
+            goal: plan.product.local_path(derivation.goal).to_owned(),
             step: vertex
                 .path
                 .rsplit('/')
@@ -68,30 +69,31 @@ impl Pin {
                 .any(|start| id.starts_with(start))
     }
 
-    pub fn has_place_of(&self, other: &Self) -> bool {
+    pub fn is_on_same_step(&self, other: &Self) -> bool {
         (&self.goal, &self.rule, self.later) == (&other.goal, &other.rule, other.later)
     }
 
     /// Adds a value, in the part's units if it is bare. `tool_name` stands for the pick that gives it.
     pub fn set(&mut self, name: &str, value: &str, units: Units, tables: &Tables) {
         let rule = tables.rule_named(&self.rule).map(|rule| tables.rule(rule));
-        let giver = rule.and_then(|rule| {
-            let naming = rule
+        let tool_pick = rule.and_then(|rule| {
+            let tool_name = rule
                 .items
                 .iter()
-                .find(|item| item.name == name && item.name == "tool_name")?;
-            picks(rule).find(|pick| naming.reads.contains(&ustr(pick)))
+                .find(|item| item.name == name && item.name == TOOL_NAME)?;
+            picks(rule).find(|pick| tool_name.reads.contains(&ustr(pick)))
         });
         let attribute =
             rule.and_then(|rule| tables.classes[rule.output].attributes.get(&ustr(name)));
         let is_bare = !value.contains(|c: char| c.is_alphabetic() || c == '"');
-        let per = attribute
+        let rest_of_unit = attribute
             .and_then(|attribute| attribute.unit_name.as_str().strip_prefix("mm"))
             .filter(|_| is_bare);
-        let value = per.map_or(value.to_owned(), |per| {
-            format!("{value} {}{per}", units.symbol())
+        let value = rest_of_unit.map_or(value.to_owned(), |rest_of_unit| {
+            format!("{value} {}{rest_of_unit}", units.symbol())
         });
-        self.values.insert(giver.unwrap_or(name).to_owned(), value);
+        self.values
+            .insert(tool_pick.unwrap_or(name).to_owned(), value);
     }
 
     /// Whether the feature has this attribute, and nobody can choose it.
@@ -129,7 +131,7 @@ impl Pin {
                     values.set(name, text.as_str());
                     continue;
                 }
-                let open = picks(rule).chain(
+                let pinnable = picks(rule).chain(
                     declared
                         .values()
                         .filter(|attribute| attribute.role == Role::Dynamic && !attribute.hidden)
@@ -137,7 +139,7 @@ impl Pin {
                 );
                 return Err(
                     Diagnostic::new(format!("`{}` has no `{name}` to pin", rule.name))
-                        .suggest(name, open),
+                        .suggest(name, pinnable),
                 );
             };
             let node = Node {

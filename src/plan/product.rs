@@ -5,10 +5,11 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::{assembly, characteristics};
+use super::typed::facts;
+use super::{ComponentRecord, DesignFeature, PartRecord, assembly, characteristics};
 use crate::analysis::{AnalysedPart, Shape, analyse};
 use crate::import::{Design, Item, Origin, Overrides};
-use crate::model::{Axes, Feature, FeatureId, Graph, Joints, Units, Value};
+use crate::model::{Axes, Feature, FeatureId, Graph, Joints, Units};
 use crate::source::{Diagnostic, Error, Node};
 use crate::tables::{Phase, Reader, Tables};
 
@@ -93,6 +94,41 @@ impl Product {
         self.parts.iter().find(|part| *part.name == *name)
     }
 
+    pub fn part_index(&self, name: &str) -> Option<usize> {
+        self.parts.iter().position(|part| *part.name == *name)
+    }
+
+    pub fn record(&self, part: &ProductPart) -> PartRecord<'_> {
+        PartRecord(&self.graph[part.record].feature)
+    }
+
+    pub fn design_feature(&self, id: FeatureId) -> DesignFeature<'_> {
+        DesignFeature(&self.graph[id].feature)
+    }
+
+    pub fn component_record(&self, id: FeatureId) -> ComponentRecord<'_> {
+        ComponentRecord(&self.graph[id].feature)
+    }
+
+    /// A feature's id without the name of its part or assembly.
+    pub fn local_path(&self, id: FeatureId) -> &str {
+        self.graph[id]
+            .path
+            .split_once('/')
+            .map_or("", |(_, rest)| rest)
+    }
+
+    /// Sets the revision that the documents show for a part or for the assembly.
+    pub fn set_revision(&mut self, name: &str, revision: &str) {
+        match (self.part(name).map(|part| part.record), &mut self.assembly) {
+            (Some(record), _) => facts::set_revision(self.graph.feature_mut(record), revision),
+            (None, Some(assembly)) if *self.name == *name => {
+                assembly.revision = Some(revision.to_owned())
+            }
+            _ => {}
+        }
+    }
+
     /// A single part has none.
     pub fn components(&self) -> &[Component] {
         self.assembly
@@ -160,14 +196,8 @@ impl Product {
             .map(|feature| self.add_drawn(&name, feature))
             .collect();
         let body = drawn[body];
-        record.set("quantity", quantity);
-        record.set(
-            "features",
-            drawn
-                .iter()
-                .map(|&id| Arc::clone(&self.graph[id].feature))
-                .collect::<Value>(),
-        );
+        let features = drawn.iter().map(|&id| Arc::clone(&self.graph[id].feature));
+        facts::set_lot_and_features(&mut record, quantity, features.collect());
         record.subjects = vec![body];
         Reader {
             tables,

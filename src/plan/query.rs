@@ -9,6 +9,7 @@ use indexmap::IndexMap;
 use ustr::{Ustr, ustr};
 
 use super::Plan;
+use super::typed::facts::GLOBALS;
 use crate::language::{Context, Formula, Scope};
 use crate::model::{ClassId, Feature, FeatureId, Type, Units, Value};
 use crate::source::{Content, Diagnostic, Error, Node, Source};
@@ -17,7 +18,6 @@ use crate::tables::Tables;
 /// What the features have besides their attributes, and then what the rows have.
 const OF_FEATURES: [&str; 4] = ["id", "class", "domain", "rule"];
 const OF_ROWS: &str = "table";
-const GLOBALS: [&str; 3] = ["part", "material", "stock"];
 
 #[derive(Default)]
 pub struct Matches {
@@ -71,7 +71,10 @@ pub fn query(plan: &Plan, tables: &Tables, text: &str) -> Result<Matches, Error>
             globals: part.map_or(outside.globals, |part| &plan.parts[part].globals),
             ..outside
         };
-        let selects = formula.selects(context, &described(feature, plan, tables).attributes);
+        let selects = formula.selects(
+            context,
+            &with_pseudo_attributes(feature, plan, tables).attributes,
+        );
         if selects.map_err(|fault| node.location.error(format!("the condition fails: {fault}")))? {
             match feature.id {
                 Some(id) => matches.features.push(id),
@@ -84,22 +87,18 @@ pub fn query(plan: &Plan, tables: &Tables, text: &str) -> Result<Matches, Error>
 
 /// A component stands for the part that it is an occurrence of.
 fn part_of(plan: &Plan, subject: FeatureId) -> Option<usize> {
-    let name = plan.feature(subject).text("part");
-    plan.part_of(subject).or_else(|| {
-        plan.product
-            .parts
-            .iter()
-            .position(|part| *part.name == *name)
-    })
+    let name = plan.product.component_record(subject).part();
+    plan.part_of(subject)
+        .or_else(|| plan.product.part_index(name))
 }
 
-fn described(feature: &Arc<Feature>, plan: &Plan, tables: &Tables) -> Feature {
+fn with_pseudo_attributes(feature: &Arc<Feature>, plan: &Plan, tables: &Tables) -> Feature {
     let class = &tables.classes[feature.class];
-    let described = Feature::clone(feature).with("$it", Arc::clone(feature));
+    let with_pseudo_attributes = Feature::clone(feature).with("$it", Arc::clone(feature));
     let Some(id) = feature.id else {
-        return described.with("$table", class.name.as_str());
+        return with_pseudo_attributes.with("$table", class.name.as_str());
     };
-    described
+    with_pseudo_attributes
         .with("$id", plan.product.graph[id].path.as_str())
         .with("$class", class.name.as_str())
         .with("$domain", class.domain.map(|domain| domain.as_str()))

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::listing::{Notation, attributes, listed};
 use super::page::Page;
 use crate::model::{ClassId, Feature, FeatureId};
-use crate::plan::{Derivation, Plan};
+use crate::plan::{Derivation, DesignFeature, Plan};
 use crate::reason::{Expansion, Solution, to_money};
 use crate::tables::{Action, Rule, Tables};
 
@@ -120,13 +120,17 @@ impl Tree<'_> {
             "rule",
             &format!("`{}` at {}", rule.name, rule.location),
         );
-        let drawn: Vec<_> = vertex
+        let designed: Vec<_> = vertex
             .infer_from
             .iter()
             .copied()
             .filter(|source| !plan.derivations.contains_key(source))
             .collect();
-        self.entry(indent, "from", &plan.product.graph.paths(&drawn).join(", "));
+        self.entry(
+            indent,
+            "from",
+            &plan.product.graph.paths(&designed).join(", "),
+        );
         self.operands(derivation, indent);
         self.entry(
             indent,
@@ -335,11 +339,7 @@ impl Tree<'_> {
             .take(MAX_STATES_SHOWN)
         {
             let changes = self.changes(&expansion.state, self.plan.feature(goal));
-            let direction = expansion
-                .state
-                .get("approach")
-                .link()
-                .and_then(|approach| approach.get("direction").vector());
+            let direction = DesignFeature(&expansion.state).approach_direction();
             let along = direction
                 .map(|direction| format!(", along {}", self.notation.direction(direction)))
                 .unwrap_or_default();

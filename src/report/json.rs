@@ -4,7 +4,9 @@ use rustc_hash::FxHashMap;
 use serde_json::{Value as Json, json};
 
 use crate::model::{Axes, ClassId, Feature, FeatureId, Operand, Value};
-use crate::plan::{Matches, PartPlan, Plan, ProductPart, json_attributes, json_number};
+use crate::plan::{
+    Matches, PartPlan, Plan, ProductPart, Routing, TimeAndCost, json_attributes, json_number,
+};
 use crate::tables::{Omissions, Tables};
 
 const FORMAT: u32 = 1;
@@ -31,11 +33,8 @@ pub fn plan(plan: &Plan, tables: &Tables) -> Json {
         object
     });
     let parts = plan
-        .product
-        .parts
-        .iter()
-        .zip(&plan.parts)
-        .map(|(drawn, derived)| part(drawn, derived, plan, tables));
+        .planned_parts()
+        .map(|(design, derived)| part(design, derived, plan, tables));
     json!({
         "format": FORMAT,
         "name": plan.product.name,
@@ -72,36 +71,39 @@ pub fn keep_part(plan: &mut Json, name: &str) {
 }
 
 fn part(part: &ProductPart, derived: &PartPlan, plan: &Plan, tables: &Tables) -> Json {
-    let record = plan.feature(part.record);
-    let mut object = json_attributes(record, tables, &Axes::FILE);
-    object.insert("name".into(), json!(part.name));
-    object.insert(
-        "quantity".into(),
-        record.number("quantity").map(json_number).into(),
-    );
-    object.insert(
-        "volume".into(),
-        record.number("volume").map(json_number).into(),
-    );
-    object.insert(
-        "size".into(),
-        part.axes
-            .size_in_file(record.get("envelope").vector().unwrap_or_default())
-            .to_array()
-            .into_iter()
-            .map(json_number)
-            .collect(),
-    );
-    let routing = derived.routing.clone().unwrap_or_default();
-    let (total, search) = (routing.total(), routing.search);
-    let effort = |time, cost| json!({ "time": json_number(time), "cost": json_number(cost) });
-    object.extend([
-        ("setups", routing.setups.len().into()),
-        ("time", json_number(total.time)),
-        ("cost", json_number(total.cost)),
-        ("split", routing.split().into_iter().map(|(name, share)| (name, effort(share.time, share.cost))).collect()),
-        ("search", json!({ "cost": json_number(search.cost), "bound": json_number(search.bound), "optimal": search.optimal, "expanded": search.expanded })),
-    ].map(|(key, value): (&str, Json)| (key.to_owned(), value)));
+    let record = plan.product.record(part);
+    let mut object = json_attributes(plan.feature(part.record), tables, &Axes::FILE);
+    let size = part.axes.size_in_file(record.envelope()).to_array();
+    let unplanned = Routing::default();
+    let Routing {
+        setups,
+        costs,
+        search,
+        ..
+    } = derived.routing.as_ref().unwrap_or(&unplanned);
+    let share = |(name, share): (&'static str, TimeAndCost)| {
+        (
+            name,
+            json!({ "time": json_number(share.time), "cost": json_number(share.cost) }),
+        )
+    };
+    let summary = json!({
+        "name": part.name,
+        "quantity": record.quantity(),
+        "volume": json_number(record.volume()),
+        "size": size.map(json_number),
+        "setups": setups.len(),
+        "time": json_number(costs.total().time),
+        "cost": json_number(costs.total().cost),
+        "split": costs.shares().into_iter().map(share).collect::<Json>(),
+        "search": {
+            "cost": json_number(search.cost),
+            "bound": json_number(search.bound),
+            "optimal": search.optimal,
+            "expanded": search.expanded,
+        },
+    });
+    object.extend(summary.as_object().cloned().unwrap_or_default());
     object.into()
 }
 

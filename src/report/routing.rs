@@ -1,158 +1,127 @@
-//! A part's routing sheet.
+//! A part's routing sheet as text.
 
-use super::listing::Notation;
 use super::page::Column::{Number, Text};
-use super::page::{Column, Page, clauses, names};
-use crate::model::{Feature, FeatureId, Units};
-use crate::plan::{Plan, Routing};
-use crate::quantity::{Unit, trimmed};
+use super::page::{Column, Page, WIDTH, clauses, names};
+use crate::model::{Units, direction_name};
+use crate::plan::{Holding, Routing, Setup, Step};
+use crate::quantity::trimmed;
 
 const NOTE_INDENT: usize = 20;
 
-pub struct Sheet<'a> {
-    pub plan: &'a Plan,
-    pub notation: Notation,
+pub fn write_routing(routing: &Routing, units: Units, page: &mut Page) {
+    let feed = format!("{}/min", units.symbol());
+    let columns = [
+        Text("Step", 7),
+        Text("Operation", 11),
+        Text("Feature", 20),
+        Text("Tool", 22),
+        Number("1/min", 6),
+        Number(&feed, 7),
+        Number("Depth", 7),
+        Number("Cut", 6),
+        Number("min", 6),
+    ];
+    page.blank();
+    page.header(&columns);
+    for block in routing.steps.chunk_by(|a, b| a.setup == b.setup) {
+        page.line(0, &"-".repeat(WIDTH));
+        if let Some(setup) = routing.setup_of(&block[0]) {
+            write_setup(setup, page);
+        }
+        for alike in block.chunk_by(|a, b| shared_cells(a, units) == shared_cells(b, units)) {
+            write_steps(alike, units, &columns, page);
+        }
+    }
+    page.blank();
+    write_totals(routing, page);
 }
 
-impl Sheet<'_> {
-    pub fn write(&self, routing: &Routing, page: &mut Page) {
-        let feed = format!("{}/min", self.notation.units.symbol());
-        let columns = [
-            Text("Step", 7),
-            Text("Operation", 11),
-            Text("Feature", 20),
-            Text("Tool", 22),
-            Number("1/min", 6),
-            Number(&feed, 7),
-            Number("Depth", 7),
-            Number("Cut", 6),
-            Number("min", 6),
-        ];
-        page.blank();
-        page.header(&columns);
-        let setup_of = |step: &FeatureId| self.plan.feature(*step).number("setup_no");
-        for run in routing.steps.chunk_by(|a, b| setup_of(a) == setup_of(b)) {
-            page.line(0, &"-".repeat(super::page::WIDTH));
-            if let Some(number) = setup_of(&run[0]) {
-                self.setup(number, self.plan.feature(run[0]), page);
-            }
-            for group in run.chunk_by(|&a, &b| self.particulars(a) == self.particulars(b)) {
-                self.steps(group, &columns, page);
-            }
-        }
-        page.blank();
-        totals(routing, page);
-    }
-
-    fn setup(&self, number: f64, first: &Feature, page: &mut Page) {
-        let direction = first
-            .get("holding_direction")
-            .vector()
-            .map(|direction| self.notation.direction(direction))
-            .unwrap_or_default();
-        page.line(
-            0,
-            &format!(
-                "Setup {number}: {}, tool axis {direction}",
-                first.text("machine")
-            ),
-        );
-        if let Some(force) = first.number("fixture_force") {
-            page.line(
-                2,
-                &format!(
-                    "{}. Clamp with {} kN.",
-                    first.text("holding"),
-                    trimmed(force / 1000.0, 1)
-                ),
-            );
-        }
-    }
-
-    /// Steps that agree in all of this are one line of the sheet.
-    fn particulars(&self, id: FeatureId) -> [String; 7] {
-        let step = self.plan.feature(id);
-        let number = |name, scale: f64, decimals| {
-            step.number(name)
-                .map(|number| trimmed(number / scale, decimals))
-                .unwrap_or_default()
-        };
-        let (scale, decimals) = (
-            self.notation.units.length().scale,
-            if self.notation.units == Units::Inches {
-                3
-            } else {
-                2
-            },
-        );
-        [
-            step.text("operator").replace('_', " "),
-            step.text("tool_name").to_owned(),
-            number("spindle_speed", 1.0, 0),
-            number("feed_speed", scale, decimals - 1),
-            number("depth", scale, decimals),
-            number(
-                "cut_depth",
-                scale,
-                decimals + usize::from(step.number("cut_depth") < Some(0.1)),
-            ),
-            Self::note(step),
-        ]
-    }
-
-    pub fn note(step: &Feature) -> String {
-        let shown = |label: &str, name: &str, unit: &str| {
-            let scale = Unit::parse(unit).map_or(1.0, |unit| unit.scale);
-            step.number(name)
-                .map(|number| format!("{label}{} {unit}", trimmed(number / scale, 2)))
-                .unwrap_or_default()
-        };
-        clauses([
-            step.text("note").to_owned(),
-            step.text("colour").to_owned(),
-            shown("", "temperature", "°C"),
-            shown("", "pressure", "MPa"),
-            shown("hold ", "hold_time", "min"),
-            shown("", "speed", "m/min"),
-        ])
-    }
-
-    fn steps(&self, group: &[FeatureId], columns: &[Column<'_>], page: &mut Page) {
-        let number = |id: &FeatureId, name| self.plan.feature(*id).number(name).unwrap_or_default();
-        let numbers = match group {
-            [first, .., last] => format!("{}-{}", number(first, "step"), number(last, "step")),
-            _ => number(&group[0], "step").to_string(),
-        };
-        let goal_name = |id: &FeatureId| {
-            self.plan
-                .derivations
-                .get(id)
-                .map_or("", |derivation| self.plan.feature(derivation.goal).name())
-        };
-        let is_cut = !self.plan.feature(group[0]).get("setup_no").is_none();
-        let features = if is_cut {
-            names(&group.iter().map(goal_name).collect::<Vec<_>>())
-        } else {
-            String::new()
-        };
-        let time = format!(
-            "{:.2}",
-            group.iter().map(|id| number(id, "time")).sum::<f64>()
-        );
-        let [operator, tool, speed, feed, depth, cut, note] = self.particulars(group[0]);
-        page.row(
-            columns,
-            &[
-                numbers, operator, features, tool, speed, feed, depth, cut, time,
-            ],
-        );
-        if !note.is_empty() {
-            page.line(NOTE_INDENT, &format!("> {note}"));
-        }
+fn write_setup(Setup { number, frame, .. }: &Setup, page: &mut Page) {
+    let axis = frame
+        .orientation
+        .map(|orientation| direction_name(orientation.tool_axis))
+        .unwrap_or_default();
+    let machine = &frame.machine.name;
+    page.line(0, &format!("Setup {number}: {machine}, tool axis {axis}"));
+    if let Some(holding) = &frame.holding {
+        page.line(2, &holding_note(holding));
     }
 }
 
-fn totals(routing: &Routing, page: &mut Page) {
+pub fn holding_note(holding: &Holding) -> String {
+    let kilonewtons = trimmed(holding.clamping_force / 1000.0, 1);
+    format!("{}. Clamp with {kilonewtons} kN.", holding.instruction)
+}
+
+/// A step's own note, followed by the settings of its treatment.
+pub fn step_note(step: &Step) -> String {
+    let shown = |label: &str, number: Option<f64>, unit: &str| {
+        number
+            .map(|number| format!("{label}{} {unit}", trimmed(number, 2)))
+            .unwrap_or_default()
+    };
+    let treatment = &step.treatment;
+    clauses([
+        step.note.clone(),
+        treatment.colour.clone(),
+        shown("", treatment.temperature, "°C"),
+        shown("", treatment.pressure, "MPa"),
+        shown("hold ", treatment.hold_time, "min"),
+        shown("", treatment.speed, "m/min"),
+    ])
+}
+
+/// Consecutive steps that agree in all of these cells share one line of the sheet.
+fn shared_cells(step: &Step, units: Units) -> [String; 7] {
+    let number = |number: Option<f64>, scale: f64, decimals| {
+        number
+            .map(|number| trimmed(number / scale, decimals))
+            .unwrap_or_default()
+    };
+    let (cut, scale) = (step.cut, units.length().scale);
+    let decimals = if units == Units::Inches { 3 } else { 2 };
+    let is_fine_cut = cut.depth_of_cut < Some(0.1);
+    [
+        step.operation.replace('_', " "),
+        step.tool_name.clone(),
+        number(cut.spindle_speed, 1.0, 0),
+        number(cut.feed_rate, scale, decimals - 1),
+        number(cut.depth, scale, decimals),
+        number(cut.depth_of_cut, scale, decimals + usize::from(is_fine_cut)),
+        step_note(step),
+    ]
+}
+
+fn write_steps(steps: &[Step], units: Units, columns: &[Column<'_>], page: &mut Page) {
+    let first = &steps[0];
+    let numbers = match steps {
+        [_, .., last] => format!("{}-{}", first.number, last.number),
+        _ => first.number.to_string(),
+    };
+    let features = if first.setup.is_some() {
+        names(
+            &steps
+                .iter()
+                .map(|step| step.target.as_str())
+                .collect::<Vec<_>>(),
+        )
+    } else {
+        String::new()
+    };
+    let time = format!("{:.2}", steps.iter().map(|step| step.time).sum::<f64>());
+    let [operation, tool, speed, feed, depth, cut, note] = shared_cells(first, units);
+    page.row(
+        columns,
+        &[
+            numbers, operation, features, tool, speed, feed, depth, cut, time,
+        ],
+    );
+    if !note.is_empty() {
+        page.line(NOTE_INDENT, &format!("> {note}"));
+    }
+}
+
+fn write_totals(routing: &Routing, page: &mut Page) {
     let columns = [
         Text("Per piece", 12),
         Number("Material", 12),
@@ -162,17 +131,18 @@ fn totals(routing: &Routing, page: &mut Page) {
         Number("Other", 12),
         Number("Total", 12),
     ];
-    let efforts: Vec<_> = routing
-        .split()
+    let shares: Vec<_> = routing
+        .costs
+        .shares()
         .into_iter()
-        .map(|(_, effort)| effort)
-        .chain([routing.total()])
+        .map(|(_, share)| share)
+        .chain([routing.costs.total()])
         .collect();
     page.header(&columns);
-    let times = efforts
+    let times = shares
         .iter()
         .skip(1)
-        .map(|effort| format!("{:.1}", effort.time));
+        .map(|share| format!("{:.1}", share.time));
     page.row(
         &columns,
         &["Time, min".to_owned(), String::new()]
@@ -180,7 +150,7 @@ fn totals(routing: &Routing, page: &mut Page) {
             .chain(times)
             .collect::<Vec<_>>(),
     );
-    let costs = efforts.iter().map(|effort| format!("{:.2}", effort.cost));
+    let costs = shares.iter().map(|share| format!("{:.2}", share.cost));
     page.row(
         &columns,
         &["Cost".to_owned()]

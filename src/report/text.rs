@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use super::listing::{Notation, attributes};
 use super::page::Column::{Number, Text};
 use super::page::{Page, clauses, counted, names};
-use super::routing::Sheet;
+use super::routing::write_routing;
 use crate::model::{Feature, FeatureId, Finding, Severity, direction_name};
-use crate::plan::{Assembly, PartPlan, Plan, ProductPart};
+use crate::plan::{Assembly, AssemblyStep, Check, PartPlan, Plan, ProductPart};
 use crate::quantity::trimmed;
 use crate::tables::{ROUTING_VIEW, Tables};
 
@@ -21,7 +21,7 @@ pub fn plan(plan: &Plan, tables: &Tables) -> String {
         page: Page::default(),
     };
     writer.findings(&plan.product.name, plan.findings.iter());
-    for (part, derived) in plan.product.parts.iter().zip(&plan.parts) {
+    for (part, derived) in plan.planned_parts() {
         writer.part(part, derived);
     }
     if let Some(assembly) = &plan.product.assembly {
@@ -90,7 +90,7 @@ impl Writer<'_> {
     }
 
     fn part(&mut self, part: &ProductPart, derived: &PartPlan) {
-        let (record, units) = (self.plan.feature(part.record), part.units);
+        let (record, units) = (self.plan.product.record(part), part.units);
         let notation = Notation {
             units,
             axes: part.axes,
@@ -102,8 +102,8 @@ impl Writer<'_> {
         self.page.heading(&title(
             "Part",
             &part.name,
-            record.text("number"),
-            record.text("revision"),
+            record.number(),
+            record.revision(),
         ));
         self.page.line(0, &summary(part, self.plan));
         if let Some(routing) = derived
@@ -111,19 +111,15 @@ impl Writer<'_> {
             .as_ref()
             .filter(|routing| self.shows(ROUTING_VIEW) && !routing.steps.is_empty())
         {
-            Sheet {
-                plan: self.plan,
-                notation,
-            }
-            .write(routing, &mut self.page);
+            write_routing(routing, units, &mut self.page);
         }
         if self.shows("inspection") {
-            self.inspection(part);
+            self.inspection(part, &derived.checks);
         }
         self.list(&others, notation);
     }
 
-    fn inspection(&mut self, part: &ProductPart) {
+    fn inspection(&mut self, part: &ProductPart, checks: &[Check]) {
         let limits = format!("Limits, {}", part.units.symbol());
         let columns = [
             Number("No.", 4),
@@ -133,63 +129,37 @@ impl Writer<'_> {
             Text("Gauge", 22),
             Text("When", 9),
         ];
-        let checks: Vec<_> = self
-            .plan
-            .checks(&part.name, self.tables)
-            .into_iter()
-            .map(|id| self.plan.feature(id))
-            .collect();
         self.page.blank();
         self.page.line(0, "Inspection (a check with a setup is made before unclamping, a final one on the finished part)");
-        let quantity = self.plan.feature(part.record).number("quantity");
-        let samples = [true, false].map(|is_stated| {
-            checks
-                .iter()
-                .find(|check| check.get("is_critical").is_true() == is_stated)
-                .and_then(|check| check.number("sample_size"))
-        });
-        if quantity > Some(1.0) {
-            let said = samples
-                .into_iter()
-                .zip(["stated limits", "general tolerances"])
-                .map(|(size, what)| {
-                    size.map(|size| format!("{size} for {what}"))
-                        .unwrap_or_default()
-                });
-            self.page.line(
-                0,
-                &format!(
-                    "Pieces to check: {}",
-                    said.filter(|said| !said.is_empty())
-                        .collect::<Vec<_>>()
-                        .join(", ")
-                ),
-            );
+        if self.plan.product.record(part).quantity() > 1 {
+            let sample = |is_critical: bool, what: &str| {
+                let check = checks.iter().find(|check| check.is_critical == is_critical);
+                let size = check.and_then(|check| check.sample_size);
+                size.map(|size| format!("{size} for {what}"))
+                    .unwrap_or_default()
+            };
+            let samples = clauses([
+                sample(true, "stated limits"),
+                sample(false, "general tolerances"),
+            ]);
+            self.page.line(0, &format!("Pieces to check: {samples}"));
         }
         self.page.header(&columns);
         self.page.line(0, &"-".repeat(super::page::WIDTH));
         for check in checks {
-            let subject = check
-                .subjects
-                .first()
-                .map_or("", |&subject| self.plan.feature(subject).name());
-            let setup = check
-                .number("setup_no")
-                .filter(|_| check.get("online").is_true());
-            let offline = check
-                .number("before_step")
-                .map_or("final".to_owned(), |step| format!("before {step}"));
-            let when = setup.map_or(offline, |number| format!("setup {number}"));
-            let [requirement, limits, gauge] =
-                ["requirement", "limits", "tool_name"].map(|name| check.text(name).to_owned());
+            let when = match (check.timing.in_setup(), check.timing.before_step) {
+                (Some(setup), _) => format!("setup {setup}"),
+                (None, Some(step)) => format!("before {step}"),
+                (None, None) => "final".to_owned(),
+            };
             self.page.row(
                 &columns,
                 &[
-                    check.number("number").unwrap_or_default().to_string(),
-                    subject.to_owned(),
-                    requirement,
-                    limits,
-                    gauge,
+                    check.number.to_string(),
+                    check.feature_name.clone(),
+                    check.requirement.clone(),
+                    check.limits.clone(),
+                    check.tool_name.clone(),
                     when,
                 ],
             );
@@ -207,18 +177,12 @@ impl Writer<'_> {
         self.page
             .heading(&title("Assembly", name, number, revision));
         if self.shows("assembly") {
-            let steps: Vec<_> = plan
-                .assembly_steps(self.tables)
-                .into_iter()
-                .map(|id| plan.feature(id).as_ref())
-                .collect();
-            self.assembly_steps(&steps);
+            self.assembly_steps(&plan.assembly.steps);
         }
         self.list(&others, Notation::of(plan, None));
     }
 
-    fn assembly_steps(&mut self, steps: &[&Feature]) {
-        let graph = &self.plan.product.graph;
+    fn assembly_steps(&mut self, steps: &[AssemblyStep]) {
         let columns = [
             Number("Step", 4),
             Text("Operation", 10),
@@ -231,44 +195,32 @@ impl Writer<'_> {
         ];
         self.page.header(&columns);
         self.page.line(0, &"-".repeat(super::page::WIDTH));
-        let number = |step: &Feature, name| step.number(name).unwrap_or_default();
         for step in steps {
-            let mut after: Vec<_> = step
-                .texts("after")
-                .filter_map(|path| graph.at_path(path))
-                .map(|id| number(&graph[id].feature, "step") as usize)
-                .collect();
-            after.sort_unstable();
-            let after: Vec<_> = after.iter().map(usize::to_string).collect();
+            let after: Vec<_> = step.after.iter().map(usize::to_string).collect();
+            let after = names(&after.iter().map(String::as_str).collect::<Vec<_>>());
             self.page.row(
                 &columns,
                 &[
-                    number(step, "step").to_string(),
-                    step.text("operator").to_owned(),
-                    step.text("component").to_owned(),
-                    step.text("tool_name").to_owned(),
-                    step.get("mating_direction")
-                        .vector()
-                        .map(direction_name)
+                    step.number.to_string(),
+                    step.operation.clone(),
+                    step.component_name.clone(),
+                    step.tool_name.clone(),
+                    step.direction.map(direction_name).unwrap_or_default(),
+                    step.torque
+                        .map(|torque| trimmed(torque, 1))
                         .unwrap_or_default(),
-                    step.number("torque")
-                        .map(|torque| trimmed(torque / 1000.0, 1))
-                        .unwrap_or_default(),
-                    format!(
-                        " {}",
-                        names(&after.iter().map(String::as_str).collect::<Vec<_>>())
-                    ),
-                    format!("{:.2}", number(step, "time")),
+                    format!(" {after}"),
+                    format!("{:.2}", step.time),
                 ],
             );
-            let within = Some(step.text("sub_assembly"))
+            let within = Some(&step.sub_assembly)
                 .filter(|name| !name.is_empty())
                 .map(|name| format!("in {name}: "))
                 .unwrap_or_default();
-            let such_that = Some(step.text("such_that"))
+            let such_that = Some(&step.conditions)
                 .filter(|text| !text.is_empty())
                 .map(|text| format!("such that {text}"));
-            for line in [format!("{within}{}", step.text("note"))]
+            for line in [format!("{within}{}", step.note)]
                 .into_iter()
                 .chain(such_that)
             {
@@ -282,8 +234,8 @@ impl Writer<'_> {
             self.page
                 .line(0, &format!("Side by side: steps {together}."));
         }
-        let [time, cost] =
-            ["time", "cost"].map(|name| steps.iter().map(|step| number(step, name)).sum::<f64>());
+        let time: f64 = steps.iter().map(|step| step.time).sum();
+        let cost: f64 = steps.iter().map(|step| step.cost).sum();
         self.page.blank();
         self.page.line(
             0,
@@ -335,9 +287,9 @@ impl Writer<'_> {
 
 /// A part's material, size and lot.
 pub fn summary(part: &ProductPart, plan: &Plan) -> String {
-    let (record, units) = (plan.feature(part.record), part.units);
-    let size = record.get("envelope").vector().unwrap_or_default();
-    let size = if record.get("round").is_true() {
+    let (record, units) = (plan.product.record(part), part.units);
+    let size = record.envelope();
+    let size = if record.is_round() {
         format!("Ø{} x {}", units.bare(size.x), units.bare(size.z))
     } else {
         part.axes
@@ -346,28 +298,29 @@ pub fn summary(part: &ProductPart, plan: &Plan) -> String {
             .map(|length| units.bare(length))
             .join(" x ")
     };
-    let volume = record.number("volume").unwrap_or_default() / units.length().scale.powi(3);
+    let volume = record.volume() / units.length().scale.powi(3);
     clauses([
-        record.text("material").to_owned(),
-        record.text("hardness").to_owned(),
+        record.material().to_owned(),
+        record.hardness().to_owned(),
         format!("{size} {}", units.symbol()),
         format!(
             "{} {}³",
             trimmed(volume, if volume < 100.0 { 3 } else { 0 }),
             units.symbol()
         ),
-        record.text("tolerance_class").to_owned(),
-        format!("quantity {}", record.number("quantity").unwrap_or_default()),
+        record.general_tolerance().to_owned(),
+        format!("quantity {}", record.quantity()),
     ])
 }
 
 /// The steps of each stage that has several.
-pub fn side_by_side(steps: &[&Feature]) -> String {
+pub fn side_by_side(steps: &[AssemblyStep]) -> String {
     let mut stages = BTreeMap::<_, Vec<_>>::new();
     for step in steps {
-        let [stage, number] =
-            ["stage", "step"].map(|name| step.number(name).unwrap_or_default() as usize);
-        stages.entry(stage).or_default().push(number.to_string());
+        stages
+            .entry(step.stage)
+            .or_default()
+            .push(step.number.to_string());
     }
     let several = stages.values().filter(|numbers| numbers.len() > 1);
     several

@@ -8,6 +8,7 @@ use serde_json::{Value as Json, json};
 use super::records::to_json;
 use super::{DeriveRequest, Failure, Key, Outcome, Repository};
 use crate::import::Item;
+use crate::plan::JointError;
 use crate::report;
 use crate::source::Diagnostic;
 
@@ -165,7 +166,7 @@ impl Repository {
             }
         }
         // The map knows pairs. Only the whole can show that there is a way in for all.
-        for (_, error) in whole.joint_errors(&self.tables) {
+        for JointError { message: error, .. } in whole.joint_errors(&self.tables) {
             let pair = explained.iter().find(|(reason, _)| *reason == error);
             reasons.insert(pair.map_or(error.clone(), |(_, pair)| format!("{pair}: {error}")));
         }

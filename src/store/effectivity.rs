@@ -1,6 +1,7 @@
 //! Whether the revisions that are effective on one day fit each other.
 
 use super::{Key, Outcome, Repository};
+use crate::plan::JointError;
 
 impl Repository {
     /// Of each part, the released revision that is effective on a date, or else the one that starts last.
@@ -44,7 +45,7 @@ impl Repository {
                 continue;
             }
             self.stored_request(assembly)?;
-            if let Some((_, error)) = self
+            if let Some(JointError { message: error, .. }) = self
                 .check_joints(&self.request_with(assembly, &others)?)?
                 .joint_errors(&self.tables)
                 .first()

@@ -16,7 +16,7 @@ use super::dependencies::failure;
 use super::{DeriveRequest, Key, Outcome, Repository};
 use crate::import::Item;
 use crate::model::{Attributes, Feature, Units, Value};
-use crate::plan::Product;
+use crate::plan::{JointError, Product};
 use crate::source::Diagnostic;
 
 /// A revision that one of the assembly's components could be.
@@ -164,9 +164,14 @@ impl Repository {
             .into_iter();
         let errors = Rc::new(
             errors
-                .map(|(components, message)| {
-                    (components.iter().filter_map(part_of).collect(), message)
-                })
+                .map(
+                    |JointError {
+                         components,
+                         message,
+                     }| {
+                        (components.iter().filter_map(part_of).collect(), message)
+                    },
+                )
                 .collect(),
         );
         map.trials.insert(picks, Rc::clone(&errors));

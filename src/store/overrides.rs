@@ -53,23 +53,18 @@ impl PlanOverrides {
 
     /// Numbers an owner's checks, and notes its pins among the findings.
     pub fn apply(&mut self, owner: &str, plan: &mut Plan, tables: &Tables) {
-        let checks = plan.checks(owner, tables);
-        let known = if checks.is_empty() {
-            BTreeMap::new()
-        } else {
-            std::mem::take(&mut self.balloons)
-        };
-        for check in checks {
-            let path = plan.local_path(check).to_owned();
-            let number = known.get(&path).copied().unwrap_or_else(|| {
+        let mut balloons = BTreeMap::new();
+        plan.renumber_checks(owner, |path| {
+            let number = self.balloons.get(path).copied().unwrap_or_else(|| {
                 self.last_balloon += 1;
                 self.last_balloon
             });
-            plan.product
-                .graph
-                .feature_mut(check)
-                .set("number", f64::from(number));
-            self.balloons.insert(path, number);
+            balloons.insert(path.to_owned(), number);
+            number as usize
+        });
+        // A plan without the inspection view leaves the numbers as they are.
+        if !balloons.is_empty() {
+            self.balloons = balloons;
         }
         for pin in &self.pins {
             let Some(goal) = plan.at_local_path(owner, &pin.goal) else {
@@ -187,7 +182,9 @@ impl Repository {
                 .cloned()
                 .ok_or(error)?,
         };
-        let earlier = pins.extract_if(.., |other| other.has_place_of(&pin)).last();
+        let earlier = pins
+            .extract_if(.., |other| other.is_on_same_step(&pin))
+            .last();
         pin.values = earlier.map(|earlier| earlier.values).unwrap_or_default();
         let units = plan
             .product

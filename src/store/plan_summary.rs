@@ -7,8 +7,8 @@ use super::check_in::Unstored;
 use super::revision_resolution::ResolvedRevision;
 use super::{Key, Outcome, Repository};
 use crate::import::Item;
-use crate::model::{Feature, FeatureId, Severity};
-use crate::plan::{Plan, Routing};
+use crate::model::Severity;
+use crate::plan::{AssemblyStep, PartRecord, Plan, Step};
 use crate::report;
 use crate::source::Diagnostic;
 
@@ -22,77 +22,73 @@ const SUMMARY_TABLES: [&str; 5] = [
 ];
 
 /// What a planning system calls an operation: all that is done in one go at one place.
-struct Run {
+struct Operation {
     operation: String,
     workstation: String,
     minutes: f64,
     note: String,
 }
 
-fn runs(routing: &Routing, plan: &Plan) -> Vec<Run> {
-    let steps: Vec<_> = routing
-        .steps
-        .iter()
-        .map(|&step| &**plan.feature(step))
-        .zip(&routing.overheads)
-        .collect();
-    let run = |steps: &[(&Feature, &f64)]| {
-        let first = steps[0].0;
-        let numbers =
-            [first, steps[steps.len() - 1].0].map(|step| step.number("step").unwrap_or_default());
-        let (operation, note) = match first.number("setup_no") {
-            Some(setup) => (
-                "machine",
-                format!(
-                    "setup {setup}, steps {} to {}: {}",
-                    numbers[0],
-                    numbers[1],
-                    first.text("holding")
-                ),
-            ),
-            None => (first.text("operator"), first.text("note").to_owned()),
+/// All the steps of a setup are one operation, and every other step is one of its own.
+fn routing_operations(plan: &Plan, part: usize) -> Vec<Operation> {
+    let Some(routing) = &plan.parts[part].routing else {
+        return Vec::new();
+    };
+    let summarise = |steps: &[Step]| {
+        let (first, last) = (&steps[0], &steps[steps.len() - 1]);
+        let (operation, note) = match routing.setup_of(first) {
+            Some(setup) => {
+                let holding = setup
+                    .frame
+                    .holding
+                    .as_ref()
+                    .map_or("", |holding| &holding.instruction);
+                let (setup, from, to) = (setup.number, first.number, last.number);
+                (
+                    "machine",
+                    format!("setup {setup}, steps {from} to {to}: {holding}"),
+                )
+            }
+            None => (first.operation.as_str(), first.note.clone()),
         };
-        let minutes = steps
-            .iter()
-            .map(|(step, overhead)| step.number("time").unwrap_or_default() + **overhead)
-            .sum();
-        Run {
+        Operation {
             operation: operation.to_owned(),
-            workstation: first.text("station").to_owned(),
-            minutes,
+            workstation: first.workstation.clone(),
+            minutes: steps.iter().map(|step| step.time + step.overhead).sum(),
             note,
         }
     };
-    steps
-        .chunk_by(|(a, _), (b, _)| {
-            a.number("setup_no").is_some() && a.get("setup_no") == b.get("setup_no")
-        })
-        .map(run)
+    routing
+        .steps
+        .chunk_by(|a, b| a.setup.is_some() && a.setup == b.setup)
+        .map(summarise)
         .collect()
 }
 
-/// An assembly's own steps. A declared sub-assembly has its own plan for those within it.
-fn assembly_runs(steps: &[FeatureId], own: &Item, plan: &Plan) -> Vec<Run> {
-    let steps = steps.iter().map(|&step| plan.feature(step));
-    // One that is the base has no step as a whole, and one that cannot go in whole is built here.
-    let is_own = |step: &&std::sync::Arc<Feature>| {
-        let (name, component) = (step.text("component"), plan.feature(step.subjects[0]));
+/// An assembly's own steps. The steps within a declared sub-assembly are in that one's plan.
+fn assembly_operations(plan: &Plan, own: &Item) -> Vec<Operation> {
+    // A sub-assembly that cannot go in as one piece is built here, component by component.
+    let is_own = |step: &&AssemblyStep| {
+        let name = &step.component_name;
         own.usage_of(name)
-            .is_none_or(|usage| usage.component == name)
-            || !component.get("dissolved").items().is_empty()
+            .is_none_or(|usage| usage.component == *name)
+            || plan
+                .product
+                .component_record(step.component)
+                .is_in_dissolved_sub_assembly()
     };
-    let run = |step: &std::sync::Arc<Feature>| Run {
-        operation: step.text("operator").to_owned(),
-        workstation: step.text("workstation").to_owned(),
-        minutes: step.number("time").unwrap_or_default(),
-        note: format!(
-            "{}, {}: {}",
-            step.text("component"),
-            step.text("tool_name"),
-            step.text("note")
-        ),
+    let summarise = |step: &AssemblyStep| Operation {
+        operation: step.operation.clone(),
+        workstation: step.workstation.clone(),
+        minutes: step.time,
+        note: format!("{}, {}: {}", step.component_name, step.tool_name, step.note),
     };
-    steps.filter(is_own).map(run).collect()
+    plan.assembly
+        .steps
+        .iter()
+        .filter(is_own)
+        .map(summarise)
+        .collect()
 }
 
 impl Repository {
@@ -123,25 +119,21 @@ impl Repository {
     ) -> Outcome<()> {
         let (tables, Key { number, revision }) = (&*self.tables, key);
         let replaced = self.detach(key)?;
-        let part = plan
-            .product
-            .parts
-            .iter()
-            .position(|part| *part.name == *name);
-        let routing = part.and_then(|part| plan.parts[part].routing.as_ref());
-        let (text, effort, runs) = match (part, plan.product.item(name)) {
+        let part = plan.product.part_index(name);
+        let (text, total, operations) = match (part, plan.product.item(name)) {
             (None, Some(own)) => (
                 report::plan(plan, tables),
-                plan.effort(tables),
-                assembly_runs(&plan.assembly_steps(tables), own, plan),
+                plan.total(),
+                assembly_operations(plan, own),
             ),
-            _ => (
-                report::part_plan(plan, tables, part.unwrap_or_default()),
-                routing.map(Routing::total).unwrap_or_default(),
-                routing
-                    .map(|routing| runs(routing, plan))
-                    .unwrap_or_default(),
-            ),
+            _ => {
+                let part = part.unwrap_or_default();
+                (
+                    report::part_plan(plan, tables, part),
+                    plan.parts[part].total(),
+                    routing_operations(plan, part),
+                )
+            }
         };
         let count = |severity| {
             plan.findings_of(name)
@@ -154,14 +146,12 @@ impl Repository {
             .filter(|view| !plan.needed.contains(&view.name))
             .map(|view| view.name.clone());
         let lacks = lacking.reduce(|list, view| format!("{list}, {view}"));
-        let record = part.map(|part| plan.feature(plan.product.parts[part].record));
-        let lot = record.or(plan
-            .product
-            .components()
-            .iter()
-            .map(|component| plan.feature(component.feature))
-            .next());
-        let stock = |name| plan.parts[part?].stock()?.number(name);
+        let record = part.map(|part| plan.product.record(&plan.product.parts[part]));
+        let lot = record.map(PartRecord::quantity).or_else(|| {
+            let component = plan.product.components().first()?;
+            plan.product.component_record(component.feature).quantity()
+        });
+        let stock = part.and_then(|part| plan.parts[part].stock.as_ref());
         self.write(
             "INSERT INTO derivation VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
             params![
@@ -171,12 +161,12 @@ impl Repository {
                 count(Severity::Error),
                 count(Severity::Warning),
                 lacks,
-                effort.cost,
-                effort.time,
-                lot.and_then(|lot| lot.number("quantity")),
-                record.map(|record| record.text("material")),
-                stock("mass"),
-                stock("cost"),
+                total.cost,
+                total.time,
+                lot.map(|lot| lot as f64),
+                record.map(PartRecord::material),
+                stock.and_then(|stock| stock.mass),
+                stock.and_then(|stock| stock.cost),
                 text
             ],
         )?;
@@ -201,13 +191,13 @@ impl Repository {
         }
         for (
             step,
-            Run {
+            Operation {
                 operation,
                 workstation,
                 minutes,
                 note,
             },
-        ) in (1..).zip(runs)
+        ) in (1..).zip(operations)
         {
             self.write(
                 "INSERT INTO draft_step VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",

@@ -77,19 +77,7 @@ fn text(path: &std::path::Path) -> String {
 /// Has a product's documents show these revisions.
 pub fn relabel(product: &mut Product, revisions: &BTreeMap<String, String>) {
     for (name, revision) in revisions {
-        match (
-            product.part(name).map(|part| part.record),
-            &mut product.assembly,
-        ) {
-            (Some(record), _) => product
-                .graph
-                .feature_mut(record)
-                .set("revision", revision.as_str()),
-            (None, Some(assembly)) if *product.name == **name => {
-                assembly.revision = Some(revision.clone())
-            }
-            _ => {}
-        }
+        product.set_revision(name, revision);
     }
 }
 

@@ -196,7 +196,7 @@ impl Repository {
             .joint_errors(&self.tables)
             .into_iter()
             .filter(|error| !known.contains(error))
-            .map(|(_, message)| message)
+            .map(|error| error.message)
             .collect())
     }
 }

@@ -277,10 +277,9 @@ fn a_turned_and_moved_export_differs_only_where_it_was_changed() {
 
 /// The AP203 exports of the `ctc` parts have a logo engraved, as two pockets, and the AP242 ones do not.
 #[test]
+#[ignore = "needs FEATUREWRIGHT_CORPUS"]
 fn two_exports_of_a_nist_part_match_feature_for_feature() {
-    let Ok(corpus) = std::env::var("FEATUREWRIGHT_CORPUS") else {
-        return;
-    };
+    let corpus = std::env::var("FEATUREWRIGHT_CORPUS").unwrap();
     for (old, new, engraved) in [
         ("ctc_03_asme1_ap242-e2", "ctc_03_asme1_rc", 2),
         ("ctc_04_asme1_ap242-e1", "ctc_04_asme1_rd", 2),

@@ -1,6 +1,8 @@
 //! What is derived again, and what is not.
 
+use std::collections::BTreeSet;
 use std::fs;
+use std::path::PathBuf;
 
 use super::{Office, assert_same_plan, reuse};
 use crate::support::{ROOT, assert_says, block, block_of};
@@ -151,4 +153,33 @@ fn an_old_plan_is_shown_and_explained_after_its_files_and_tables_are_gone() {
         explanation
     );
     assert_eq!(reuse(&office.derive("housing"))[1], 0);
+}
+
+/// If a search came to use a module that `build.rs` does not hash, a change there would leave stale
+/// results in use.
+#[test]
+fn the_cache_version_covers_every_module_that_the_searches_use() {
+    let hashed: Vec<_> = env!("FEATUREWRIGHT_SEARCH_MODULES").split(' ').collect();
+    let mut open: Vec<_> = hashed
+        .iter()
+        .map(|module| PathBuf::from(format!("{ROOT}/src/{module}")))
+        .collect();
+    let mut used = BTreeSet::new();
+    while let Some(path) = open.pop() {
+        if path.is_dir() {
+            open.extend(path.read_dir().unwrap().map(|entry| entry.unwrap().path()));
+        } else if !path.ends_with("store/cache/mod.rs") {
+            // That one names `plan`, for the trait that it implements.
+            let text = fs::read_to_string(path).unwrap();
+            let paths = text.split("use crate::").skip(1);
+            used.extend(paths.map(|path| path.split([':', ';']).next().unwrap().to_owned()));
+        }
+    }
+    assert!(used.contains("reason"));
+    used.retain(|module| {
+        !hashed
+            .iter()
+            .any(|own| own.split('/').next() == Some(module))
+    });
+    assert_eq!(used, BTreeSet::new());
 }

@@ -26,7 +26,7 @@ pub fn prune(part: &mut Table) -> Vec<String> {
                     .is_some_and(|(feature, _)| feature == name)
         })
     };
-    let (mut letters, mut said) = (Vec::new(), Vec::new());
+    let (mut letters, mut messages) = (Vec::new(), Vec::new());
     if let Some(datums) = part.get_mut("datums").and_then(Item::as_table_like_mut) {
         let dangling = datums.iter().filter(|(_, faces)| {
             faces
@@ -36,7 +36,7 @@ pub fn prune(part: &mut Table) -> Vec<String> {
         letters.extend(dangling.map(|(letter, _)| letter.to_owned()));
         for letter in &letters {
             datums.remove(letter);
-            said.push(format!(
+            messages.push(format!(
                 "datum {letter} is not carried over, since its feature is gone"
             ));
         }
@@ -65,7 +65,7 @@ pub fn prune(part: &mut Table) -> Vec<String> {
             .filter_map(|(_, item)| item.as_array_mut())
         {
             let lost = list.iter().filter(|item| dangles(item));
-            said.extend(lost.map(|item| {
+            messages.extend(lost.map(|item| {
                 format!(
                     "`{}` of {name} is not carried over, since what it refers to is gone",
                     item.to_string().trim()
@@ -74,5 +74,5 @@ pub fn prune(part: &mut Table) -> Vec<String> {
             list.retain(|item| !dangles(item));
         }
     }
-    said
+    messages
 }

@@ -2,7 +2,7 @@
 
 use toml_edit::{DocumentMut, Item, Table, TableLike, Value};
 
-use crate::model::Feature;
+use crate::plan::DesignFeature;
 use crate::source::Diagnostic;
 
 pub fn parse(text: &str) -> Result<DocumentMut, Diagnostic> {
@@ -55,8 +55,11 @@ pub fn part_table_mut<'t>(file: &'t mut DocumentMut, name: &str) -> Option<&'t m
 }
 
 /// The table among a part's features that has the faces of this one.
-pub fn with_faces<'t>(part: &'t dyn TableLike, feature: &Feature) -> Option<&'t dyn TableLike> {
-    let face = feature.get("faces").items().first()?.number()? as i64;
+pub fn with_faces<'t>(
+    part: &'t dyn TableLike,
+    feature: DesignFeature<'_>,
+) -> Option<&'t dyn TableLike> {
+    let face = feature.first_cad_face()?;
     let has_it = |table: &&dyn TableLike| {
         table
             .get("faces")
@@ -66,7 +69,10 @@ pub fn with_faces<'t>(part: &'t dyn TableLike, feature: &Feature) -> Option<&'t 
     tables_in(part, "feature").into_iter().find(has_it)
 }
 
-pub fn recognised_part<'t>(file: &'t DocumentMut, body: &Feature) -> Option<&'t dyn TableLike> {
+pub fn recognised_part<'t>(
+    file: &'t DocumentMut,
+    body: DesignFeature<'_>,
+) -> Option<&'t dyn TableLike> {
     tables_in(file.as_table(), "part")
         .into_iter()
         .chain([file.as_table() as &dyn TableLike])

@@ -9,15 +9,16 @@ use super::keys::Edit;
 use super::{Carried, keys};
 use crate::change::Matching;
 use crate::model::{Feature, FeatureId};
-use crate::plan::{Product, ProductPart, is_outside_thread};
+use crate::plan::{DesignFeature, Product, ProductPart, is_outside_thread};
 
 /// The model alone says these.
-const OF_THE_MODEL: [&str; 13] = [
+const CAD_KEYS: [&str; 13] = [
     "name", "at", "axis", "along", "profile", "faces", "between", "model", "axes", "units",
     "unread", "feature", "datums",
 ];
 /// These name faces.
-const NAMING: [&str; 5] = ["between", "tolerances", "dimensions", "ra_faces", "pinned"];
+const KEYS_THAT_NAME_FACES: [&str; 5] =
+    ["between", "tolerances", "dimensions", "ra_faces", "pinned"];
 
 pub fn renamed(
     recognised: Option<&dyn TableLike>,
@@ -55,7 +56,7 @@ pub struct Merger<'a> {
 }
 
 impl Merger<'_> {
-    fn lose(&mut self, feature: &str, what: &str, why: &str) {
+    fn report_lost(&mut self, feature: &str, what: &str, why: &str) {
         self.carried.lost.push(format!(
             "{}/{feature}: {what} is not carried over, since {why}",
             self.old.1.name
@@ -71,14 +72,15 @@ impl Merger<'_> {
             return Vec::new();
         };
         let mut edits = keys::edits(
-            self.before.and_then(|part| with_faces(part, feature)),
+            self.before
+                .and_then(|part| with_faces(part, DesignFeature(feature))),
             edited,
-            &OF_THE_MODEL,
+            &CAD_KEYS,
         );
         // Renaming one feature rewrites the others that name it, which is no edit of theirs.
         for edit in edits
             .iter_mut()
-            .filter(|edit| NAMING.contains(&edit.key.as_str()))
+            .filter(|edit| KEYS_THAT_NAME_FACES.contains(&edit.key.as_str()))
         {
             self.translate(edit);
         }
@@ -100,7 +102,7 @@ impl Merger<'_> {
     fn moved(&self, face: &str) -> String {
         let (feature, side) = face.split_at(face.rfind('.').map_or(0, |dot| dot + 1));
         if side.starts_with(['+', '-']) {
-            format!("{feature}{}", self.matching.words(side))
+            format!("{feature}{}", self.matching.translate(side))
         } else {
             face.to_owned()
         }
@@ -140,7 +142,7 @@ impl Merger<'_> {
         names
     }
 
-    pub fn features(&mut self, part: &mut Table) {
+    pub fn merge_features(&mut self, part: &mut Table) {
         let (names, old_product) = (self.names(), self.old.0);
         let datums = part
             .get_mut("datums")
@@ -163,15 +165,15 @@ impl Merger<'_> {
             .map(|&(old, new)| (new, old))
             .collect();
         for (table, id) in features.iter_mut().zip(&self.new.1.drawn) {
-            let naming = table
-                .iter_mut()
-                .filter(|(key, _)| key.get() == "name" || NAMING.contains(&key.get()));
+            let naming = table.iter_mut().filter(|(key, _)| {
+                key.get() == "name" || KEYS_THAT_NAME_FACES.contains(&key.get())
+            });
             naming
                 .filter_map(|(_, item)| item.as_value_mut())
                 .for_each(|value| keys::reword(value, &|text| rename(text, &names)));
             olds.get(id)
                 .into_iter()
-                .for_each(|&old| self.feature(old, *id, table));
+                .for_each(|&old| self.merge_feature(old, *id, table));
         }
         for &id in self
             .old
@@ -192,13 +194,13 @@ impl Merger<'_> {
                     proposal.clone(),
                     is_edited(feature, &edits),
                 ));
-            } else if feature.get("faces").is_none()
+            } else if !DesignFeature(feature).has_cad_faces()
                 && is_outside_thread(feature)
                 && self.old.1.units == self.new.1.units
             {
-                features.push(self.without_faces(feature, &edits));
+                features.push(self.thread_table(DesignFeature(feature), &edits));
             } else if !edits.is_empty() {
-                self.lose(
+                self.report_lost(
                     feature.name(),
                     &edits
                         .iter()
@@ -211,21 +213,24 @@ impl Merger<'_> {
         }
     }
 
-    fn feature(&mut self, old: FeatureId, new: FeatureId, table: &mut Table) {
+    fn merge_feature(&mut self, old: FeatureId, new: FeatureId, table: &mut Table) {
         let (was, is) = (
             &self.old.0.graph[old].feature,
             &self.new.0.graph[new].feature,
         );
         let mut edits = self.edits(old);
-        if self.matching.strayed.contains(&old) && is_edited(was, &edits) {
+        if self.matching.matched_by_size.contains(&old) && is_edited(was, &edits) {
             let (part, name) = (&self.old.1.name, was.name());
             self.carried.lost.push(format!("{part}/{name} is taken to have moved, with its edits; if it is gone, add `--match '{name}='`"));
         }
         // A typed feature has no recognised self, so its sizes are compared with the new ones.
-        for edit in edits.iter_mut().filter(|_| was.get("faces").is_none()) {
+        for edit in edits
+            .iter_mut()
+            .filter(|_| !DesignFeature(was).has_cad_faces())
+        {
             let key = edit.key.as_str();
             let is_same = if key == "class" {
-                was.get("diameter").matches(is.get("diameter"))
+                DesignFeature(was).has_diameter_of(DesignFeature(is))
             } else {
                 was.get(key).matches(is.get(key))
             };
@@ -236,12 +241,12 @@ impl Merger<'_> {
             .any(|edit| edit.key == "class" && edit.is_change());
         let all_fit = edits.iter().all(|edit| edit.fits(table));
         for edit in &edits {
-            let is_size = !NAMING.contains(&edit.key.as_str())
+            let is_size = !KEYS_THAT_NAME_FACES.contains(&edit.key.as_str())
                 && !["ra", "function"].contains(&edit.key.as_str());
             if self.old.1.units != self.new.1.units
                 && !["ra", "function", "pinned"].contains(&edit.key.as_str())
             {
-                self.lose(
+                self.report_lost(
                     was.name(),
                     &edit.describe(),
                     "the new model is in other units",
@@ -249,13 +254,13 @@ impl Merger<'_> {
             } else if edit.fits(table) && (all_fit || !is_size || !is_reclassed) {
                 edit.apply(table);
             } else {
-                self.lose(was.name(), &edit.describe(), "the model has changed there");
+                self.report_lost(was.name(), &edit.describe(), "the model has changed there");
             }
         }
     }
 
     /// An outside thread has no faces in a model, and moves with the part.
-    fn without_faces(&self, feature: &Feature, edits: &[Edit]) -> Table {
+    fn thread_table(&self, feature: DesignFeature<'_>, edits: &[Edit]) -> Table {
         let mut table = Table::new();
         table.insert("name", toml_edit::value(feature.name()));
         edits.iter().for_each(|edit| edit.apply(&mut table));
@@ -266,35 +271,33 @@ impl Merger<'_> {
         let numbers = |vector: DVec3| toml_edit::value(Array::from_iter(vector.to_array()));
         table.extend(
             feature
-                .get("at")
-                .vector()
+                .position()
                 .map(|at| ("at", numbers(axes.point_in_file(at) / scale))),
         );
         table.extend(
             feature
-                .get("axis")
-                .vector()
+                .axis()
                 .map(|axis| ("axis", numbers(axes.direction_in_file(axis)))),
         );
         table
     }
 
-    pub fn heading(&mut self, part: &mut Table) {
+    pub fn merge_part_keys(&mut self, part: &mut Table) {
         if self.new.0.assembly.is_none() {
             part.insert("name", toml_edit::value(&*self.old.1.name));
         }
         for edit in keys::edits(
             self.before,
             self.edited,
-            &[&OF_THE_MODEL[..], &["material", "features_from"]].concat(),
+            &[&CAD_KEYS[..], &["material", "features_from"]].concat(),
         ) {
             if edit.fits(part) {
                 edit.apply(part)
             } else {
-                self.lose("", &edit.describe(), "the model now says otherwise")
+                self.report_lost("", &edit.describe(), "the model now says otherwise")
             }
         }
-        let material = self.old.0.graph[self.old.1.record].feature.text("material");
+        let material = self.old.0.record(self.old.1).material();
         part.entry("material")
             .or_insert_with(|| toml_edit::value(material));
         let [before, Some(edited)] =
@@ -311,14 +314,16 @@ impl Merger<'_> {
                 .filter(|datums| edit.fits(*datums))
             {
                 Some(datums) => edit.apply(datums),
-                None => self.lose("datums", &edit.describe(), "the model now says otherwise"),
+                None => {
+                    self.report_lost("datums", &edit.describe(), "the model now says otherwise")
+                }
             }
         }
     }
 }
 
 fn is_edited(feature: &Feature, edits: &[Edit]) -> bool {
-    !edits.is_empty() || !feature.get("datums").items().is_empty()
+    !edits.is_empty() || DesignFeature(feature).datums().next().is_some()
 }
 
 /// A feature's name, or a face such as `pocket_1.floor`, with another name.

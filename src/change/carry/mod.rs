@@ -31,7 +31,7 @@ pub struct Carried {
 /// `text` is a fresh import of `model`.
 pub fn carry(
     old: &Product,
-    model: &Origin,
+    cad_file: &Origin,
     text: &str,
     guidance: &Guidance,
     tables: &Tables,
@@ -39,11 +39,11 @@ pub fn carry(
     let material = old
         .parts
         .first()
-        .map(|part| old.graph[part.record].feature.text("material").to_owned());
+        .map(|part| old.record(part).material().to_owned());
     let new = &Product::load(
         &Origin {
             material,
-            ..model.clone()
+            ..cad_file.clone()
         },
         tables,
         &Overrides::default(),
@@ -71,12 +71,14 @@ pub fn carry(
             .and_then(Item::as_str)
             .map(|link| origin.linked_model(link))
         {
-            Some(model) if recognised.contains_key(&model.path) => recognised.get(&model.path),
-            Some(model) => Some(
-                &*recognised.entry(model.path.clone()).or_insert(parse(
+            Some(cad_file) if recognised.contains_key(&cad_file.path) => {
+                recognised.get(&cad_file.path)
+            }
+            Some(cad_file) => Some(
+                &*recognised.entry(cad_file.path.clone()).or_insert(parse(
                     &Origin {
                         material: None,
-                        ..model
+                        ..cad_file
                     }
                     .import("", tables)?,
                 )?),
@@ -85,7 +87,7 @@ pub fn carry(
         };
         let matching = Matching::of((old, old_part), (new, part), guidance, tables)?;
         let before =
-            before.and_then(|file| recognised_part(file, &old.graph[old_part.body].feature));
+            before.and_then(|file| recognised_part(file, old.design_feature(old_part.body)));
         let mut merger = Merger {
             old: (old, old_part),
             new: (new, part),
@@ -95,8 +97,8 @@ pub fn carry(
             renamed: renamed(before, edited),
             carried: &mut carried,
         };
-        merger.features(table);
-        merger.heading(table);
+        merger.merge_features(table);
+        merger.merge_part_keys(table);
         carried.lost.extend(
             dangling::prune(table)
                 .into_iter()

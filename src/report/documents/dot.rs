@@ -6,8 +6,14 @@ use crate::model::FeatureId;
 use crate::plan::Plan;
 use crate::tables::Tables;
 
-/// A name, its steps, and what each of them follows.
-type Cluster<'a> = (&'a str, Vec<FeatureId>, Vec<Vec<FeatureId>>);
+/// A step of a routing or of the assembly, as the precedence graph shows it.
+struct StepNode<'a> {
+    id: FeatureId,
+    number: usize,
+    operation: &'a str,
+    target: &'a str,
+    predecessors: Vec<FeatureId>,
+}
 
 fn quoted(lines: &[&str]) -> String {
     let escaped = |line: &&str| {
@@ -69,64 +75,51 @@ pub fn inference(plan: &Plan, tables: &Tables) -> String {
 }
 
 /// The steps of each part and of the assembly, with an arrow from each that must come first.
-pub fn precedence(plan: &Plan, tables: &Tables) -> String {
-    let mut clusters: Vec<Cluster<'_>> = Vec::new();
-    for (part, routing) in plan
-        .product
-        .parts
-        .iter()
-        .zip(&plan.parts)
-        .filter_map(|(part, derived)| Some((part, derived.routing.as_ref()?)))
-    {
-        let ids = |indices: Vec<usize>| {
-            indices
-                .into_iter()
-                .map(|index| routing.steps[index])
-                .collect()
+pub fn precedence(plan: &Plan) -> String {
+    let mut clusters: Vec<(&str, Vec<StepNode<'_>>)> = Vec::new();
+    for (part, planned) in plan.planned_parts() {
+        let Some(routing) = &planned.routing else {
+            continue;
         };
-        clusters.push((
-            &part.name,
-            routing.steps.clone(),
-            routing.precedence().into_iter().map(ids).collect(),
-        ));
+        let steps = &routing.steps;
+        let nodes = steps
+            .iter()
+            .zip(routing.precedence())
+            .map(|(step, earlier)| StepNode {
+                id: step.id,
+                number: step.number,
+                operation: &step.operation,
+                target: &step.target,
+                predecessors: earlier.into_iter().map(|index| steps[index].id).collect(),
+            });
+        clusters.push((&part.name, nodes.collect()));
     }
-    let steps = plan.assembly_steps(tables);
-    let after = steps
-        .iter()
-        .map(|&step| {
-            plan.feature(step)
-                .texts("after")
-                .filter_map(|path| plan.product.graph.at_path(path))
-                .collect()
-        })
-        .collect();
-    clusters.extend((!steps.is_empty()).then_some((&*plan.product.name, steps, after)));
+    if !plan.assembly.steps.is_empty() {
+        let nodes = plan.assembly.steps.iter().map(|step| StepNode {
+            id: step.id,
+            number: step.number,
+            operation: &step.operation,
+            target: &step.target,
+            predecessors: step.predecessors.clone(),
+        });
+        clusters.push((&plan.product.name, nodes.collect()));
+    }
 
     let mut body = String::new();
-    for (index, (name, steps, after)) in clusters.into_iter().enumerate() {
+    for (index, (name, nodes)) in clusters.into_iter().enumerate() {
         writeln!(
             body,
             "  subgraph cluster_{index} {{\n    label={};",
             quoted(&[name])
         )
         .ok();
-        for (id, earlier) in steps.into_iter().zip(after) {
-            let step = plan.feature(id);
-            let title = format!(
-                "{} {}",
-                step.number("step").unwrap_or_default(),
-                step.text("operator")
-            );
-            let goal = plan
-                .derivations
-                .get(&id)
-                .map_or("", |derivation| plan.feature(derivation.goal).name());
-            writeln!(body, "    n{} [label={}];", id.0, quoted(&[&title, goal])).ok();
-            body.extend(
-                earlier
-                    .into_iter()
-                    .map(|earlier| format!("    n{} -> n{};\n", earlier.0, id.0)),
-            );
+        for node in nodes {
+            let title = format!("{} {}", node.number, node.operation);
+            let (id, label) = (node.id.0, quoted(&[&title, node.target]));
+            writeln!(body, "    n{id} [label={label}];").ok();
+            for earlier in node.predecessors {
+                writeln!(body, "    n{} -> n{id};", earlier.0).ok();
+            }
         }
         body += "  }\n";
     }

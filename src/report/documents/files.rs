@@ -45,20 +45,20 @@ impl FileNames {
 }
 
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
-    let draft = path.with_file_name(format!(
+    let temporary = path.with_file_name(format!(
         ".{}.{}.part",
         path.file_name().unwrap_or_default().display(),
         std::process::id()
     ));
     let write = || {
         fs::create_dir_all(path.with_file_name(""))?;
-        let mut file = File::create(&draft)?;
+        let mut file = File::create(&temporary)?;
         file.write_all(bytes)?;
         file.sync_all()?;
-        fs::rename(&draft, path)
+        fs::rename(&temporary, path)
     };
     write().map_err(|error| {
-        fs::remove_file(&draft).ok();
+        fs::remove_file(&temporary).ok();
         Diagnostic::new(format!("cannot write `{}`: {error}", path.display()))
     })
 }

@@ -31,7 +31,7 @@ pub fn write_documents(
             plan.product.name
         ))
     };
-    let sheets = sheets::Sheets::of(plan, tables);
+    let sheets = sheets::Sheets::of(plan);
     let mut documents = vec![
         (
             format!("{stem}.html"),
@@ -53,7 +53,7 @@ pub fn write_documents(
         ),
         (
             format!("{stem}.precedence.dot"),
-            dot::precedence(plan, tables).into_bytes(),
+            dot::precedence(plan).into_bytes(),
         ),
     ];
     for sheet in sheets.iter() {
@@ -67,13 +67,16 @@ pub fn write_documents(
         ));
     }
     let mut part_names = FileNames::default();
-    for part in &plan.product.parts {
+    for (part, planned) in plan.planned_parts() {
         let name = if plan.product.assembly.is_some() {
             format!("{stem}.{}.qif", part_names.claim(&part.name))
         } else {
             format!("{stem}.qif")
         };
-        documents.push((name, qif::document(part, plan, tables).into_bytes()));
+        documents.push((
+            name,
+            qif::document(part, &planned.checks, &plan.product).into_bytes(),
+        ));
     }
     let write = |(name, bytes): (String, Vec<u8>)| {
         let path = folder.join(name);

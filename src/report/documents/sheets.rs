@@ -5,12 +5,11 @@ use std::fmt;
 use glam::DVec3;
 use indexmap::IndexMap;
 
-use crate::model::{Feature, FeatureId, Units, direction_name};
-use crate::plan::{Plan, ProductPart};
-use crate::quantity::{Unit, trimmed};
+use crate::model::{FeatureId, Units, direction_name};
+use crate::plan::{AssemblyStep, Check, CheckUnit, Plan, ProductPart, Step, Tool};
+use crate::quantity::trimmed;
 use crate::report::page::clauses;
-use crate::report::routing;
-use crate::tables::Tables;
+use crate::report::routing::{holding_note, step_note};
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell {
@@ -36,6 +35,10 @@ fn number(number: Option<f64>, decimals: i32) -> Cell {
     number.map_or(text(""), |number| {
         Cell::Number((number * scale).round() / scale + 0.0)
     })
+}
+
+fn count(count: impl Into<Option<usize>>) -> Cell {
+    number(count.into().map(|count| count as f64), 0)
 }
 
 fn length(length: Option<f64>, units: Units) -> Cell {
@@ -100,17 +103,13 @@ pub struct Sheets {
 }
 
 impl Sheets {
-    pub fn of(plan: &Plan, tables: &Tables) -> Self {
+    pub fn of(plan: &Plan) -> Self {
         Self {
             routing: routing(plan),
             tools: tools(plan),
             materials: materials(plan),
-            inspection: inspection(plan, tables),
-            assembly: plan
-                .product
-                .assembly
-                .is_some()
-                .then(|| assembly(plan, tables)),
+            inspection: inspection(plan),
+            assembly: plan.product.assembly.is_some().then(|| assembly(plan)),
         }
     }
 
@@ -132,16 +131,6 @@ fn row(owner: &str, about: &[FeatureId], cells: impl Into<Vec<Cell>>) -> Row {
         about: about.to_vec(),
         cells: cells.into(),
     }
-}
-
-fn steps(plan: &Plan) -> impl Iterator<Item = (&ProductPart, FeatureId)> {
-    let parts = plan.product.parts.iter().zip(&plan.parts);
-    parts.flat_map(|(part, derived)| {
-        derived
-            .routing
-            .iter()
-            .flat_map(move |routing| routing.steps.iter().map(move |&step| (part, step)))
-    })
 }
 
 fn routing(plan: &Plan) -> Sheet {
@@ -166,89 +155,62 @@ fn routing(plan: &Plan) -> Sheet {
         "Note",
         "Holding",
     ];
-    let mut last_setup = None;
-    let of_step = |(part, id): (&ProductPart, FeatureId)| {
-        let step = plan.feature(id);
-        let goal = plan
-            .derivations
-            .get(&id)
-            .filter(|_| !step.get("setup_no").is_none())
-            .map_or("", |derivation| plan.feature(derivation.goal).name());
-        let (scale, decimals) = (
-            part.units.length().scale,
-            if part.units == Units::Inches { 4 } else { 2 },
-        );
-        let size = |name| {
-            number(
-                step.number(name).map(|size| size / scale),
-                decimals + i32::from(step.number(name) < Some(0.2)),
-            )
+    let mut rows = Vec::new();
+    for (part, planned) in plan.planned_parts() {
+        let Some(routing) = &planned.routing else {
+            continue;
         };
-        let opens_setup = std::mem::replace(&mut last_setup, step.number("setup_no")) != last_setup;
-        let holding = step
-            .number("fixture_force")
-            .filter(|_| opens_setup)
-            .map(|force| {
-                format!(
-                    "{}. Clamp with {} kN.",
-                    step.text("holding"),
-                    trimmed(force / 1000.0, 1)
-                )
-            });
-        let cells = [
-            text(&*part.name),
-            number(step.number("step"), 0),
-            number(step.number("setup_no"), 0),
-            text(step.text("machine")),
-            text(step.text("operator").replace('_', " ")),
-            text(goal),
-            text(step.text("tool_name")),
-            text(part.units.symbol()),
-            length(step.number("tool_diameter"), part.units),
-            direction(
-                step.get("holding_direction")
-                    .vector()
-                    .map(|own| part.axes.direction_in_file(own)),
-            ),
-            number(step.number("spindle_speed"), 0),
-            number(
-                step.number("feed_speed").map(|feed| feed / scale),
-                decimals / 2,
-            ),
-            size("depth"),
-            size("cut_depth"),
-            number(
-                step.number("power")
-                    .map(|power| power / Unit::parse("kW").map_or(1.0, |unit| unit.scale)),
-                2,
-            ),
-            number(step.number("time"), 2),
-            number(step.number("cost"), 2),
-            text(routing::Sheet::note(step)),
-            text(holding.unwrap_or_default()),
-        ];
-        row(&part.name, &step.subjects, cells)
+        for block in routing.steps.chunk_by(|a, b| a.setup == b.setup) {
+            // The holding is given once, with the first step of its setup.
+            let setup = routing.setup_of(&block[0]);
+            let mut holding = setup
+                .and_then(|setup| setup.frame.holding.as_ref())
+                .map(holding_note);
+            rows.extend(
+                block
+                    .iter()
+                    .map(|step| step_row(part, step, holding.take())),
+            );
+        }
+    }
+    Sheet::new("Routing", &columns, rows)
+}
+
+fn step_row(part: &ProductPart, step: &Step, holding: Option<String>) -> Row {
+    let (cut, scale) = (step.cut, part.units.length().scale);
+    let decimals = if part.units == Units::Inches { 4 } else { 2 };
+    let depth = |depth: Option<f64>| {
+        number(
+            depth.map(|depth| depth / scale),
+            decimals + i32::from(depth < Some(0.2)),
+        )
     };
-    Sheet::new("Routing", &columns, steps(plan).map(of_step))
+    let cells = [
+        text(&*part.name),
+        count(step.number),
+        count(step.setup),
+        text(&step.machine),
+        text(step.operation.replace('_', " ")),
+        text(step.setup.map_or("", |_| &step.target)),
+        text(&step.tool_name),
+        text(part.units.symbol()),
+        length(step.tool_diameter, part.units),
+        direction(step.setup_axis),
+        number(cut.spindle_speed, 0),
+        number(cut.feed_rate.map(|feed| feed / scale), decimals / 2),
+        depth(cut.depth),
+        depth(cut.depth_of_cut),
+        number(cut.power, 2),
+        number(Some(step.time), 2),
+        number(Some(step.cost), 2),
+        text(step_note(step)),
+        text(holding.unwrap_or_default()),
+    ];
+    row(&part.name, &step.features, cells)
 }
 
 /// What has to be on the machine for each setup.
 fn tools(plan: &Plan) -> Sheet {
-    let mut uses = IndexMap::<_, (&ProductPart, &Feature, Vec<&Feature>)>::new();
-    for (part, id) in steps(plan) {
-        let step = plan.feature(id);
-        if let Some(tool) = step.get("tool").link() {
-            let key = (
-                &part.name,
-                step.number("setup_no").unwrap_or_default() as usize,
-                tool.name(),
-            );
-            uses.entry(key)
-                .or_insert((part, tool, Vec::new()))
-                .2
-                .push(step);
-        }
-    }
     let columns = [
         "Part",
         "Setup",
@@ -263,79 +225,80 @@ fn tools(plan: &Plan) -> Sheet {
         "Steps",
         "Time, min",
     ];
-    let of_tool = |((_, setup, name), (part, tool, steps)): (
-        (_, usize, &str),
-        (&ProductPart, &Feature, Vec<&Feature>),
-    )| {
-        let size = |name| length(tool.number(name), part.units);
-        let numbers = |name| steps.iter().filter_map(move |step| step.number(name));
-        let cells = [
-            text(&*part.name),
-            Cell::Number(setup as f64),
-            text(name),
-            text(tool.text("type").replace('_', " ")),
-            text(tool.text("material")),
-            text(part.units.symbol()),
-            size("diameter"),
-            size("flute_length"),
-            size("stickout"),
-            length(numbers("depth").reduce(f64::max), part.units),
-            Cell::Number(steps.len() as f64),
-            number(Some(numbers("time").sum()), 2),
-        ];
-        row(
-            &part.name,
-            &steps
+    let mut rows = Vec::new();
+    for (part, planned) in plan.planned_parts() {
+        let mut uses = IndexMap::<_, (&Tool, Vec<&Step>)>::new();
+        for step in planned.steps() {
+            if let Some(tool) = &step.tool {
+                let key = (step.setup.unwrap_or_default(), &tool.name);
+                uses.entry(key).or_insert((tool, Vec::new())).1.push(step);
+            }
+        }
+        for ((setup, _), (tool, steps)) in uses {
+            let deepest = steps
                 .iter()
-                .flat_map(|step| step.subjects.iter().copied())
-                .collect::<Vec<_>>(),
-            cells,
-        )
-    };
-    Sheet::new("Tools", &columns, uses.into_iter().map(of_tool))
+                .filter_map(|step| step.cut.depth)
+                .reduce(f64::max);
+            let cells = [
+                text(&*part.name),
+                count(setup),
+                text(&tool.name),
+                text(tool.kind.replace('_', " ")),
+                text(&tool.material),
+                text(part.units.symbol()),
+                length(tool.diameter, part.units),
+                length(tool.flute_length, part.units),
+                length(tool.stickout, part.units),
+                length(deepest, part.units),
+                count(steps.len()),
+                number(Some(steps.iter().map(|step| step.time).sum()), 2),
+            ];
+            let features: Vec<_> = steps
+                .iter()
+                .flat_map(|step| &step.features)
+                .copied()
+                .collect();
+            rows.push(row(&part.name, &features, cells));
+        }
+    }
+    Sheet::new("Tools", &columns, rows)
 }
 
 fn materials(plan: &Plan) -> Sheet {
     let components = plan.product.components().iter();
     let mut uses = IndexMap::<_, Vec<_>>::new();
     for component in components.filter(|component| component.solid.is_some()) {
-        let feature = plan.feature(component.feature);
-        uses.entry((feature.text("part"), feature.text("buy")))
+        let record = plan.product.component_record(component.feature);
+        uses.entry((record.part(), record.bought_as()))
             .or_default()
             .push(component.feature);
     }
-    let made = plan
-        .product
-        .parts
-        .iter()
-        .zip(&plan.parts)
-        .map(|(part, derived)| {
-            let record = plan.feature(part.record);
-            let occurrences = uses.get(&(&*part.name, "")).cloned().unwrap_or_default();
-            let stock = derived
-                .routing
-                .iter()
-                .flat_map(|routing| routing.steps.first())
-                .map(|&step| plan.feature(step).text("note"))
-                .next();
-            let cells = vec![
-                text(&*part.name),
-                text(record.text("number")),
-                text(record.text("revision")),
-                text("make"),
-                Cell::Number(occurrences.len().max(1) as f64),
-                text(clauses([
-                    record.text("material").to_owned(),
-                    record.text("hardness").to_owned(),
-                ])),
-                text(stock.unwrap_or_default()),
-                number(
-                    derived.routing.as_ref().map(|routing| routing.total().cost),
-                    2,
-                ),
-            ];
-            (occurrences, cells)
-        });
+    let made = plan.planned_parts().map(|(part, derived)| {
+        let record = plan.product.record(part);
+        let occurrences = uses.get(&(&*part.name, "")).cloned().unwrap_or_default();
+        // The first step provides the stock, and its note says how.
+        let stock = derived.steps().first().map(|step| step.note.as_str());
+        let cells = vec![
+            text(&*part.name),
+            text(record.number()),
+            text(record.revision()),
+            text("make"),
+            Cell::Number(occurrences.len().max(1) as f64),
+            text(clauses([
+                record.material().to_owned(),
+                record.hardness().to_owned(),
+            ])),
+            text(stock.unwrap_or_default()),
+            number(
+                derived
+                    .routing
+                    .as_ref()
+                    .map(|routing| routing.costs.total().cost),
+                2,
+            ),
+        ];
+        (occurrences, cells)
+    });
     let bought =
         uses.iter()
             .filter(|((_, buy), _)| !buy.is_empty())
@@ -379,7 +342,7 @@ fn materials(plan: &Plan) -> Sheet {
     )
 }
 
-fn inspection(plan: &Plan, tables: &Tables) -> Sheet {
+fn inspection(plan: &Plan) -> Sheet {
     let columns = [
         "Part",
         "No.",
@@ -400,86 +363,64 @@ fn inspection(plan: &Plan, tables: &Tables) -> Sheet {
         "Sample",
         "Standard",
     ];
-    let of_check = |(part, check): (&ProductPart, &Feature)| {
-        let kind = check.text("measuring_type");
-        let unit = match kind {
-            "angle" => "°",
-            "roughness" => "µm",
-            "hardness" | "datum" | "finish" => "",
-            _ => part.units.symbol(),
-        };
-        let value = |name| match check
-            .number(name)
-            .filter(|_| !matches!(kind, "datum" | "finish"))
-        {
-            value if unit == part.units.symbol() => length(value, part.units),
-            value => number(value, 4),
-        };
-        let cells = [
-            text(&*part.name),
-            number(check.number("number"), 0),
-            text(
-                check
-                    .subjects
-                    .first()
-                    .map_or("", |&subject| plan.feature(subject).name()),
-            ),
-            text(kind.replace('_', " ")),
-            text(check.text("requirement")),
-            text(check.text("limits")),
-            text(unit),
-            value("target_value"),
-            value("lower_limit"),
-            value("upper_limit"),
-            text(check.texts("datums").collect::<Vec<_>>().join("|")),
-            text(check.text("tool_name")),
-            number(check.number("accuracy_ratio"), 1),
-            text(check.text("timing")),
-            number(check.number("setup_no"), 0),
-            number(check.number("after_step"), 0),
-            number(check.number("sample_size"), 0),
-            text(check.text("standard")),
-        ];
-        row(&part.name, &check.subjects, cells)
-    };
-    let checks = plan.product.parts.iter().flat_map(|part| {
-        plan.checks(&part.name, tables)
-            .into_iter()
-            .map(move |id| (part, plan.feature(id).as_ref()))
-    });
-    Sheet::new("Inspection", &columns, checks.map(of_check))
+    let rows = plan
+        .planned_parts()
+        .flat_map(|(part, planned)| planned.checks.iter().map(|check| check_row(part, check)));
+    Sheet::new("Inspection", &columns, rows)
 }
 
-fn assembly(plan: &Plan, tables: &Tables) -> Sheet {
-    let graph = &plan.product.graph;
-    let of_step = |id: FeatureId| {
-        let step = plan.feature(id);
-        let mut after: Vec<_> = step
-            .texts("after")
-            .filter_map(|path| plan.feature(graph.at_path(path)?).number("step"))
-            .collect();
-        after.sort_by(f64::total_cmp);
+fn check_row(part: &ProductPart, check: &Check) -> Row {
+    let unit = match check.unit() {
+        CheckUnit::Millimetres => part.units.symbol(),
+        CheckUnit::Degrees => "°",
+        CheckUnit::Micrometres => "µm",
+        CheckUnit::Hardness | CheckUnit::NotMeasured => "",
+    };
+    let [nominal, lower, upper] = check.values().map(|value| match check.unit() {
+        CheckUnit::Millimetres => length(value, part.units),
+        _ => number(value, 4),
+    });
+    let cells = [
+        text(&*part.name),
+        count(check.number),
+        text(&check.feature_name),
+        text(check.kind.replace('_', " ")),
+        text(&check.requirement),
+        text(&check.limits),
+        text(unit),
+        nominal,
+        lower,
+        upper,
+        text(check.datums.join("|")),
+        text(&check.tool_name),
+        number(check.accuracy_ratio, 1),
+        text(&check.timing.description),
+        count(check.timing.setup),
+        count(check.timing.after_step),
+        number(check.sample_size, 0),
+        text(&check.standard),
+    ];
+    row(&part.name, &check.features, cells)
+}
+
+fn assembly(plan: &Plan) -> Sheet {
+    let of_step = |step: &AssemblyStep| {
+        let after: Vec<_> = step.after.iter().map(usize::to_string).collect();
         let cells = [
-            number(step.number("step"), 0),
-            text(step.text("operator")),
-            text(step.text("component")),
-            text(step.text("sub_assembly")),
-            text(step.text("tool_name")),
-            direction(step.get("mating_direction").vector()),
-            number(step.number("torque").map(|torque| torque / 1000.0), 1),
-            text(
-                after
-                    .iter()
-                    .map(f64::to_string)
-                    .collect::<Vec<_>>()
-                    .join(", "),
-            ),
-            number(step.number("stage"), 0),
-            number(step.number("time"), 2),
-            text(step.text("note")),
-            text(step.text("such_that")),
+            count(step.number),
+            text(&step.operation),
+            text(&step.component_name),
+            text(&step.sub_assembly),
+            text(&step.tool_name),
+            direction(step.direction),
+            number(step.torque, 1),
+            text(after.join(", ")),
+            count(step.stage),
+            number(Some(step.time), 2),
+            text(&step.note),
+            text(&step.conditions),
         ];
-        row(&plan.product.name, &step.subjects[..1], cells)
+        row(&plan.product.name, &[step.component], cells)
     };
     let columns = [
         "Step",
@@ -498,6 +439,6 @@ fn assembly(plan: &Plan, tables: &Tables) -> Sheet {
     Sheet::new(
         "Assembly",
         &columns,
-        plan.assembly_steps(tables).into_iter().map(of_step),
+        plan.assembly.steps.iter().map(of_step),
     )
 }

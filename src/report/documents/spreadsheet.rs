@@ -6,7 +6,7 @@ use rust_xlsxwriter::{
 
 use super::files::FileNames;
 use super::sheets::{Cell, Sheet, Sheets};
-use crate::plan::{Plan, ProductPart};
+use crate::plan::{Check, CheckUnit, PartRecord, Plan, ProductPart};
 
 /// The most characters that a workbook's cell holds.
 const MAX_CELL: usize = 32_767;
@@ -70,13 +70,13 @@ pub fn workbook(sheets: &Sheets, plan: &Plan) -> Result<Vec<u8>, XlsxError> {
         )?;
     }
     let mut names = FileNames::default();
-    for part in &plan.product.parts {
+    for (part, planned) in plan.planned_parts() {
         let name = format!("Form 3 {}", names.claim_within(&part.name, 18));
         form_3(
             book.add_worksheet().set_name(name)?,
             part,
-            plan,
-            &sheets.inspection,
+            plan.product.record(part),
+            &planned.checks,
         )?;
     }
     book.save_to_buffer()
@@ -152,17 +152,17 @@ fn table(
 fn form_3(
     page: &mut Worksheet,
     part: &ProductPart,
-    plan: &Plan,
-    checks: &Sheet,
+    record: PartRecord<'_>,
+    checks: &[Check],
 ) -> Result<(), XlsxError> {
-    let ((heading, plain), record) = (formats(), plan.feature(part.record));
+    let (heading, plain) = formats();
     page.write_string_with_format(
         0,
         0,
         "AS9102 Form 3: Characteristic Accountability, Verification and Compatibility Evaluation",
         &Format::new().set_bold(),
     )?;
-    let number = Some(record.text("number"))
+    let number = Some(record.number())
         .filter(|number| !number.is_empty())
         .unwrap_or(&part.name);
     let fields = [
@@ -185,38 +185,38 @@ fn form_3(
         "11. Nonconformance Number",
         "12. Additional Data / Comments",
     ];
-    let rows = checks
-        .rows
-        .iter()
-        .filter(|row| row.owner == *part.name)
-        .map(|row| {
-            let said = |column| checks.cell(row, column).to_string();
-            // Only a gauge that passes or fails is tooling.
-            let tooling = if said("Type") == "thread" {
-                format!("{}, {}", said("Gauge"), said("Requirement"))
-            } else {
-                String::new()
-            };
-            let is_length = said("Units") == part.units.symbol() && !said("Upper").is_empty();
-            let unit = if is_length {
-                format!(" {}", part.units.symbol())
-            } else {
-                String::new()
-            };
-            let requirement = format!("{} ({}{unit})", said("Requirement"), said("Limits"));
-            let rest = [
-                said("Feature"),
-                String::new(),
-                requirement,
-                String::new(),
-                tooling,
-                String::new(),
-                format!("{}; {}", said("Gauge"), said("When")),
-            ];
-            [checks.cell(row, "No.")]
-                .into_iter()
-                .chain(rest.map(Cell::Text))
-                .collect()
-        });
+    let rows = checks.iter().map(|check| {
+        let Check {
+            requirement,
+            limits,
+            tool_name,
+            ..
+        } = check;
+        // Only a gauge that passes or fails is tooling.
+        let tooling = if check.kind == "thread" {
+            format!("{tool_name}, {requirement}")
+        } else {
+            String::new()
+        };
+        let is_length = check.unit() == CheckUnit::Millimetres && check.upper.is_some();
+        let unit = if is_length {
+            format!(" {}", part.units.symbol())
+        } else {
+            String::new()
+        };
+        let texts = [
+            check.feature_name.clone(),
+            String::new(),
+            format!("{requirement} ({limits}{unit})"),
+            String::new(),
+            tooling,
+            String::new(),
+            format!("{tool_name}; {}", check.timing.description),
+        ];
+        [Cell::Number(check.number as f64)]
+            .into_iter()
+            .chain(texts.map(Cell::Text))
+            .collect()
+    });
     table(page, 4, &columns, rows)
 }

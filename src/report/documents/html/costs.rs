@@ -1,29 +1,46 @@
 //! What each feature costs, for the chart.
 
+use rustc_hash::FxHashMap;
 use serde_json::{Value as Json, json};
 
 use crate::model::FeatureId;
-use crate::plan::{PartPlan, Plan, ProductPart};
-use crate::tables::Tables;
+use crate::plan::{CostSplit, PartPlan, Plan, ProductPart};
 
 const MAX_BARS: usize = 12;
 
-/// To make a feature and to check it. A step on several is charged to the first.
-pub fn of_feature(id: FeatureId, plan: &Plan, tables: &Tables) -> [f64; 2] {
-    let derived = plan.product.graph.describing(&[id]);
-    [tables.known.manufacturing, tables.known.inspection].map(|class| {
-        let own = derived
+/// The cost of making each feature of a part, and of checking it.
+pub struct FeatureCosts(FxHashMap<FeatureId, [f64; 2]>);
+
+impl FeatureCosts {
+    /// A step or check that is about several features is charged to the first.
+    pub fn of(part: &PartPlan) -> Self {
+        let steps = part
+            .steps()
             .iter()
-            .map(|&other| plan.feature(other))
-            .filter(|feature| tables.classes.includes(class, feature) && feature.subjects[0] == id);
-        own.filter_map(|feature| feature.number("cost"))
-            .sum::<f64>()
-            + 0.0
-    })
+            .map(|step| (&step.features, 0, step.cost));
+        let mut checks: Vec<_> = part.checks.iter().collect();
+        // The sums must not depend on the balloon numbers, even in their rounding.
+        checks.sort_by_key(|check| check.id);
+        let checks = checks
+            .into_iter()
+            .map(|check| (&check.features, 1, check.cost));
+        let mut costs = FxHashMap::<_, [f64; 2]>::default();
+        for (features, kind, cost) in steps.chain(checks) {
+            if let Some(&feature) = features.first() {
+                costs.entry(feature).or_default()[kind] += cost;
+            }
+        }
+        Self(costs)
+    }
+
+    pub fn get(&self, feature: FeatureId) -> [f64; 2] {
+        self.0.get(&feature).copied().unwrap_or_default()
+    }
 }
 
 /// The dearest features, the rest as one, and then what no feature is charged.
-pub fn bars(part: &ProductPart, derived: &PartPlan, plan: &Plan, tables: &Tables) -> Json {
+pub fn bars(part: &ProductPart, derived: &PartPlan, plan: &Plan) -> Json {
+    let costs = FeatureCosts::of(derived);
     let name = |id| {
         if id == part.body {
             format!("{}, with sawing and finishing", plan.feature(id).name())
@@ -34,7 +51,7 @@ pub fn bars(part: &ProductPart, derived: &PartPlan, plan: &Plan, tables: &Tables
     let mut bars: Vec<_> = part
         .drawn
         .iter()
-        .map(|&id| (name(id), vec![id], of_feature(id, plan, tables)))
+        .map(|&id| (name(id), vec![id], costs.get(id)))
         .collect();
     bars.sort_by(|a, b| (b.2[0] + b.2[1]).total_cmp(&(a.2[0] + a.2[1])));
     if bars.len() > MAX_BARS + 1 {
@@ -57,7 +74,8 @@ pub fn bars(part: &ProductPart, derived: &PartPlan, plan: &Plan, tables: &Tables
     let split = derived
         .routing
         .iter()
-        .flat_map(|routing| routing.split())
-        .map(|(name, effort)| format!("{} {:.2}", name.replace('_', " "), effort.cost));
+        .map(|routing| &routing.costs)
+        .flat_map(CostSplit::shares)
+        .map(|(name, share)| format!("{} {:.2}", name.replace('_', " "), share.cost));
     json!({ "features": bars.into_iter().map(bar).collect::<Json>(), "split": split.collect::<Vec<_>>().join(", ") })
 }

@@ -1,7 +1,7 @@
 //! The report: one page that needs no other file. Its template escapes all that it is given.
 
 mod costs;
-mod scene;
+mod viewer;
 
 use minijinja::Environment;
 use minijinja::value::Serde;
@@ -22,26 +22,25 @@ pub fn report(sheets: &Sheets, plan: &Plan, tables: &Tables) -> Result<String, m
         let about: Vec<_> = finding.features.iter().filter_map(|path| graph.at_path(path)).collect();
         json!({ "severity": finding.severity, "code": finding.code, "features": names(&features), "message": finding.message, "about": about_list(&about) })
     });
-    let parts = plan.product.parts.iter().zip(&plan.parts).enumerate();
+    let parts = plan.planned_parts().enumerate();
     let materials = &sheets.materials;
     let assembly = plan.product.assembly.as_ref().zip(sheets.assembly.as_ref()).map(|(assembly, steps)| {
         let [number, revision] = [&assembly.number, &assembly.revision].map(|text| text.as_deref().unwrap_or_default());
-        let features: Vec<_> = plan.assembly_steps(tables).into_iter().map(|id| plan.feature(id).as_ref()).collect();
         json!({
             "title": title("Assembly", &plan.product.name, number, revision),
             "materials": table(materials, &materials.rows, &materials.columns, &[]),
             "steps": table(steps, &steps.rows, &["Step", "Operation", "Component", "Sub-assembly", "Tool", "Direction", "Torque, N·m", "After", "Time, min"], &["Note", "Such that"]),
-            "side_by_side": side_by_side(&features),
+            "side_by_side": side_by_side(&plan.assembly.steps),
         })
     });
     let context = json!({
         "name": plan.product.name,
         "is_complete": !plan.has_errors(),
         "findings": findings.collect::<Json>(),
-        "parts": parts.map(|(index, (part, derived))| part_section(index, part, derived, sheets, plan, tables)).collect::<Json>(),
+        "parts": parts.map(|(index, (part, derived))| part_section(index, part, derived, sheets, plan)).collect::<Json>(),
         "assembly": assembly,
         // No text in it can close the script that holds it.
-        "scene": scene::scene(plan, tables).to_string().replace('<', "\\u003c"),
+        "scene": viewer::data(plan, tables).to_string().replace('<', "\\u003c"),
         "style": include_str!("report.css"),
         "script": concat!(include_str!("render.js"), include_str!("report.js")),
     });
@@ -74,18 +73,18 @@ fn table<'r>(
             .any(|row| matches!(sheet.cell(row, column), Cell::Number(_)))
     };
     let row = |row: &&Row| {
-        let said = |column: &&str| sheet.cell(row, column).to_string();
+        let text = |column: &&str| sheet.cell(row, column).to_string();
         let notes = notes
             .iter()
-            .filter(|column| !said(column).is_empty())
+            .filter(|column| !text(column).is_empty())
             .map(|column| {
                 if *column == "Note" {
-                    said(column)
+                    text(column)
                 } else {
-                    format!("{column} {}", said(column))
+                    format!("{column} {}", text(column))
                 }
             });
-        json!({ "about": about_list(&row.about), "cells": columns.iter().map(said).collect::<Json>(), "notes": notes.collect::<Json>() })
+        json!({ "about": about_list(&row.about), "cells": columns.iter().map(text).collect::<Json>(), "notes": notes.collect::<Json>() })
     };
     let headings = columns
         .iter()
@@ -99,14 +98,13 @@ fn part_section(
     derived: &PartPlan,
     sheets: &Sheets,
     plan: &Plan,
-    tables: &Tables,
 ) -> Json {
     let (routing, tools, checks) = (&sheets.routing, &sheets.tools, &sheets.inspection);
-    let record = plan.feature(part.record);
+    let record = plan.product.record(part);
     let is_own = |row: &&Row| row.owner == *part.name;
     let steps: Vec<_> = routing.rows.iter().filter(is_own).collect();
-    let run = |rows: &[&Row]| {
-        let said = |column| routing.cell(rows[0], column).to_string();
+    let setup_section = |rows: &[&Row]| {
+        let text = |column| routing.cell(rows[0], column).to_string();
         let columns = [
             "Step",
             "Operation",
@@ -119,25 +117,21 @@ fn part_section(
             "Time, min",
         ];
         json!({
-            "setup": said("Setup"), "machine": said("Machine"), "axis": said("Tool axis"), "holding": said("Holding"),
+            "setup": text("Setup"), "machine": text("Machine"), "axis": text("Tool axis"), "holding": text("Holding"),
             "table": table(routing, rows.iter().copied(), &columns, &["Note"]),
         })
     };
-    let total = derived
-        .routing
-        .as_ref()
-        .map(|routing| routing.total())
-        .unwrap_or_default();
+    let total = derived.total();
     json!({
         "index": index,
         "name": part.name,
-        "title": title("Part", &part.name, record.text("number"), record.text("revision")),
+        "title": title("Part", &part.name, record.number(), record.revision()),
         "summary": summary(part, plan),
         "units": part.units.symbol(),
         "time": format!("{:.1}", total.time),
         "cost": format!("{:.2}", total.cost),
-        "bars": costs::bars(part, derived, plan, tables),
-        "runs": steps.chunk_by(|a, b| routing.cell(a, "Setup") == routing.cell(b, "Setup")).map(run).collect::<Json>(),
+        "bars": costs::bars(part, derived, plan),
+        "runs": steps.chunk_by(|a, b| routing.cell(a, "Setup") == routing.cell(b, "Setup")).map(setup_section).collect::<Json>(),
         "tools": table(tools, tools.rows.iter().filter(is_own), &["Setup", "Tool", "Material", "Diameter", "Flute length", "Reach", "Deepest cut", "Steps", "Time, min"], &[]),
         "checks": table(checks, checks.rows.iter().filter(is_own), &["No.", "Feature", "Requirement", "Limits", "Gauge", "When", "Sample"], &[]),
     })

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::{Builder, Element, Id, ids};
-use crate::model::{Feature, FeatureId};
+use crate::plan::{Check, DesignFeature};
 use crate::quantity::trimmed;
 
 /// Each kind of geometric tolerance: QIF's name, whether it takes a material condition, and what
@@ -42,10 +42,11 @@ const GEOMETRIC: [(&str, &str, bool, Option<&str>); 15] = [
 ];
 
 /// The material condition among the modifiers that start with `prefix`.
-pub fn condition(check: &Feature, prefix: &str) -> &'static str {
+pub fn material_condition(check: &Check, prefix: &str) -> &'static str {
     let named =
         check
-            .texts("modifiers")
+            .modifiers
+            .iter()
             .find_map(|modifier| match modifier.strip_prefix(prefix)? {
                 "maximum_material" => Some("MAXIMUM"),
                 "least_material" => Some("LEAST"),
@@ -56,51 +57,40 @@ pub fn condition(check: &Feature, prefix: &str) -> &'static str {
 
 impl Builder<'_> {
     /// Returns the id of its item.
-    pub(super) fn add_characteristic(&mut self, id: FeatureId) -> Id {
-        let (plan, check) = (self.plan, self.plan.feature(id));
-        let subject = plan.feature(check.subjects[0]);
-        let goal = plan
-            .derivations
-            .get(&id)
-            .map(|derivation| plan.feature(derivation.goal));
-        let mut normals: Vec<_> = goal
-            .iter()
-            .flat_map(|goal| goal.get("normals").items())
-            .map(|normal| normal.vector())
-            .collect();
+    pub(super) fn add_characteristic(&mut self, check: &Check) -> Id {
+        let subject = self.product.design_feature(check.features[0]);
+        let mut normals: Vec<_> = check.own_side_normals.iter().copied().map(Some).collect();
         normals.extend(normals.is_empty().then_some(None));
         let measured: Vec<_> = normals
             .into_iter()
             .map(|normal| self.measured(subject, normal))
             .collect();
-        let (kind, defined, nominally) = self.particulars(check, subject);
-        let device = Some(check.text("tool_name"))
-            .filter(|_| !check.get("gauge").is_none())
-            .map(|name| {
-                let id = self.devices.get(name).copied().unwrap_or_else(|| self.id());
-                *self.devices.entry(name.to_owned()).or_insert(id)
-            });
+        let (kind, in_definition, in_nominal) = self.describe(check, subject);
+        let device = check.gauge().map(|name| {
+            let id = self.devices.get(name).copied().unwrap_or_else(|| self.id());
+            *self.devices.entry(name.to_owned()).or_insert(id)
+        });
 
         let [definition, nominal, item] = [self.id(), self.id(), self.id()];
         let new = |aspect: &str, id: Id| {
             Element::new(format!("{kind}Characteristic{aspect}")).attribute("id", id)
         };
-        let number = check.number("number").unwrap_or_default();
+        let number = check.number;
         let lists = &mut self.characteristics;
         lists
             .definitions
-            .push(new("Definition", definition).with_all(defined));
+            .push(new("Definition", definition).with_all(in_definition));
         lists.nominals.push(
             new("Nominal", nominal)
                 .text("CharacteristicDefinitionId", definition)
                 .with_all(ids("FeatureNominalIds", measured.iter().map(|ids| ids[0])))
-                .with_all(nominally),
+                .with_all(in_nominal),
         );
         lists.items.push(
             new("Item", item)
                 .text(
                     "Description",
-                    format!("{}: {}", subject.name(), check.text("requirement")),
+                    format!("{}: {}", subject.name(), check.requirement),
                 )
                 .text("Name", number)
                 .with(Element::new("CharacteristicDesignator").text("Designator", number))
@@ -112,18 +102,15 @@ impl Builder<'_> {
     }
 
     /// A check's kind, with what its definition and its nominal hold.
-    fn particulars(
+    fn describe(
         &mut self,
-        check: &Feature,
-        subject: &Feature,
+        check: &Check,
+        subject: DesignFeature<'_>,
     ) -> (&'static str, Vec<Element>, Vec<Element>) {
-        let (kind, upper) = (
-            check.text("measuring_type"),
-            check.number("upper_limit").unwrap_or_default(),
-        );
+        let (kind, upper) = (check.kind.as_str(), check.upper.unwrap_or_default());
         let sized = |name, shown: &dyn Fn(f64) -> String| {
-            let [target, lower] = ["target_value", "lower_limit"]
-                .map(|name| shown(check.number(name).unwrap_or_default()));
+            let [target, lower] =
+                [check.nominal, check.lower].map(|value| shown(value.unwrap_or_default()));
             let limits = Element::new("Tolerance")
                 .text("MaxValue", shown(upper))
                 .text("MinValue", lower)
@@ -138,16 +125,16 @@ impl Builder<'_> {
             GEOMETRIC.iter().find(|(own, ..)| *own == kind)
         {
             let is_round = check
-                .texts("modifiers")
+                .modifiers
+                .iter()
                 .any(|modifier| modifier == "diameter")
-                || (kind == "position"
-                    && subject.get("faces").is_none()
-                    && !subject.get("diameter").is_none());
-            let defined = [
+                || (kind == "position" && !subject.has_cad_faces() && subject.diameter().is_some());
+            let in_definition = [
                 Some(Element::leaf("ToleranceValue", self.length(upper))),
                 self.frame(check)
                     .map(|frame| Element::leaf("DatumReferenceFrameId", frame)),
-                takes_condition.then(|| Element::leaf("MaterialCondition", condition(check, ""))),
+                takes_condition
+                    .then(|| Element::leaf("MaterialCondition", material_condition(check, ""))),
                 flat_zone.map(|flat| {
                     Element::new("ZoneShape").with(Element::new(if is_round {
                         "DiametricalZone"
@@ -159,16 +146,19 @@ impl Builder<'_> {
             let across = self
                 .part
                 .axes
-                .direction_in_file(subject.get("axis").vector().unwrap_or(DVec3::Z));
+                .direction_in_file(subject.axis().unwrap_or(DVec3::Z));
             let section = (kind == "line_profile").then(|| {
                 Element::leaf(
                     "Vector",
-                    across.to_array().map(|share| trimmed(share, 9)).join(" "),
+                    across
+                        .to_array()
+                        .map(|component| trimmed(component, 9))
+                        .join(" "),
                 )
             });
             return (
                 name,
-                defined.into_iter().flatten().collect(),
+                in_definition.into_iter().flatten().collect(),
                 section.into_iter().collect(),
             );
         }
@@ -187,7 +177,7 @@ impl Builder<'_> {
             ),
             "thread" => {
                 let id = self.id();
-                let words = check.text("requirement").trim_start_matches("thread ");
+                let words = check.requirement.trim_start_matches("thread ");
                 self.threads.push(
                     Element::new("ThreadSpecification").with(
                         Element::new("TextThreadSpecification")
@@ -205,7 +195,7 @@ impl Builder<'_> {
                 "UserDefinedAttribute",
                 vec![Element::leaf(
                     "WhatToMeasure",
-                    format!("{}: {}", check.text("requirement"), check.text("limits")),
+                    format!("{}: {}", check.requirement, check.limits),
                 )],
                 Vec::new(),
             ),

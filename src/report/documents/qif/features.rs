@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::{Builder, Element, Id, array};
-use crate::model::Feature;
+use crate::plan::{Check, DesignFeature, Side};
 use crate::quantity::trimmed;
 
 const PRECEDENCE: [&str; 6] = [
@@ -16,7 +16,7 @@ const PRECEDENCE: [&str; 6] = [
 ];
 
 /// A kind of feature, with what its definition and its nominal hold.
-type Shape = (&'static str, Vec<Element>, Vec<Element>);
+type FeatureKind = (&'static str, Vec<Element>, Vec<Element>);
 
 impl Builder<'_> {
     fn point(&self, name: &str, own: DVec3) -> Element {
@@ -38,23 +38,27 @@ impl Builder<'_> {
                 .axes
                 .direction_in_file(own)
                 .to_array()
-                .map(|share| trimmed(share, 9))
+                .map(|component| trimmed(component, 9))
                 .join(" "),
         )
     }
 
     /// The nominal and the item of a feature or, given a normal, of that side of the body.
-    pub(super) fn measured(&mut self, feature: &Feature, normal: Option<DVec3>) -> [Id; 2] {
+    pub(super) fn measured(
+        &mut self,
+        feature: DesignFeature<'_>,
+        normal: Option<DVec3>,
+    ) -> [Id; 2] {
         let side = feature
-            .links("sides")
-            .find(|side| normal.is_some() && side.get("normal").vector() == normal);
+            .sides()
+            .find(|side| normal.is_some() && side.normal() == normal);
         let name = side.map_or(feature.name().to_owned(), |side| {
             format!("{}.{}", feature.name(), side.name())
         });
         if let Some(known) = self.measured.get(&name) {
             return *known;
         }
-        let (kind, defined, placed) =
+        let (kind, in_definition, in_nominal) =
             side.map_or_else(|| self.shape(feature), |side| self.plane(feature, side));
         let [definition, nominal, item] = [self.id(), self.id(), self.id()];
         let new = |aspect: &str, id: Id| {
@@ -63,12 +67,12 @@ impl Builder<'_> {
         let checked = Element::new("DeterminationMode").with(Element::new("Checked"));
         self.features
             .definitions
-            .push(new("Definition", definition).with_all(defined));
+            .push(new("Definition", definition).with_all(in_definition));
         self.features.nominals.push(
             new("Nominal", nominal)
                 .text("Name", &name)
                 .text("FeatureDefinitionId", definition)
-                .with_all(placed),
+                .with_all(in_nominal),
         );
         self.features.items.push(
             new("Item", item)
@@ -80,13 +84,10 @@ impl Builder<'_> {
         [nominal, item]
     }
 
-    fn plane(&self, body: &Feature, side: &Feature) -> Shape {
-        let (normal, thickness) = (
-            side.get("normal").vector().unwrap_or_default(),
-            side.number("size").unwrap_or_default(),
-        );
-        let middle = self.part.axes.own_origin(body)
-            + body.get("size").vector().unwrap_or(DVec3::Z * thickness) / 2.0;
+    fn plane(&self, body: DesignFeature<'_>, side: Side<'_>) -> FeatureKind {
+        let (normal, thickness) = (side.normal().unwrap_or_default(), side.thickness());
+        let middle =
+            self.part.axes.own_origin(body.0) + body.size().unwrap_or(DVec3::Z * thickness) / 2.0;
         (
             "Plane",
             Vec::new(),
@@ -97,40 +98,32 @@ impl Builder<'_> {
         )
     }
 
-    fn shape(&self, feature: &Feature) -> Shape {
-        let Some(diameter) = feature.number("diameter") else {
+    fn shape(&self, feature: DesignFeature<'_>) -> FeatureKind {
+        let Some(diameter) = feature.diameter() else {
             return (
                 "OtherShape",
                 vec![Element::leaf("Description", feature.name())],
                 Vec::new(),
             );
         };
-        let is_inside = !feature.get("gauge_opening").is_none()
-            || !feature.get("bore_depth").is_none()
-            || feature.get("inside").is_true();
-        let depth = feature
-            .get("approach")
-            .link()
-            .and_then(|approach| approach.number("depth"));
-        let length = ["depth", "height", "length", "width"]
-            .into_iter()
-            .find_map(|name| feature.number(name))
-            .or(depth);
-        let defined = [
+        let (is_inside, length) = (feature.is_internal(), feature.axial_length());
+        let in_definition = [
             Element::leaf(
                 "InternalExternal",
                 if is_inside { "INTERNAL" } else { "EXTERNAL" },
             ),
             Element::leaf("Diameter", self.length(diameter)),
         ];
-        let [at, axis] = [("at", DVec3::ZERO), ("axis", DVec3::Z)]
-            .map(|(name, usual)| feature.get(name).vector().unwrap_or(usual));
+        let (at, axis) = (
+            feature.position().unwrap_or_default(),
+            feature.axis().unwrap_or(DVec3::Z),
+        );
         let axis = Element::new("Axis")
             .with(self.point("AxisPoint", at))
             .with(self.direction("Direction", axis));
         (
             "Cylinder",
-            defined
+            in_definition
                 .into_iter()
                 .chain(length.map(|length| Element::leaf("Length", self.length(length))))
                 .collect(),
@@ -139,12 +132,15 @@ impl Builder<'_> {
     }
 
     pub(super) fn add_datums(&mut self) {
-        for feature in self.part.drawn.iter().map(|&id| self.plan.feature(id)) {
-            for letter in feature.texts("datums") {
-                let sides = feature
-                    .links("sides")
-                    .filter(|side| side.texts("datums").any(|own| own == letter));
-                let mut normals: Vec<_> = sides.map(|side| side.get("normal").vector()).collect();
+        for feature in self
+            .part
+            .drawn
+            .iter()
+            .map(|&id| self.product.design_feature(id))
+        {
+            for letter in feature.datums() {
+                let sides = feature.sides().filter(|side| side.is_datum(letter));
+                let mut normals: Vec<_> = sides.map(|side| side.normal()).collect();
                 normals.extend(normals.is_empty().then_some(None));
                 let nominals: Vec<_> = normals
                     .into_iter()
@@ -171,10 +167,13 @@ impl Builder<'_> {
     }
 
     /// The frame of a check's datums, if it has any. `A-B` is a common datum.
-    pub(super) fn frame(&mut self, check: &Feature) -> Option<Id> {
-        let modifier = |datum: &str| super::characteristics::condition(check, &format!("{datum} "));
+    pub(super) fn frame(&mut self, check: &Check) -> Option<Id> {
+        let modifier =
+            |datum: &str| super::characteristics::material_condition(check, &format!("{datum} "));
         let key: Vec<_> = check
-            .texts("datums")
+            .datums
+            .iter()
+            .map(String::as_str)
             .map(|datum| format!("{datum} {}", modifier(datum)))
             .collect();
         if let Some((id, _)) = self.frames.get(&key) {
@@ -213,7 +212,12 @@ impl Builder<'_> {
         };
         let datums = array(
             "Datums",
-            check.texts("datums").zip(PRECEDENCE).filter_map(datum),
+            check
+                .datums
+                .iter()
+                .map(String::as_str)
+                .zip(PRECEDENCE)
+                .filter_map(datum),
         )?;
         let id = self.id();
         self.frames.insert(

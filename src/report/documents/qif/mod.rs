@@ -7,10 +7,9 @@ use indexmap::IndexMap;
 use uuid::Uuid;
 
 use super::xml::Element;
-use crate::model::{Feature, Units};
-use crate::plan::{Plan, ProductPart};
+use crate::model::Units;
+use crate::plan::{Check, Product, ProductPart};
 use crate::quantity::trimmed;
-use crate::tables::Tables;
 
 type Id = usize;
 
@@ -24,7 +23,7 @@ struct Aspects {
 
 struct Builder<'a> {
     part: &'a ProductPart,
-    plan: &'a Plan,
+    product: &'a Product,
     last_id: Id,
     features: Aspects,
     /// The nominal and the item of each face or feature, by its name.
@@ -64,10 +63,10 @@ impl Aspects {
     }
 }
 
-pub fn document(part: &ProductPart, plan: &Plan, tables: &Tables) -> String {
+pub fn document(part: &ProductPart, checks: &[Check], product: &Product) -> String {
     let mut builder = Builder {
         part,
-        plan,
+        product,
         last_id: 0,
         features: Aspects::default(),
         measured: IndexMap::new(),
@@ -78,15 +77,12 @@ pub fn document(part: &ProductPart, plan: &Plan, tables: &Tables) -> String {
         threads: Vec::new(),
     };
     builder.add_datums();
-    let checks = plan.checks(&part.name, tables).into_iter();
     let mut checks: Vec<_> = checks
-        .map(|id| (plan.feature(id).as_ref(), builder.add_characteristic(id)))
+        .iter()
+        .map(|check| (check, builder.add_characteristic(check)))
         .collect();
-    checks.sort_by_key(|(check, _)| {
-        (
-            !check.get("online").is_true(),
-            check.number("after_step").unwrap_or_default() as usize,
-        )
+    checks.sort_by_key(|(Check { timing, .. }, _)| {
+        (!timing.is_on_machine, timing.after_step.unwrap_or_default())
     });
     let steps = builder.measurement_plan(&checks);
     builder.finish(steps)
@@ -103,14 +99,14 @@ impl Builder<'_> {
     }
 
     /// One step for each check, in the order of work.
-    fn measurement_plan(&mut self, checks: &[(&Feature, Id)]) -> Option<Element> {
+    fn measurement_plan(&mut self, checks: &[(&Check, Id)]) -> Option<Element> {
         let mut instructions = IndexMap::new();
         let mut steps = Vec::new();
         for (number, (check, item)) in checks.iter().enumerate() {
             let words = format!(
                 "Check {} piece(s) {}.",
-                check.number("sample_size").unwrap_or(1.0),
-                check.text("timing")
+                check.sample_size.unwrap_or(1.0),
+                check.timing.description
             );
             let instruction = *instructions.entry(words).or_insert_with(|| self.id());
             let action = Element::new("MeasureEvaluateSpecified")
@@ -137,17 +133,13 @@ impl Builder<'_> {
 
     fn finish(mut self, steps: Option<Element>) -> String {
         let [standard, product] = [self.id(), self.id()];
-        let record = self.plan.feature(self.part.record);
-        let given = |name: &str, key| {
-            Some(record.text(key))
-                .filter(|text| !text.is_empty())
-                .map(|text| Element::leaf(name, text))
-        };
+        let record = self.product.record(self.part);
+        let given = |name: &str, text: &str| (!text.is_empty()).then(|| Element::leaf(name, text));
         let part = Element::new("Part")
             .attribute("id", product)
             .attribute("label", &self.part.name)
-            .with_all(given("ModelNumber", "number"))
-            .with_all(given("Version", "revision"));
+            .with_all(given("ModelNumber", record.number()))
+            .with_all(given("Version", record.revision()));
         let organisation = Element::new("Organization").text("StandardsOrganizationEnum", "ISO");
         let unit = |kind: &str, si: &str, name: &str, factor: &str| {
             Element::new(kind)

@@ -3,19 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::import::Usage;
-use crate::model::{Feature, FeatureId, Role};
-use crate::plan::{Product, ProductPart, json_attributes};
+use crate::model::{Axes, FeatureId};
+use crate::plan::{Mate, Product, ProductPart, comparison};
 use crate::tables::Tables;
-
-/// What the geometry says of a feature that its own attributes do not.
-const TELLING_FACTS: [&str; 6] = [
-    "cast",
-    "datums",
-    "sides",
-    "volume",
-    "blank_volume",
-    "blank_process",
-];
 
 /// Comments, the order of features and the numbers of a model's faces are no part of a design.
 pub fn is_same_design(name: &str, old: &Product, new: &Product, tables: &Tables) -> bool {
@@ -52,21 +42,10 @@ fn is_same_part(
     (new, part): (&Product, &ProductPart),
     tables: &Tables,
 ) -> bool {
-    let is_same = |old: &Feature, new: &Feature| {
-        let attributes = tables.classes[old.class].attributes.values();
-        let mut telling = attributes.filter(|attribute| match attribute.role {
-            Role::Static | Role::Dynamic => {
-                !["faces", "revision", "number"].contains(&attribute.name.as_str())
-            }
-            _ => TELLING_FACTS.contains(&attribute.name.as_str()),
-        });
-        old.class == new.class
-            && telling.all(|attribute| old.get(attribute.name) == new.get(attribute.name))
-    };
     let is_kept = |&id: &FeatureId| {
-        new.graph
-            .at_path(&old.graph[id].path)
-            .is_some_and(|now| is_same(&old.graph[id].feature, &new.graph[now].feature))
+        new.graph.at_path(&old.graph[id].path).is_some_and(|now| {
+            comparison::is_same_design(&old.graph[id].feature, &new.graph[now].feature, tables)
+        })
     };
     old_part.axes == part.axes
         && old_part.drawn.len() == part.drawn.len()
@@ -96,7 +75,7 @@ fn interface(product: &Product, tables: &Tables) -> BTreeMap<String, String> {
         return BTreeMap::new();
     };
     let name = |id: FeatureId| product.graph[id].feature.name();
-    let is_between_items = |[(a, _), (b, _)]: &&crate::plan::Mate| {
+    let is_between_items = |[(a, _), (b, _)]: &&Mate| {
         own.usage_of(name(*a)).map(|usage| &usage.component)
             != own.usage_of(name(*b)).map(|usage| &usage.component)
     };
@@ -108,15 +87,7 @@ fn interface(product: &Product, tables: &Tables) -> BTreeMap<String, String> {
             .solid
             .as_ref()?;
         let feature = &product.graph[id].feature;
-        let mut written =
-            json_attributes(feature, tables, &crate::model::Axes::new(solid.placement));
-        let declared = &tables.classes[feature.class].attributes;
-        written.retain(|key, _| {
-            !["name", "function", "pinned", "faces"].contains(&key.as_str())
-                && declared
-                    .get(&ustr::ustr(key))
-                    .is_none_or(|attribute| attribute.role != Role::Fact)
-        });
+        let written = comparison::mating_attributes(feature, &Axes::new(solid.placement), tables);
         solid.part.map(|_| {
             (
                 format!("{} {}", name(component), serde_json::Value::from(written)),

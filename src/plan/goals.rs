@@ -8,45 +8,70 @@ use ustr::ustr;
 
 use super::assembly::sequencing;
 use super::derive::Request;
-use super::routing::{Job, Router};
-use super::{Derivation, Plan};
+use super::failure::search_limit_message;
+use super::routing::{Job, Router, Schedule};
+use super::typed::{RuleFinding, facts};
+use super::{Derivation, Plan, Product};
 use crate::language::{Context, Fault, Memo};
-use crate::model::{Attributes, Axes, Feature, FeatureId, Severity, Value, direction_name};
-use crate::reason::Fixed;
-use crate::reason::MAX_EXPANSIONS;
-use crate::reason::MAX_STATES;
-use crate::reason::Solution;
-use crate::reason::{Knowledge, Solver};
-
+use crate::model::{Attributes, FeatureId, Severity, Value};
+use crate::reason::{Fixed, Knowledge, Solution, Solver};
 use crate::tables::{Goal, Keys, PINNED, ROUTING_VIEW, Tables};
 
-/// One part, or the assembly, while a view of it is derived.
-pub struct Scope<'a> {
+/// A part or the assembly, with what has been derived for it so far.
+pub struct Owner {
+    /// An index into the product's parts, or `None` for the assembly.
+    pub part: Option<usize>,
+    /// Its design features and derived features. Each goal looks through them.
+    features: Vec<FeatureId>,
+    pub schedule: Option<Schedule>,
+}
+
+impl Owner {
+    /// The parts in their order, and then the assembly.
+    pub fn all(product: &Product) -> Vec<Self> {
+        let parts = product.parts.iter().enumerate().map(|(index, part)| {
+            let features = [&[part.record], part.drawn.as_slice(), &part.characteristics];
+            (Some(index), features.concat())
+        });
+        let assembly = product.assembly.iter().map(|assembly| {
+            let components = assembly.components.iter();
+            (
+                None,
+                components.map(|component| component.feature).collect(),
+            )
+        });
+        let owner = |(part, features)| Self {
+            part,
+            features,
+            schedule: None,
+        };
+        parts.chain(assembly).map(owner).collect()
+    }
+}
+
+/// Derives one view of one owner.
+pub struct ViewPlanner<'a> {
     plan: &'a mut Plan,
     tables: &'a Tables,
     request: &'a Request<'a>,
-    part: Option<usize>,
-    /// Its features so far; each goal looks through them.
-    members: &'a mut Vec<FeatureId>,
-    /// Manufacturing goals, which wait to be sequenced together.
+    owner: &'a mut Owner,
+    /// The solved manufacturing goals, which wait to be sequenced together.
     jobs: Vec<Job>,
     knowledge: Knowledge,
 }
 
-impl<'a> Scope<'a> {
+impl<'a> ViewPlanner<'a> {
     pub fn new(
         plan: &'a mut Plan,
         tables: &'a Tables,
         request: &'a Request<'a>,
-        part: Option<usize>,
-        members: &'a mut Vec<FeatureId>,
+        owner: &'a mut Owner,
     ) -> Self {
         Self {
             plan,
             tables,
             request,
-            part,
-            members,
+            owner,
             jobs: Vec::new(),
             knowledge: Knowledge::default(),
         }
@@ -60,7 +85,7 @@ impl<'a> Scope<'a> {
             ..
         } = self.tables;
         let is_about_components = |goal: &Goal| classes.descends(goal.each, known.component);
-        let is_for_parts = self.part.is_some();
+        let is_for_parts = self.owner.part.is_some();
         let is_design = |goal: &Goal| classes[goal.each].domain == classes[known.design].domain;
         let goals: Vec<_> = goals
             .iter()
@@ -72,28 +97,28 @@ impl<'a> Scope<'a> {
             let checks = goals.iter().filter(|goal| {
                 is_about_components(goal) && classes.descends(goal.derive, known.finding)
             });
-            return checks.for_each(|goal| self.pursue(goal));
+            return checks.for_each(|goal| self.solve_goal(goal));
         }
         for goal in goals.iter().filter(|goal| !goal.is_late) {
-            self.pursue(goal);
+            self.solve_goal(goal);
         }
-        match self.part {
+        match self.owner.part {
             Some(part) if view == ROUTING_VIEW => {
                 let jobs = std::mem::take(&mut self.jobs);
-                self.members.extend(
-                    Router {
-                        plan: self.plan,
-                        tables: self.tables,
-                        part,
-                    }
-                    .route(jobs, self.request),
-                );
+                let router = Router {
+                    plan: self.plan,
+                    tables: self.tables,
+                    part,
+                };
+                let schedule = router.route(jobs, self.request);
+                self.owner.features.extend(schedule.features());
+                self.owner.schedule = Some(schedule);
             }
             Some(_) => {}
-            None => sequencing::order(self.plan, self.members, self.tables),
+            None => sequencing::order(self.plan, &self.owner.features, self.tables),
         }
         for goal in goals.iter().filter(|goal| goal.is_late) {
-            self.pursue(goal);
+            self.solve_goal(goal);
         }
     }
 
@@ -101,7 +126,8 @@ impl<'a> Scope<'a> {
     fn pins(&mut self, goal: &Goal) -> FxHashMap<FeatureId, Vec<Fixed>> {
         let (tables, product) = (self.tables, &self.plan.product);
         let owner = Arc::clone(
-            self.part
+            self.owner
+                .part
                 .map_or(&product.name, |part| &product.parts[part].name),
         );
         let mut found = FxHashMap::<_, Vec<_>>::default();
@@ -142,16 +168,17 @@ impl<'a> Scope<'a> {
         found
     }
 
-    fn pursue(&mut self, goal: &Goal) {
+    fn solve_goal(&mut self, goal: &Goal) {
         let pins = self.pins(goal);
         let pins_of = |id: FeatureId| pins.get(&id).map_or(&[][..], Vec::as_slice);
         let (tables, plan) = (self.tables, &*self.plan);
         let part = self
+            .owner
             .part
             .map(|part| (&plan.parts[part], plan.product.parts[part].units));
         // Without a stock nothing can be machined, and that has been reported.
         if goal.view == ROUTING_VIEW
-            && part.is_some_and(|(part, _)| part.stock().is_none())
+            && part.is_some_and(|(part, _)| part.stock_feature().is_none())
             && !tables.classes.descends(goal.derive, tables.known.stock)
         {
             return;
@@ -164,12 +191,13 @@ impl<'a> Scope<'a> {
                 .as_ref()
                 .map(|assembly| assembly.units))
             .unwrap_or_default();
-        let axes = plan.axes(self.part);
-        let joined = self
+        let axes = plan.axes(self.owner.part);
+        let joints = self
+            .owner
             .part
             .is_none()
             .then_some((&plan.product.graph, &plan.product.joints));
-        let cache = self.request.cache().for_goal(goal, joined);
+        let cache = self.request.cache().for_goal(goal, joints);
         let solve = |memo: &mut Memo, &id: &FeatureId| {
             let outside = tables.context(units);
             let context = Context {
@@ -200,23 +228,26 @@ impl<'a> Scope<'a> {
             }
         };
         let features: Vec<_> = self
-            .members
+            .owner
+            .features
             .iter()
             .copied()
             .filter(|&id| tables.classes.includes(goal.each, plan.feature(id)))
             .collect();
         // Few shares, since each fills a memo of its own.
-        let shares = features
+        let batches = features
             .par_iter()
             .with_min_len(features.len().div_ceil(rayon::current_num_threads() + 1));
-        let results: Vec<_> = shares.map_init(Memo::default, solve).flatten().collect();
+        let results: Vec<_> = batches.map_init(Memo::default, solve).flatten().collect();
         for (id, result) in results {
             match result {
-                Ok((solution, _)) if !goal.all && solution.chains.is_empty() => {
-                    self.fail(goal, id, solution, pins_of(id))
-                }
-                Ok((solution, is_kept)) => {
-                    self.plan.kept.extend(is_kept.then_some((id, goal.derive)));
+                Ok((solution, _)) if !goal.all && solution.chains.is_empty() => self
+                    .plan
+                    .report_failure(goal, id, solution, pins_of(id), tables),
+                Ok((solution, is_cached)) => {
+                    self.plan
+                        .cached_goals
+                        .extend(is_cached.then_some((id, goal.derive)));
                     self.accept(goal, id, solution);
                 }
                 Err(message) => self.plan.report(Severity::Error, "rule-fault", id, message),
@@ -251,7 +282,7 @@ impl<'a> Scope<'a> {
                 Severity::Warning,
                 "search-limit",
                 id,
-                format!("a cheaper way may exist: {}", budget_message()),
+                format!("a cheaper way may exist: {}", search_limit_message()),
             );
         }
         let derivation = |link, candidate| Derivation {
@@ -276,7 +307,7 @@ impl<'a> Scope<'a> {
                     if is_step {
                         self.jobs.push(Job::single(&derivation));
                     } else {
-                        self.enter(derivation, Vec::new());
+                        self.add_result(derivation, Vec::new());
                     }
                 }
             }
@@ -287,7 +318,7 @@ impl<'a> Scope<'a> {
             let mut earlier = Vec::new();
             for &link in &solution.chains[0].links {
                 earlier = self
-                    .enter(derivation(link, 0), earlier)
+                    .add_result(derivation(link, 0), earlier)
                     .into_iter()
                     .collect();
             }
@@ -295,144 +326,54 @@ impl<'a> Scope<'a> {
     }
 
     /// Puts a derived feature where it belongs. A finding gets no id.
-    fn enter(&mut self, derivation: Derivation, mut sources: Vec<FeatureId>) -> Option<FeatureId> {
+    fn add_result(
+        &mut self,
+        derivation: Derivation,
+        mut sources: Vec<FeatureId>,
+    ) -> Option<FeatureId> {
         let Tables { classes, known, .. } = self.tables;
         let (class, goal) = (derivation.rule(self.tables).output, derivation.goal);
         if classes.descends(class, known.finding) {
-            let finding = derivation.feature(self.tables);
-            let severity = match finding.text("severity") {
-                "error" => Severity::Error,
-                "note" => Severity::Note,
-                _ => Severity::Warning,
-            };
-            self.plan.report(
-                severity,
-                finding.text("code"),
-                goal,
-                finding.text("message").to_owned(),
-            );
+            let finding = RuleFinding::read(&derivation, self.tables);
+            self.plan
+                .report(finding.severity, &finding.code, goal, finding.message);
             self.plan.advice.push(derivation);
             return None;
         }
         if derivation.rule(self.tables).names_stock {
-            sources.extend(self.part.and_then(|part| self.plan.parts[part].stock()?.id));
+            sources.extend(
+                self.owner
+                    .part
+                    .and_then(|part| self.plan.parts[part].stock_feature()?.id),
+            );
         }
         let id = self.plan.record(derivation, sources, self.tables);
         if classes.descends(class, known.inspection) {
-            let last = self.members.iter().rev().find_map(|&member| {
-                self.plan
-                    .feature(member)
-                    .number("number")
-                    .filter(|_| classes.includes(known.inspection, self.plan.feature(member)))
-            });
-            self.plan
-                .product
-                .graph
-                .feature_mut(id)
-                .set("number", last.unwrap_or_default() + 1.0);
+            let newest_first = self
+                .owner
+                .features
+                .iter()
+                .rev()
+                .map(|&id| self.plan.feature(id));
+            let mut checks =
+                newest_first.filter(|feature| classes.includes(known.inspection, feature));
+            let last = checks
+                .find_map(|check| facts::check_number(check))
+                .unwrap_or_default();
+            facts::set_check_number(self.plan.product.graph.feature_mut(id), last + 1);
         } else if classes.descends(class, known.holding) {
-            self.hold(goal, id);
-        } else if let Some(part) = self.part.filter(|_| classes.descends(class, known.stock)) {
+            facts::copy_holding_to_steps(&mut self.plan.product.graph, goal, id);
+        } else if let Some(part) = self
+            .owner
+            .part
+            .filter(|_| classes.descends(class, known.stock))
+        {
             let stock = Value::from(Arc::clone(self.plan.feature(id)));
-            self.plan.parts[part].globals.insert(ustr("stock"), stock);
+            self.plan.parts[part]
+                .globals
+                .insert(ustr(facts::STOCK), stock);
         }
-        self.members.push(id);
+        self.owner.features.push(id);
         Some(id)
     }
-
-    /// Tells a setup's steps how the part is held.
-    fn hold(&mut self, setup: FeatureId, holding: FeatureId) {
-        let holding = Arc::clone(self.plan.feature(holding));
-        let steps: Vec<_> = self
-            .plan
-            .feature(setup)
-            .links("steps")
-            .filter_map(|step| step.id)
-            .collect();
-        for step in steps {
-            for name in ["holding", "fixture_force"] {
-                self.plan
-                    .product
-                    .graph
-                    .feature_mut(step)
-                    .set(name, holding.get(name).clone());
-            }
-        }
-    }
-
-    fn fail(&mut self, goal: &Goal, id: FeatureId, solution: Arc<Solution>, pins: &[Fixed]) {
-        let feature = Arc::clone(self.plan.feature(id));
-        let classes = &self.tables.classes;
-        let (code, reason) = match solution.dead_ends() {
-            _ if solution.ran_out => ("search-limit", budget_message()),
-            _ if !pins.is_empty() && !solution.expansions.is_empty() => {
-                (PINNED, broken_pin(&solution, pins, self.tables))
-            }
-            Some(dead_end) => dead_end,
-            None if solution.expansions.is_empty() => {
-                ("no-access", no_access(&feature, self.plan.axes(self.part)))
-            }
-            None => (
-                "no-rule",
-                format!(
-                    "no rule derives `{}` from this `{}`",
-                    classes[goal.derive].name, classes[feature.class].name
-                ),
-            ),
-        };
-        // A finding names design features, so a face or a dimension has to say which one it is.
-        let is_own_subject = feature
-            .subjects
-            .iter()
-            .any(|&subject| self.plan.feature(subject).name() == feature.name())
-            || classes.includes(self.tables.known.part, &feature);
-        let message = if is_own_subject {
-            reason
-        } else {
-            format!("{}: {reason}", feature.name())
-        };
-        self.plan.report(Severity::Error, code, id, message);
-        self.plan
-            .failures
-            .push((id, goal.derive, Arc::clone(&solution)));
-    }
-}
-
-fn broken_pin(solution: &Solution, pins: &[Fixed], tables: &Tables) -> String {
-    let of_pins = || {
-        solution
-            .rejections()
-            .filter(|rejection| pins.iter().any(|pin| pin.rule == rejection.rule))
-    };
-    let rejection = of_pins()
-        .find(|rejection| rejection.code == PINNED)
-        .or_else(|| of_pins().next());
-    let rule = &tables
-        .rule(rejection.map_or(pins[0].rule, |rejection| rejection.rule))
-        .name;
-    let reason = rejection.map_or("no way to make it has that step", |rejection| {
-        &rejection.reason
-    });
-    format!("its pinned `{rule}` cannot be kept: {reason}")
-}
-
-fn budget_message() -> String {
-    format!(
-        "the search reached its limit of {MAX_STATES} states or {MAX_EXPANSIONS} expansions; some rules may feed each other without end"
-    )
-}
-
-fn no_access(feature: &Feature, axes: &Axes) -> String {
-    let open: Vec<_> = feature
-        .links("approaches")
-        .filter_map(|approach| approach.get("direction").vector())
-        .map(|direction| direction_name(axes.direction_in_file(direction)))
-        .collect();
-    if open.is_empty() {
-        return "no tool can get at it: the part itself is in the way".to_owned();
-    }
-    format!(
-        "no tool can get at it in the pinned direction, only along {}",
-        open.join(" or ")
-    )
 }

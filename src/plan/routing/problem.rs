@@ -7,8 +7,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Job;
 use crate::model::FeatureId;
-use crate::reason::Candidate;
-use crate::reason::to_cost;
+use crate::plan::typed::StepCandidate;
+use crate::reason::{Candidate, to_cost};
 use crate::sequence::{Machine, Mode, Problem, Step, Task};
 
 /// What a step can carry for others to follow. Stages order themselves, so a label holds within one.
@@ -33,19 +33,24 @@ impl<T: Hash + Eq> Numbering<T> {
     }
 }
 
-pub struct Posed {
+pub struct SequencingProblem {
     pub problem: Problem,
     /// Pairs of a job and a datum feature's job that cannot be finished in one setup.
     pub apart: Vec<(usize, usize)>,
 }
 
 /// `with_wishes` adds the order that is only preferred, which may close a circle.
-pub fn pose(jobs: &[Job], with_wishes: bool) -> Posed {
+pub fn build_problem<'j>(jobs: &'j [Job], with_soft_constraints: bool) -> SequencingProblem {
     let hosts: FxHashSet<_> = jobs
         .iter()
-        .flat_map(|job| job.hosts.iter().flatten().chain(&job.yields_to))
+        .flat_map(|job| {
+            job.hosts
+                .iter()
+                .flatten()
+                .chain(&job.preferred_predecessors)
+        })
         .collect();
-    let (mut labels, mut stations, mut tools, mut holdings) = (
+    let (mut labels, mut workstations, mut tools, mut holdings) = (
         Numbering::new(),
         Numbering::new(),
         Numbering::new(),
@@ -56,25 +61,32 @@ pub fn pose(jobs: &[Job], with_wishes: bool) -> Posed {
         let own_labels = job.subject.filter(|subject| hosts.contains(subject));
         let mut task = Task::default();
         for chain in &job.chains {
-            let opens = |position: usize| job.outcomes(chain, position)[0].get("opens").is_true();
+            let opens = |position: usize| {
+                StepCandidate(&job.candidates(chain, position)[0]).opens_feature()
+            };
             let has_opener = (0..chain.links.len()).any(opens);
             let mut steps = Vec::new();
             for position in 0..chain.links.len() {
-                let outcomes = job.outcomes(chain, position);
-                let first = &outcomes[0];
-                let (stage, rank) = (first.number("stage") as u32, first.number("rank") as u32);
-                let mut marks: Vec<_> = first.texts("marks").map(Label::Mark).collect();
+                let candidates = job.candidates(chain, position);
+                let first = StepCandidate(&candidates[0]);
+                let (stage, rank) = (first.stage(), first.rank());
+                let mut marks: Vec<_> = first.marks().map(Label::Mark).collect();
                 marks.extend(
                     own_labels
                         .filter(|_| opens(position) || !has_opener)
                         .map(Label::Opened),
                 );
                 marks.extend(own_labels.map(Label::Finished));
-                let mut follows: Vec<_> = first.texts("follows").map(Label::Mark).collect();
+                let mut follows: Vec<_> = first.follows().map(Label::Mark).collect();
                 follows.extend(job.hosts_of(chain).iter().copied().map(Label::Opened));
-                if with_wishes {
-                    follows.extend(job.yields_to.iter().copied().map(Label::Finished));
-                    follows.extend(first.texts("waits_for").map(Label::Mark));
+                if with_soft_constraints {
+                    follows.extend(
+                        job.preferred_predecessors
+                            .iter()
+                            .copied()
+                            .map(Label::Finished),
+                    );
+                    follows.extend(first.preferably_follows().map(Label::Mark));
                     follows.extend(
                         job.hosts_of(chain)
                             .iter()
@@ -83,22 +95,21 @@ pub fn pose(jobs: &[Job], with_wishes: bool) -> Posed {
                             .map(Label::Finished),
                     );
                 }
-                let mode = |outcome: &'_ Candidate| {
-                    let cost = |time| to_cost(outcome.number(time) * outcome.number("rate"));
+                let mode = |candidate: &'j Candidate| {
+                    let step = StepCandidate(candidate);
+                    let changeovers = step
+                        .changeover_times()
+                        .map(|time| to_cost(time * step.rate()));
+                    let direction = step.holding_direction();
                     Mode {
-                        machine: stations.of((
-                            outcome.get("station").clone(),
-                            ["arrival_time", "setup_time", "change_time"].map(cost),
-                        )),
-                        tool: tools.of(outcome.get("tool_name").clone()),
-                        holding: holdings.of(outcome
-                            .get("holding_direction")
-                            .vector()
-                            .map(|direction| (direction * 1e6).round().as_i64vec3())),
-                        cost: outcome.cost,
+                        machine: workstations.of((step.workstation(), changeovers)),
+                        tool: tools.of(step.tool()),
+                        holding: holdings
+                            .of(direction.map(|direction| (direction * 1e6).round().as_i64vec3())),
+                        cost: candidate.cost,
                     }
                 };
-                let modes = outcomes.iter().map(mode).collect();
+                let modes = candidates.iter().map(mode).collect();
                 let [marks, follows] = [marks, follows].map(|list| {
                     list.into_iter()
                         .map(|label| labels.of((label, stage)))
@@ -117,7 +128,7 @@ pub fn pose(jobs: &[Job], with_wishes: bool) -> Posed {
         tasks.push(task);
     }
     raise_ranks(&mut tasks);
-    let machines = stations
+    let machines = workstations
         .0
         .iter()
         .map(|&(_, [arrival, setup, tool_change])| Machine {
@@ -126,12 +137,12 @@ pub fn pose(jobs: &[Job], with_wishes: bool) -> Posed {
             tool_change,
         })
         .collect();
-    let (together, apart) = if with_wishes {
-        ties(jobs, &tasks)
+    let (together, apart) = if with_soft_constraints {
+        shared_setups(jobs, &tasks)
     } else {
         Default::default()
     };
-    Posed {
+    SequencingProblem {
         problem: Problem {
             machines,
             tasks,
@@ -171,7 +182,7 @@ fn raise_ranks(tasks: &mut [Task]) {
 
 /// Features held tightly to the same datums share a setup with each other and, where they can,
 /// with those datums.
-fn ties(jobs: &[Job], tasks: &[Task]) -> (Vec<Vec<usize>>, Vec<(usize, usize)>) {
+fn shared_setups(jobs: &[Job], tasks: &[Task]) -> (Vec<Vec<usize>>, Vec<(usize, usize)>) {
     let places = |task: usize| -> FxHashSet<_> {
         let last_steps = tasks[task].chains.iter().filter_map(|chain| chain.last());
         last_steps
@@ -187,31 +198,30 @@ fn ties(jobs: &[Job], tasks: &[Task]) -> (Vec<Vec<usize>>, Vec<(usize, usize)>) 
         let Some(chain) = job.chains.first() else {
             continue;
         };
-        let frame: Vec<_> = job.outcomes(chain, chain.links.len() - 1)[0]
-            .texts("shares_setup")
-            .collect();
-        if frame.is_empty() {
+        let last = StepCandidate(&job.candidates(chain, chain.links.len() - 1)[0]);
+        let datums: Vec<_> = last.shared_datums().collect();
+        if datums.is_empty() {
             continue;
         }
         let own = places(index);
         match groups
             .iter_mut()
-            .find(|(known, _, shared)| *known == frame && !shared.is_disjoint(&own))
+            .find(|(known, _, shared)| *known == datums && !shared.is_disjoint(&own))
         {
             Some((_, members, shared)) => {
                 members.push(index);
                 shared.retain(|place| own.contains(place));
             }
-            None => groups.push((frame, vec![index], own)),
+            None => groups.push((datums, vec![index], own)),
         }
     }
     let mut apart = Vec::new();
-    for (frame, members, shared) in &mut groups {
+    for (datums, members, shared) in &mut groups {
         let first = members[0];
         for (index, _) in jobs.iter().enumerate().filter(|(_, job)| {
             job.datums
                 .iter()
-                .any(|letter| frame.contains(&letter.as_str()))
+                .any(|letter| datums.contains(&letter.as_str()))
         }) {
             let own = places(index);
             if shared.is_disjoint(&own) {

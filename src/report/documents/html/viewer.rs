@@ -4,57 +4,58 @@ use glam::{DAffine3, DVec3};
 use indexmap::{IndexMap, IndexSet};
 use serde_json::{Map, Value as Json, json};
 
-use super::costs;
+use super::costs::FeatureCosts;
 use crate::analysis::Shape;
 use crate::model::FeatureId;
-use crate::plan::{PartPlan, Plan, ProductPart};
+use crate::plan::{PartPlan, Plan, ProductPart, Routing, Setup, comparison};
 use crate::report::listing::{Notation, listed};
 use crate::tables::Tables;
 
-pub fn scene(plan: &Plan, tables: &Tables) -> Json {
+pub fn data(plan: &Plan, tables: &Tables) -> Json {
     let parts = &plan.product.parts;
     let mut meshes: Vec<_> = parts
         .iter()
         .map(|part| mesh(&part.shape, &part.drawn))
         .collect();
     let components = plan.product.components().iter();
-    let steps = plan.assembly_steps(tables);
+
     let mut bought = IndexMap::new();
-    let mut drawn = Vec::new();
+    let mut placed = Vec::new();
     for component in components.clone() {
-        let step = steps
+        let step = plan
+            .assembly
+            .steps
             .iter()
-            .map(|&step| plan.feature(step))
-            .find(|step| step.subjects[0] == component.feature);
+            .find(|step| step.component == component.feature);
+        let record = plan.product.component_record(component.feature);
         let mesh = component.solid.as_ref().map(|solid| {
             solid.part.unwrap_or_else(|| {
-                *bought
-                    .entry(plan.feature(component.feature).text("buy"))
-                    .or_insert_with(|| {
-                        meshes.push(mesh(&solid.shape, &[]));
-                        meshes.len() - 1
-                    })
+                *bought.entry(record.bought_as()).or_insert_with(|| {
+                    meshes.push(mesh(&solid.shape, &[]));
+                    meshes.len() - 1
+                })
             })
         });
-        drawn.push(json!({
+        placed.push(json!({
             "id": component.feature.0,
             "mesh": mesh,
             "matrix": component.solid.as_ref().map(|solid| matrix(solid.placement)),
             "within": component.within.map(|id| id.0),
-            "step": step.and_then(|step| step.number("step")),
-            "direction": plan.feature(component.feature).get("mating_direction").vector().map(|way| way.to_array()),
-            "says": step.map(|step| format!("{} {}: {}", step.text("operator"), step.text("component"), step.text("note"))),
+            "step": step.map(|step| step.number as f64),
+            "direction": record.mating_direction().map(|direction| direction.to_array()),
+            "says": step.map(|step| format!("{} {}: {}", step.operation, step.component_name, step.note)),
         }));
     }
+    let costs: Vec<_> = plan.parts.iter().map(FeatureCosts::of).collect();
     let features = parts
         .iter()
         .flat_map(|part| part.drawn.iter().copied())
         .chain(components.map(|component| component.feature));
     json!({
         "meshes": meshes,
-        "parts": parts.iter().zip(&plan.parts).map(|(part, derived)| part_view(part, derived, plan)).collect::<Json>(),
-        "components": drawn,
-        "features": features.map(|id| (id.0.to_string(), details(id, plan, tables))).collect::<Map<_, _>>(),
+        "parts": plan.planned_parts().map(|(part, derived)| part_view(part, derived)).collect::<Json>(),
+        "components": placed,
+        "features": features.map(|id| (id.0.to_string(), details(id, &costs, plan, tables))).collect::<Map<_, _>>(),
     })
 }
 
@@ -82,39 +83,43 @@ fn mesh(shape: &Shape, features: &[FeatureId]) -> Json {
     json!({ "points": points.into_iter().flatten().collect::<Json>(), "corners": corners, "owners": owners })
 }
 
-fn part_view(part: &ProductPart, derived: &PartPlan, plan: &Plan) -> Json {
-    let setup = |&id: &FeatureId| {
-        let setup = plan.feature(id);
-        let cut: IndexSet<_> = setup
-            .links("steps")
-            .flat_map(|step| &step.subjects)
-            .filter(|&&subject| subject != part.body)
-            .map(|subject| subject.0)
-            .collect();
-        let faced = setup
-            .links("steps")
-            .flat_map(|step| step.get("normals").items())
-            .filter_map(|normal| Some(part.axes.direction_in_file(normal.vector()?).to_array()));
-        let direction = part
-            .axes
-            .direction_in_file(setup.get("direction").vector().unwrap_or(DVec3::NEG_Z));
-        json!({ "direction": direction.to_array(), "features": cut.into_iter().collect::<Json>(), "faced": faced.collect::<Vec<_>>() })
-    };
+fn part_view(part: &ProductPart, derived: &PartPlan) -> Json {
+    let setups = derived.routing.iter().flat_map(|routing| {
+        routing
+            .setups
+            .iter()
+            .map(|setup| setup_view(part, setup, routing))
+    });
     json!({
         "name": part.name,
         "body": part.body.0,
         "matrix": matrix(part.axes.to_file),
-        "setups": derived.routing.iter().flat_map(|routing| &routing.setups).map(setup).collect::<Json>(),
+        "setups": setups.collect::<Json>(),
     })
 }
 
-fn details(id: FeatureId, plan: &Plan, tables: &Tables) -> Json {
-    let (graph, feature, part) = (&plan.product.graph, plan.feature(id), plan.part_of(id));
-    let is_shown = |attribute: &crate::model::Attribute| {
-        !attribute.hidden
-            && !["name", "faces", "profile", "depths", "geometric_operator"]
-                .contains(&attribute.name.as_str())
+/// The tool axis, and the features and sides to highlight.
+fn setup_view(part: &ProductPart, setup: &Setup, routing: &Routing) -> Json {
+    let features = routing.steps_in(setup).flat_map(|step| &step.features);
+    let features: IndexSet<_> = features
+        .filter(|&&id| id != part.body)
+        .map(|id| id.0)
+        .collect();
+    let sides = routing.steps_in(setup).flat_map(|step| &step.sides);
+    let direction = match setup.frame.orientation {
+        Some(orientation) => orientation.tool_axis,
+        None => part.axes.direction_in_file(DVec3::NEG_Z),
     };
+    json!({
+        "direction": direction.to_array(),
+        "features": features.into_iter().collect::<Json>(),
+        "faced": sides.map(DVec3::to_array).collect::<Vec<_>>(),
+    })
+}
+
+/// What the panel says of a picked feature. `costs` has an entry for each part.
+fn details(id: FeatureId, costs: &[FeatureCosts], plan: &Plan, tables: &Tables) -> Json {
+    let (graph, feature, part) = (&plan.product.graph, plan.feature(id), plan.part_of(id));
     let derivation = graph
         .describing(&[id])
         .into_iter()
@@ -129,13 +134,13 @@ fn details(id: FeatureId, plan: &Plan, tables: &Tables) -> Json {
                 sources.join(", ")
             ]))
         });
-    let [making, checking] = costs::of_feature(id, plan, tables);
+    let cost = part.map(|part| costs[part].get(id));
     json!({
         "path": graph[id].path,
         "class": tables.classes[feature.class].name.replace('_', " "),
         "part": part,
-        "attributes": listed(feature, tables, Notation::of(plan, part), is_shown),
-        "cost": part.map(|_| format!("{making:.2} to make and {checking:.2} to check")),
+        "attributes": listed(feature, tables, Notation::of(plan, part), comparison::is_in_caption),
+        "cost": cost.map(|[making, checking]| format!("{making:.2} to make and {checking:.2} to check")),
         "derivation": derivation.collect::<Json>(),
     })
 }

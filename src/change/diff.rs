@@ -1,4 +1,4 @@
-//! What a change of design does to the plans.
+//! The difference between two plans: features, steps, checks, tools, findings, time and cost.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -14,15 +14,17 @@ use crate::plan::{Plan, json_number};
 use crate::source::Diagnostic;
 use crate::tables::Tables;
 
-/// Two exports of one model differ by about this, in mm.
+/// The sizes in two exports of one CAD model differ by about this, in mm.
 const EXPORT_NOISE: f64 = 0.005;
 #[derive(Serialize)]
 pub struct Change {
+    /// `added`, `removed` or `changed`.
     pub kind: &'static str,
     pub domain: String,
     pub old: Option<String>,
     pub new: Option<String>,
-    /// Old and new. A feature that comes or goes has none.
+    /// The old and the new value of each attribute that differs. It is empty unless the kind is
+    /// `changed`.
     pub attributes: Map<String, Json>,
     #[serde(skip)]
     pub summary: String,
@@ -38,20 +40,21 @@ pub struct AddedAndRemoved<T> {
 pub struct Difference {
     pub changes: Vec<Change>,
     pub proposals: Vec<Proposal>,
-    /// The parts that lie elsewhere in their files. Their old places are given as if they did not.
+    /// The parts that have moved in their files. Their old positions are given in the new
+    /// coordinates.
     pub moved: Vec<String>,
     pub tools: AddedAndRemoved<String>,
     pub findings: AddedAndRemoved<Finding>,
-    /// For one product, old and new.
+    /// The old and the new total for one product.
     pub time: [Json; 2],
     pub cost: [Json; 2],
 }
 
-/// Speaks of the old plan in the new one's names and coordinates.
+/// Translates the old plan into the names and coordinates of the new one.
 struct Translation<'a> {
     old: &'a Plan,
     new: &'a Plan,
-    /// By the old part's name, with the new one's.
+    /// For each old part's name, the new part's name and the matching of their features.
     matchings: BTreeMap<&'a str, (&'a str, Matching)>,
 }
 
@@ -78,19 +81,21 @@ impl Translation<'_> {
             .iter_mut()
             .filter(|(name, _)| comparison::may_name_features(name))
         {
-            reword(value, matching);
+            translate_texts(value, matching);
         }
         attributes
     }
 }
 
-fn reword(value: &mut Json, matching: &Matching) {
+fn translate_texts(value: &mut Json, matching: &Matching) {
     match value {
         Json::String(text) => *text = matching.translate(text),
-        Json::Array(items) => items.iter_mut().for_each(|item| reword(item, matching)),
+        Json::Array(items) => items
+            .iter_mut()
+            .for_each(|item| translate_texts(item, matching)),
         Json::Object(fields) => fields
             .values_mut()
-            .for_each(|field| reword(field, matching)),
+            .for_each(|field| translate_texts(field, matching)),
         _ => {}
     }
 }

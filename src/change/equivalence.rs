@@ -7,7 +7,8 @@ use crate::model::{Axes, FeatureId};
 use crate::plan::{Mate, Product, ProductPart, comparison};
 use crate::tables::Tables;
 
-/// Comments, the order of features and the numbers of a model's faces are no part of a design.
+/// Whether a part or assembly is the same in two products. Comments, the order of features and the
+/// numbers of a CAD model's faces do not count.
 pub fn is_same_design(name: &str, old: &Product, new: &Product, tables: &Tables) -> bool {
     if let Some((old_part, part)) = old.part(name).zip(new.part(name)) {
         return is_same_part((old, old_part), (new, part), tables);
@@ -68,8 +69,8 @@ pub fn changed_mates(old: &Product, new: &Product, tables: &Tables) -> Vec<Strin
     changed.into_iter().collect()
 }
 
-/// The names of the features that mate, by what and where they are. A sub-assembly's own joints
-/// are left out.
+/// The names of the mating features, keyed by a description of their shape and place. The joints
+/// within a sub-assembly are left out.
 fn interface(product: &Product, tables: &Tables) -> BTreeMap<String, String> {
     let (Some(assembly), Some(own)) = (&product.assembly, product.items.last()) else {
         return BTreeMap::new();

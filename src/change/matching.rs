@@ -1,4 +1,5 @@
-//! Which features of a part's new revision are those of the old.
+//! Pairing the features of a part's old and new revision: first as the user says, then by name, and
+//! then by geometry, from the strongest evidence to the weakest.
 
 use glam::{DAffine3, DVec3};
 use rustc_hash::FxHashMap;
@@ -12,16 +13,16 @@ use crate::plan::{Product, ProductPart};
 use crate::source::Diagnostic;
 use crate::tables::Tables;
 
-/// Places this far apart, in mm, are the same.
+/// Two positions within this distance, in mm, are the same.
 const SAME_PLACE: f64 = 0.02;
 
-/// What is known before the geometry is asked.
+/// What is known of the pairs before the geometry is compared.
 #[derive(Clone, Debug, Default)]
 pub struct Guidance {
     /// Old and new names that a user has paired, with or without the part's. An empty new name
     /// says that the feature is gone.
     pub accepted: Vec<(String, String)>,
-    /// The names have been matched already.
+    /// Features are paired by name alone, because an earlier matching has given them their names.
     pub names_only: bool,
 }
 
@@ -57,14 +58,14 @@ impl Proposal {
 
 #[derive(Clone, Debug)]
 pub struct Matching {
-    /// Old and new.
+    /// The ids of each old feature and its new one.
     pub pairs: Vec<(FeatureId, FeatureId)>,
-    /// The old features that only their size speaks for.
+    /// The old features that were paired only because no other has their size.
     pub matched_by_size: Vec<FeatureId>,
     pub proposals: Vec<Proposal>,
     /// From the old file's coordinates to the new one's.
     pub motion: DAffine3,
-    /// Of all old features; `None` for one that is gone.
+    /// The new name of each old feature, or `None` if it is gone.
     names: FxHashMap<String, Option<String>>,
     sides: FxHashMap<String, String>,
 }
@@ -77,7 +78,7 @@ struct Unmatched {
 }
 
 impl Unmatched {
-    /// Pairs those that agree with each other and with no third.
+    /// Pairs two features if they agree with each other and with no other.
     fn pair(&mut self, agree: impl Fn(&Landmark, &Landmark) -> bool) {
         let only = |mut found: Box<dyn Iterator<Item = &Landmark> + '_>| {
             found
@@ -111,7 +112,7 @@ impl Unmatched {
         self.take(self.old.iter().filter_map(partner).collect());
     }
 
-    /// The pairs are in the order of their old features.
+    /// Records pairs, which must be sorted by their old features.
     fn take(&mut self, pairs: Vec<(FeatureId, FeatureId)>) {
         let mut taken: Vec<_> = pairs.iter().map(|pair| pair.1).collect();
         taken.sort();
@@ -151,7 +152,7 @@ impl Unmatched {
         Ok(())
     }
 
-    /// From the surest sign to the weakest.
+    /// Tries the same faces, then the same position, then the same axis, and then mere nearness.
     fn pair_by_geometry(&mut self) {
         let parallel_axes = |old: &Landmark, new: &Landmark| {
             old.position_and_axis.zip(new.position_and_axis).filter(
@@ -206,7 +207,8 @@ impl Matching {
         };
         let (all_old, all_new) = (unmatched.old.clone(), unmatched.new.clone());
         unmatched.accept(&part.name, &guidance.accepted)?;
-        // Recognition numbers what it finds anew each time, so `hole_3` says nothing.
+        // Recognition numbers its features anew each time, so a name such as `hole_3` is no
+        // evidence.
         let is_numbered = |feature: &Landmark| {
             feature.has_cad_faces
                 && feature
@@ -286,7 +288,7 @@ impl Matching {
         }
     }
 
-    /// An old id without its part's name, as it is now. `None` if its feature is gone.
+    /// Translates an old id without its part's name. Gives `None` if its feature is gone.
     pub fn path(&self, old: &str) -> Option<String> {
         let (feature, rest) = old.split_at(old.find('/').unwrap_or(old.len()));
         let feature = self
@@ -296,7 +298,8 @@ impl Matching {
         Some(format!("{feature}{}", self.translate(rest)))
     }
 
-    /// Text such as `hole_2.floor` or `from -x`, with its features and sides as they are now called.
+    /// Gives the features and sides in a text, such as `hole_2.floor` or `from -x`, their new
+    /// names.
     pub fn translate(&self, old: &str) -> String {
         const BREAKS: [char; 7] = [' ', '.', '/', ',', ';', ':', ')'];
         let word = |piece: &str| {

@@ -1,8 +1,9 @@
-//! From one revision of a design to the next.
+//! Comparing two revisions of a design.
 //!
-//! [`matching`] says which features are the same, after [`motion`] has found how the part was
-//! moved. On that, [`diff`] shows what follows from a change, and [`carry`] takes a user's edits
-//! over to a new model. [`equivalence`] says whether anything changed, and whether it shows at a joint.
+//! [`motion`] finds how a part was moved between two files, and [`matching`] then pairs its
+//! features. With those pairs, [`diff`] lists what a change does to the plan, and [`carry`] moves a
+//! user's edits to a new export of a CAD model. [`equivalence`] says whether a design has changed
+//! at all, and whether its joints have.
 
 mod carry;
 mod diff;
@@ -17,7 +18,7 @@ pub use matching::{Guidance, Matching, Proposal};
 
 use crate::plan::{Product, ProductPart};
 
-/// The parts of two products that are each other's revisions: by name, by number, or as the only ones.
+/// Pairs the parts of two products by name, by number, or because each product has only one.
 fn paired_parts<'a>(old: &'a Product, new: &'a Product) -> Vec<(&'a ProductPart, &'a ProductPart)> {
     let number =
         |product: &'a Product, part: &ProductPart| product.item(&part.name)?.number.as_ref();

@@ -1,4 +1,5 @@
-//! Where features lie, and how a part was moved between two files.
+//! Finding the rigid motion of a part between two files, by trying each way of aligning its
+//! bounding boxes and counting the features that then coincide.
 
 use glam::{DAffine3, DMat3, DVec3};
 use ustr::Ustr;
@@ -8,9 +9,9 @@ use crate::model::FeatureId;
 use crate::plan::{Product, ProductPart};
 use crate::tables::Tables;
 
-/// The features on which a motion is tried.
+/// A motion is tried on at most this many features.
 const SAMPLES: usize = 40;
-/// In mm. Two exports of one model can differ by this.
+/// Two exports of one CAD model can differ by this, in mm.
 const EXPORT_TOLERANCE: f64 = 0.05;
 
 /// A design feature as matching sees it, in its file's coordinates.
@@ -20,7 +21,8 @@ pub struct Landmark {
     pub name: String,
     /// The kind of its solid, which a hole keeps when it is threaded.
     pub kind: Ustr,
-    /// Of its faces. They do not depend on how the feature is described.
+    /// The centroid of its faces. Like their area, it does not depend on how the feature is
+    /// described.
     pub centre: DVec3,
     pub area: f64,
     /// Its `at` and `axis`.
@@ -29,7 +31,7 @@ pub struct Landmark {
 }
 
 impl Landmark {
-    /// Those of all features but the body.
+    /// The landmarks of all features but the body.
     pub fn all(part: &ProductPart, product: &Product, tables: &Tables) -> Vec<Self> {
         let mut sums = vec![(DVec3::ZERO, 0.0); part.drawn.len()];
         for triangle in part.shape.triangles() {
@@ -83,7 +85,7 @@ impl Landmark {
         }
     }
 
-    /// Two meshes of one face differ a little.
+    /// Allows 2 %, since two meshes of one face differ a little.
     pub fn has_size_of(&self, other: &Self) -> bool {
         (self.area - other.area).abs() <= 0.02 * self.area
     }
@@ -96,7 +98,7 @@ impl Landmark {
 
 /// From the old file's coordinates to the new one's.
 ///
-/// It lays the old envelope on the new in each way, and counts the features that then meet.
+/// The identity is preferred unless another motion makes clearly more features coincide.
 pub fn find(
     (old_part, old): (&ProductPart, &[Landmark]),
     (new_part, new): (&ProductPart, &[Landmark]),
@@ -121,7 +123,8 @@ pub fn find(
     let envelope_stays = overlays
         .iter()
         .any(|(motion, fits)| *fits && motion.abs_diff_eq(DAffine3::IDENTITY, EXPORT_TOLERANCE));
-    // One feature that has gone to its mirrored place does not make the part a turned one.
+    // A single feature that has moved to its mirrored place is no evidence that the part was
+    // turned.
     let score = |&(motion, fits): &(DAffine3, bool)| {
         let (met, trace) = (
             count_matches(motion),
@@ -146,7 +149,8 @@ pub fn find(
     best.map_or(DAffine3::IDENTITY, |(_, motion)| motion)
 }
 
-/// Each turn by right angles, with whether the envelopes then agree. If not, each corner is tried too.
+/// The motions that align the bounding boxes, for each rotation by right angles, and whether the
+/// boxes then coincide. If they differ, they are aligned at their centres and at each corner.
 fn overlays(old: &ProductPart, new: &ProductPart) -> Vec<(DAffine3, bool)> {
     let ((old_least, old_greatest), (least, greatest)) = (old.shape.bounds(), new.shape.bounds());
     let turns = SIX_WAYS.into_iter().flat_map(|x| {

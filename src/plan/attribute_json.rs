@@ -62,7 +62,8 @@ fn value(held: &Value, attribute: &Attribute, tables: &Tables, axes: &Axes) -> J
     }
 }
 
-/// Twelve significant digits drop the dust of unit conversions; whole numbers have no point.
+/// Rounds to twelve significant digits, which hides the rounding errors of unit conversions. A
+/// whole number is written without a point.
 pub fn json_number(number: f64) -> Json {
     let is_clean = number.fract() == 0.0 && number.abs() < 1e12;
     let clean = if is_clean {

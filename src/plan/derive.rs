@@ -1,4 +1,4 @@
-//! Deriving the views that are asked for, and those that they need.
+//! Deriving a plan: each view that is asked for, after the views that it needs.
 
 use std::collections::BTreeMap;
 
@@ -14,16 +14,17 @@ use crate::source::{Diagnostic, Error};
 
 use crate::tables::Tables;
 
+/// What to derive, and with which limits, pins and cache.
 #[derive(Clone, Default)]
 pub struct Request<'a> {
-    /// Empty for all that apply.
+    /// The names of the views. If it is empty, all are derived.
     pub views: Vec<String>,
-    /// For each part's sequence.
+    /// The limit on the search for each part's order of steps.
     pub budget: Budget<'a>,
-    /// By the name of their part or assembly.
+    /// The values that users have pinned, by the name of their part or assembly.
     pub pins: BTreeMap<String, Vec<Pin>>,
     pub cache: Option<&'a dyn DerivationCache>,
-    /// Only the findings about components are wanted.
+    /// Derives nothing but the findings about an assembly's joints.
     pub only_joints: bool,
 }
 

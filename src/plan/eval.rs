@@ -1,4 +1,4 @@
-//! Trying the five operators on a derived product.
+//! The `eval` command: applying the five operators to the features of a plan.
 
 use std::sync::Arc;
 

@@ -1,4 +1,4 @@
-//! Running the examples that stand beside the rules.
+//! Testing the rules against the examples that are written beside them in the tables.
 
 use std::path::Path;
 
@@ -12,7 +12,7 @@ use crate::tables::{RuleId, Tables};
 const OWN_KEYS: [&str; 3] = ["sample", "expect", "applies"];
 const DEFAULT_SAMPLE: &str = "block";
 
-/// The number of examples, all of which held.
+/// Returns the number of examples if all of them hold.
 pub fn run_examples(tables: &Tables) -> Result<usize, Error> {
     let mut errors = Vec::new();
     let mut count = 0;

@@ -37,7 +37,7 @@ impl Plan {
                 ),
             ),
         };
-        // A finding names design features, so a face or a dimension has to say which one it is.
+        // A finding lists only design features, so the message has to name a face or a dimension.
         let is_own_subject = feature
             .subjects
             .iter()

@@ -11,7 +11,8 @@ impl Plan {
             .any(|finding| finding.severity == Severity::Error)
     }
 
-    /// The findings about one part, or about the assembly. Those about a joint are the assembly's.
+    /// The findings about one part or about the assembly. Findings about a joint belong to the
+    /// assembly.
     pub fn findings_of<'p>(&'p self, owner: &'p str) -> impl Iterator<Item = &'p Finding> + Clone {
         self.findings.iter().filter(move |finding| {
             let is_about = |owner: &str| {
@@ -49,7 +50,7 @@ impl Plan {
         });
     }
 
-    /// Puts errors first, and makes one finding of those that say the same about several features.
+    /// Puts errors first, and merges findings that say the same about several features.
     pub(super) fn tidy_findings(&mut self) {
         let mut merged: indexmap::IndexMap<_, indexmap::IndexSet<String>> =
             indexmap::IndexMap::new();

@@ -1,4 +1,7 @@
 //! Working through the goals of one view, for one part or for the assembly.
+//!
+//! Each goal is solved for all its features in parallel. The results are then added to the plan in
+//! the order of the features, so the plan does not depend on the threads.
 
 use std::sync::Arc;
 
@@ -122,7 +125,7 @@ impl<'a> ViewPlanner<'a> {
         }
     }
 
-    /// The pins that this goal has to meet, by the feature that it is pursued for.
+    /// The pins that apply to this goal, by the feature that they are on.
     fn pins(&mut self, goal: &Goal) -> FxHashMap<FeatureId, Vec<Fixed>> {
         let (tables, product) = (self.tables, &self.plan.product);
         let owner = Arc::clone(
@@ -176,7 +179,7 @@ impl<'a> ViewPlanner<'a> {
             .owner
             .part
             .map(|part| (&plan.parts[part], plan.product.parts[part].units));
-        // Without a stock nothing can be machined, and that has been reported.
+        // Nothing can be machined without a stock, and its absence has been reported already.
         if goal.view == ROUTING_VIEW
             && part.is_some_and(|(part, _)| part.stock_feature().is_none())
             && !tables.classes.descends(goal.derive, tables.known.stock)
@@ -234,7 +237,7 @@ impl<'a> ViewPlanner<'a> {
             .copied()
             .filter(|&id| tables.classes.includes(goal.each, plan.feature(id)))
             .collect();
-        // Few shares, since each fills a memo of its own.
+        // The batches are large, since each one fills its own memo of formula results.
         let batches = features
             .par_iter()
             .with_min_len(features.len().div_ceil(rayon::current_num_threads() + 1));
@@ -255,6 +258,7 @@ impl<'a> ViewPlanner<'a> {
         }
     }
 
+    /// Adds the results of a solved goal. Manufacturing steps wait as jobs for the sequencer.
     fn accept(&mut self, goal: &Goal, id: FeatureId, solution: Arc<Solution>) {
         let is_step = self
             .tables
@@ -325,7 +329,8 @@ impl<'a> ViewPlanner<'a> {
         }
     }
 
-    /// Puts a derived feature where it belongs. A finding gets no id.
+    /// Adds a derived feature to the graph and returns its id. A finding goes to the findings
+    /// instead.
     fn add_result(
         &mut self,
         derivation: Derivation,

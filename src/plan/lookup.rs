@@ -5,7 +5,7 @@ use crate::model::FeatureId;
 use crate::source::Diagnostic;
 
 impl Plan {
-    /// The feature with this id, or with an id that ends so if only one does.
+    /// The feature with this id, or the only one whose id ends with it.
     pub fn find(&self, name: &str) -> Result<FeatureId, Diagnostic> {
         let graph = &self.product.graph;
         let suffix = format!("/{name}");

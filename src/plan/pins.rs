@@ -12,22 +12,22 @@ use crate::reason::Fixed;
 use crate::source::{Content, Diagnostic, Node, Source};
 use crate::tables::{Action, Reader, Rule, Tables};
 
-/// As a repository keeps it.
+/// The values that are pinned on one step or check. Its JSON is part of the repository's format.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Pin {
-    /// The id of what the feature is derived for, without its part's name.
+    /// The id of the feature that the step is derived for, without its part's name.
     pub goal: String,
-    /// What follows that in the id of the derived feature.
+    /// The rest of the step's id.
     pub step: String,
     pub rule: String,
     /// How many later steps of its chain use the same rule.
     pub later: usize,
-    /// By attribute or pick. A length or a feed has its unit.
+    /// The values by the name of their attribute or pick. A length or a feed includes its unit.
     pub values: BTreeMap<String, String>,
 }
 
 impl Pin {
-    /// One without values, for a derived feature.
+    /// A pin on a derived feature, with no values yet.
     pub fn on(id: FeatureId, plan: &Plan, tables: &Tables) -> Result<Self, Diagnostic> {
         let vertex = &plan.product.graph[id];
         let derivation = plan
@@ -60,7 +60,7 @@ impl Pin {
         })
     }
 
-    /// Whether this is the end of its step's id, or the name of its design feature.
+    /// Whether `name` is the end of its step's id, or the name of its design feature.
     pub fn is_named(&self, owner: &str, name: &str) -> bool {
         let id = format!("/{owner}/{}/{}", self.goal, self.step).replace("//", "/");
         id.ends_with(&format!("/{name}"))
@@ -73,7 +73,8 @@ impl Pin {
         (&self.goal, &self.rule, self.later) == (&other.goal, &other.rule, other.later)
     }
 
-    /// Adds a value, in the part's units if it is bare. `tool_name` stands for the pick that gives it.
+    /// Adds a value. A number without a unit is in the part's units. `tool_name` stands for the
+    /// pick that gives the tool.
     pub fn set(&mut self, name: &str, value: &str, units: Units, tables: &Tables) {
         let rule = tables.rule_named(&self.rule).map(|rule| tables.rule(rule));
         let tool_pick = rule.and_then(|rule| {
@@ -96,7 +97,7 @@ impl Pin {
             .insert(tool_pick.unwrap_or(name).to_owned(), value);
     }
 
-    /// Whether the feature has this attribute, and nobody can choose it.
+    /// Whether the step has this attribute but it cannot be pinned.
     pub fn is_static(&self, name: &str, tables: &Tables) -> bool {
         tables
             .rule_named(&self.rule)
@@ -116,6 +117,7 @@ impl Pin {
             .join(", ")
     }
 
+    /// Checks the pin against the tables, and converts it for the search.
     pub fn fixed(&self, tables: &Tables) -> Result<Fixed, Diagnostic> {
         let id = tables
             .rule_named(&self.rule)

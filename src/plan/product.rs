@@ -20,7 +20,7 @@ pub struct Product {
     pub joints: Joints,
     pub parts: Vec<ProductPart>,
     pub assembly: Option<Assembly>,
-    /// Each after those that it uses, so the product's own is the last.
+    /// Its parts and sub-assemblies, each after those that it uses. The product itself is the last.
     pub items: Vec<Item>,
 }
 
@@ -28,13 +28,13 @@ pub struct Product {
 pub struct ProductPart {
     pub name: Arc<str>,
     pub units: Units,
-    /// Its features and its shape are in these.
+    /// The part's own axes, in which its features and its shape are given.
     pub axes: Axes,
     pub shape: Arc<Shape>,
     /// The part as a whole, which formulas call `part`.
     pub record: FeatureId,
     pub body: FeatureId,
-    /// What its file describes, in the file's order.
+    /// Its design features, in the order of its file.
     pub drawn: Vec<FeatureId>,
     pub characteristics: Vec<FeatureId>,
     /// For each approach of a feature, the features that must be cut first.
@@ -53,7 +53,8 @@ pub struct Assembly {
     pub mates: Vec<Mate>,
 }
 
-/// Both sides of a joint: a component with its feature or, if it is bought, with itself again.
+/// The two sides of a joint, each as a component and its mating feature. A bought component has no
+/// features, so it stands for its own.
 pub type Mate = [(FeatureId, FeatureId); 2];
 
 #[derive(Clone, Debug)]
@@ -67,7 +68,7 @@ pub struct Component {
     pub hides: Vec<FeatureId>,
     /// The sub-assembly that it is built into.
     pub within: Option<FeatureId>,
-    /// A sub-assembly has none of its own.
+    /// A sub-assembly has no solid of its own.
     pub solid: Option<Solid>,
 }
 
@@ -129,7 +130,7 @@ impl Product {
         }
     }
 
-    /// A single part has none.
+    /// The components of the assembly. A single part has none.
     pub fn components(&self) -> &[Component] {
         self.assembly
             .as_ref()
@@ -227,7 +228,7 @@ impl Product {
         });
     }
 
-    /// A feature that the input describes is its own subject.
+    /// Adds a design feature, which is its own subject.
     pub(super) fn add_drawn(&mut self, owner: &Arc<str>, mut feature: Feature) -> FeatureId {
         feature.subjects = vec![self.graph.next_id()];
         self.graph.add(

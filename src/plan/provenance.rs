@@ -12,10 +12,12 @@ use crate::tables::{Rule, Tables};
 pub struct Derivation {
     /// The feature that it was derived for.
     pub goal: FeatureId,
+    /// The class that the goal asked for.
     pub wanted: ClassId,
     pub solution: Arc<Solution>,
-    /// An expansion of the solution, and one of its edges.
+    /// The indices of an expansion of the solution and of one of its edges.
     pub link: (usize, usize),
+    /// An index into that edge's candidates.
     pub candidate: usize,
 }
 
@@ -52,7 +54,8 @@ impl Derivation {
 }
 
 impl Plan {
-    /// Enters a derived feature, inferred from its goal, its operands and `sources`.
+    /// Adds a derived feature to the graph. It is inferred from its goal, from its rule's operands
+    /// and from `sources`.
     pub(super) fn record(
         &mut self,
         derivation: Derivation,
@@ -93,7 +96,8 @@ impl Plan {
         id
     }
 
-    /// How many of its listed, derived features were on file, and how many were not.
+    /// Counts the listed derived features that came from the derivation cache, and those that did
+    /// not.
     pub fn reuse(&self, tables: &Tables) -> (usize, usize) {
         let listed = self
             .derivations

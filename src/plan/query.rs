@@ -15,7 +15,7 @@ use crate::model::{ClassId, Feature, FeatureId, Type, Units, Value};
 use crate::source::{Content, Diagnostic, Error, Node, Source};
 use crate::tables::Tables;
 
-/// What the features have besides their attributes, and then what the rows have.
+/// The names that a condition can use beside the attributes: of features, and then of table rows.
 const OF_FEATURES: [&str; 4] = ["id", "class", "domain", "rule"];
 const OF_ROWS: &str = "table";
 
@@ -110,7 +110,7 @@ fn with_pseudo_attributes(feature: &Arc<Feature>, plan: &Plan, tables: &Tables) 
         )
 }
 
-/// The condition for one class, unless it asks nothing that the class has.
+/// The condition as checked for one class, or `None` if it names nothing that the class has.
 fn check(node: &Node, class: ClassId, tables: &Tables) -> Result<Option<Formula>, Vec<Diagnostic>> {
     let (classes, is_row) = (&tables.classes, tables.rows.contains_key(&class));
     let absent = ustr("$absent");

@@ -1,4 +1,4 @@
-//! A difference as text.
+//! The result of `diff` and `pin` as text.
 
 use serde_json::Value as Json;
 

@@ -1,4 +1,4 @@
-//! Why a plan is as it is: the derivation tree, and what became of each rival.
+//! The `explain` command: a feature's derivation tree, and why each rival rule or tool lost.
 
 use rustc_hash::FxHashSet;
 
@@ -213,13 +213,13 @@ impl Tree<'_> {
     fn rivals(&mut self, derivation: &Derivation, indent: usize) {
         let solution = &derivation.solution;
         let expansion = &solution.expansions[derivation.link.0];
-        // Where every rule that applies gives a feature, none is a rival.
+        // If every rule that applies gives a feature, the rules are not rivals.
         if solution.chains.is_empty() {
             return;
         }
         let least = solution.least_costs();
         let (edge, chosen) = (derivation.edge(), derivation.outcome());
-        let verdict = |own: u64, other: u64| match to_money(other) - to_money(own) {
+        let compare_costs = |own: u64, other: u64| match to_money(other) - to_money(own) {
             more if more.abs() < 0.005 => "costs the same".to_owned(),
             more if more > 0.0 => format!("dearer by {more:.2}"),
             less => format!(
@@ -252,7 +252,7 @@ impl Tree<'_> {
                 &format!(
                     "{}: {}",
                     picks(derivation.rule(self.tables), other),
-                    verdict(chosen.cost, other.cost)
+                    compare_costs(chosen.cost, other.cost)
                 ),
             );
         }
@@ -266,16 +266,16 @@ impl Tree<'_> {
             .filter(|(index, _)| *index != derivation.link.1)
         {
             let rule = self.tables.rule(other.rule);
-            let verdict = other
+            let compare_costs = other
                 .total(&least)
                 .map_or("what it needs cannot be made".to_owned(), |total| {
-                    verdict(own, total)
+                    compare_costs(own, total)
                 });
             self.entry(
                 indent,
                 "rival",
                 &format!(
-                    "`{}` ({}): {verdict}",
+                    "`{}` ({}): {compare_costs}",
                     rule.name,
                     picks(rule, &other.candidates[0])
                 ),

@@ -44,7 +44,7 @@ pub fn plan(plan: &Plan, tables: &Tables) -> Json {
     })
 }
 
-/// Takes all that is not about one part out of a plan.
+/// Removes everything from a plan's JSON that is not about one part.
 pub fn keep_part(plan: &mut Json, name: &str) {
     let is_own = |id: &Json| {
         id.as_str()

@@ -1,4 +1,4 @@
-//! Features and rows, attribute by attribute.
+//! Features and table rows as text, attribute by attribute.
 
 use super::page::{Page, counted};
 use crate::model::{
@@ -8,7 +8,7 @@ use crate::plan::{Matches, Plan};
 use crate::quantity::{Unit, trimmed};
 use crate::tables::Tables;
 
-/// How a part's values are written.
+/// The units and axes in which a part's values are written.
 #[derive(Clone, Copy, Default)]
 pub struct Notation {
     pub units: Units,
@@ -16,7 +16,7 @@ pub struct Notation {
 }
 
 impl Notation {
-    /// That of a part, or else of the assembly.
+    /// The notation of a part or, for `None`, of the assembly.
     pub fn of(plan: &Plan, part: Option<usize>) -> Self {
         let units = part.map(|part| plan.product.parts[part].units).or(plan
             .product
@@ -34,7 +34,7 @@ impl Notation {
     }
 }
 
-/// A value in its attribute's unit, or `None` if it says nothing.
+/// A value in its attribute's unit, or `None` if it is empty.
 pub fn shown(
     attribute: &Attribute,
     value: &Value,
@@ -184,7 +184,7 @@ pub fn table(table: ClassId, tables: &Tables) -> String {
 fn row_line(row: &Feature, tables: &Tables) -> String {
     let declared = tables.classes[row.class].attributes.values();
     let cell = |column: &Attribute| match row.get(column.name) {
-        // To the last place, so that a reader can see that nothing was rounded.
+        // All digits are shown, so that a reader can see that nothing was rounded.
         Value::Number(number) => Some(
             format!(
                 "{} {}",
@@ -211,7 +211,7 @@ fn row_line(row: &Feature, tables: &Tables) -> String {
 pub fn matches(matches: &Matches, plan: &Plan, tables: &Tables) -> String {
     let mut page = Page::default();
     for &id in &matches.features {
-        let said = attributes(
+        let values = attributes(
             plan.feature(id),
             tables,
             Notation::of(plan, plan.part_of(id)),
@@ -219,7 +219,7 @@ pub fn matches(matches: &Matches, plan: &Plan, tables: &Tables) -> String {
         page.hanging(
             "",
             "    ",
-            &format!("{}: {}", plan.product.graph[id].path, said.join(", ")),
+            &format!("{}: {}", plan.product.graph[id].path, values.join(", ")),
         );
     }
     for row in &matches.rows {

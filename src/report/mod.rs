@@ -1,4 +1,7 @@
-//! Plans as people and programs read them.
+//! Plans as people and programs read them: text, JSON and the documents of `derive --out`.
+//!
+//! The sheets read the typed plan. The JSON, `explain` and the listings show every attribute of a
+//! feature, so that they cover a shop's own classes too.
 
 mod difference;
 mod documents;

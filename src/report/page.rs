@@ -7,7 +7,7 @@ use textwrap::{Options, WordSplitter};
 
 pub const WIDTH: usize = 100;
 
-/// A heading, and the column's width. Numbers are set to the right.
+/// A column's heading and width. Numbers are aligned to the right.
 #[derive(Clone, Copy)]
 pub enum Column<'a> {
     Text(&'a str, usize),
@@ -61,7 +61,7 @@ impl Page {
         self.row(columns, &titles);
     }
 
-    /// A cell that is too long for its column goes on below.
+    /// Writes a row. A cell that is too long for its column is wrapped.
     pub fn row(&mut self, columns: &[Column<'_>], cells: &[String]) {
         let is_short = |(column, cell): (&Column<'_>, &String)| {
             cell.len() < column.width() && !cell.contains(char::is_control)
@@ -84,7 +84,7 @@ impl Page {
         }
     }
 
-    /// One line, of cells that fit their columns.
+    /// Writes one line of cells that fit their columns.
     fn aligned<'a>(&mut self, columns: &[Column<'_>], cells: impl Iterator<Item = &'a str>) {
         let start = self.0.len();
         for (column, text) in columns.iter().zip(cells) {
@@ -139,7 +139,7 @@ pub fn names(names: &[&str]) -> String {
     runs.collect::<Vec<_>>().join(", ")
 }
 
-/// The parts that are not empty, between commas.
+/// Joins the texts that are not empty with commas.
 pub fn clauses<const N: usize>(parts: [String; N]) -> String {
     parts
         .into_iter()

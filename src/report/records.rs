@@ -31,7 +31,7 @@ pub fn plain(value: &Json) -> String {
     }
 }
 
-/// A table with a column for each key of the first record, or else `if_none`.
+/// A table with a column for each key of the first record, or the text `if_none` if there are none.
 pub fn records(records: &[Json], if_none: &str) -> String {
     let first = records.first().and_then(Json::as_object);
     let keys: Vec<_> = first
@@ -46,7 +46,7 @@ pub fn records(records: &[Json], if_none: &str) -> String {
     grid(&keys, &rows, if_none)
 }
 
-/// A table whose columns are as wide as their cells, or else `if_none`.
+/// A table whose columns are as wide as their cells, or the text `if_none` if there are no rows.
 pub fn grid(titles: &[&str], rows: &[Vec<String>], if_none: &str) -> String {
     if rows.is_empty() {
         return format!("{if_none}\n");

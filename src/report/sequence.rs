@@ -1,4 +1,4 @@
-//! The answer to a bare sequencing problem.
+//! The result of the `sequence` command as text.
 
 use super::page::Column::{Number, Text};
 use super::page::Page;

@@ -1,4 +1,5 @@
-//! Explaining a feature from a plan's JSON alone, where it cannot be derived again.
+//! Explaining a feature from a stored plan's JSON, for a plan that this version derives
+//! differently.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value as Json;

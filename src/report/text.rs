@@ -246,6 +246,7 @@ impl Writer<'_> {
         );
     }
 
+    /// The features of the domains that a shop has added.
     fn other_features(&self, owner: &str) -> Vec<FeatureId> {
         let is_other = |feature: &Feature| {
             let class = &self.tables.classes[feature.class];
@@ -313,7 +314,7 @@ pub fn summary(part: &ProductPart, plan: &Plan) -> String {
     ])
 }
 
-/// The steps of each stage that has several.
+/// The numbers of the assembly steps that may run in parallel, stage by stage.
 pub fn side_by_side(steps: &[AssemblyStep]) -> String {
     let mut stages = BTreeMap::<_, Vec<_>>::new();
     for step in steps {

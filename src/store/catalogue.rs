@@ -22,7 +22,7 @@ impl<T> Repository<T> {
         Ok(numbers.pop())
     }
 
-    /// A made or bought part's number, from that or its name.
+    /// The number of a made or bought part, given its number or its name.
     pub(super) fn number(&self, part: &str) -> Outcome<Option<String>> {
         let known = "SELECT number FROM design_part WHERE number = ?1 UNION ALL SELECT number FROM bought_part WHERE number = ?1 UNION ALL SELECT component FROM draft_line WHERE component = ?1";
         self.first(known, [part])?

@@ -1,4 +1,5 @@
-//! Deriving a product with what the repository has, and storing the result.
+//! Check-in: deriving a product with the repository's pins, balloon numbers and cache, and storing
+//! the plan with each revision that it belongs to.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -16,7 +17,7 @@ use crate::sequence::Budget;
 /// What to derive.
 #[derive(Clone, Default)]
 pub struct DeriveRequest<'a> {
-    /// Its files must be recording or stored.
+    /// Its files must be recorded as they are read, or come from the repository.
     pub origin: Origin,
     pub overrides: Overrides,
     pub views: Vec<String>,
@@ -26,26 +27,29 @@ pub struct DeriveRequest<'a> {
     pub alias: Option<String>,
     /// The revision that a new one descends from, if not the latest.
     pub parent: Option<String>,
-    /// By name, the revisions of a product that is put together from stored ones.
+    /// For a product that is put together from stored revisions: those revisions, by their parts'
+    /// names.
     pub members: BTreeMap<String, Key>,
-    /// In place of the product's own.
+    /// Pins that replace the product's stored ones.
     pub pins: Option<Vec<Pin>>,
 }
 
 pub struct Derived {
     pub plan: Plan,
-    /// Counts of derived features.
+    /// How many derived features came from the cache, and how many were derived anew.
     pub kept: usize,
     pub derived: usize,
 }
 
 /// A product that is derived, and not yet stored.
 pub(super) struct Unstored {
-    /// With the views that were asked for.
+    /// The plan of the views that were asked for.
     pub plan: Plan,
-    /// With those that the repository had, too, if there were others.
+    /// The plan with the views that the repository had as well, if there were any others.
     with_stored_views: Option<Plan>,
+    /// The revision of each part and assembly, by its name.
     pub resolved: BTreeMap<String, ResolvedRevision>,
+    /// The revisions that differ from those that the files state.
     revisions: BTreeMap<String, String>,
     cache_entries: CacheEntries,
     findings: Vec<Finding>,
@@ -73,12 +77,14 @@ fn overrides_of(resolved: &BTreeMap<String, ResolvedRevision>) -> BTreeMap<Strin
 pub(super) struct CheckInLog {
     /// The names of the products that it has derived.
     derived: BTreeSet<String>,
+    /// The revisions that have got their new plan.
     pub written: BTreeSet<Key>,
+    /// The revisions whose design or pins have changed.
     pub changed: BTreeSet<Key>,
 }
 
 impl Repository {
-    /// Also brings the assemblies that use it up to date.
+    /// Checks a product in, and brings the assemblies that use it up to date.
     pub fn derive(&mut self, request: DeriveRequest<'_>) -> Outcome<Derived> {
         let mut log = CheckInLog::default();
         let derived = self.check_in(&request, &mut log)?;
@@ -86,7 +92,8 @@ impl Repository {
         Ok(derived)
     }
 
-    /// Derives a stored revision again, as it was last asked for.
+    /// The request that a stored revision was last derived with. Also switches to that plan's
+    /// tables.
     pub fn stored_request(&mut self, key: &Key) -> Outcome<DeriveRequest<'static>> {
         let inputs = self.inputs(self.required_plan(key)?)?;
         self.adopt_tables(&inputs)?;
@@ -136,7 +143,7 @@ impl Repository {
             only_joints: false,
         };
         let mut plan = crate::plan::derive(product.clone(), &self.tables, &derivation)?;
-        // The views on file are kept in step with the design, whichever were asked for.
+        // The stored views must follow the design, even if they were not asked for this time.
         let stored = resolved
             .values()
             .filter(|revision| revision.takes_new_plan)
@@ -209,7 +216,8 @@ impl Repository {
                 .filter(|revision| revision.is_changed)
                 .map(|revision| revision.key.clone()),
         );
-        // A sub-assembly gets a plan of its own below, and an unchanged part keeps one that it has.
+        // A sub-assembly gets its own plan further down, and an unchanged part keeps its own plan
+        // if it has one.
         let has_this_plan = |(item, revision): &(&String, &ResolvedRevision)| {
             revision.takes_new_plan
                 && !log.written.contains(&revision.key)

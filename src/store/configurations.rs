@@ -1,4 +1,5 @@
-//! Combinations of revisions: checking and registering them, and what was built to them.
+//! Configurations, which are combinations of revisions: checking and registering them, and
+//! recording the pieces that were built to them.
 
 use std::collections::BTreeMap;
 
@@ -17,19 +18,20 @@ use crate::source::Diagnostic;
 pub struct Selection {
     /// As `PART@REVISION`.
     pub revisions: Vec<String>,
-    /// By component, an alternative's name, or none to leave it out.
+    /// For a component, the name of the alternative to use, or `None` to leave the component out.
     pub choices: BTreeMap<String, Option<String>>,
 }
 
 struct Combination {
     request: DeriveRequest<'static>,
-    /// The assembly is the last.
+    /// The revisions in it, with the assembly's as the last.
     members: Vec<Key>,
     reasons: IndexSet<String>,
 }
 
 impl Repository {
-    /// The members of a combination, and why it is not valid. With a name, a valid one is registered.
+    /// The members of a combination, and the reasons why it is not valid. If there are none and it
+    /// is given a name, it is registered.
     pub fn configure(
         &mut self,
         assembly: &str,
@@ -165,7 +167,8 @@ impl Repository {
                 ));
             }
         }
-        // The map knows pairs. Only the whole can show that there is a way in for all.
+        // The fit map covers only pairs. Whether every component can go in shows only in the whole
+        // assembly.
         for JointError { message: error, .. } in whole.joint_errors(&self.tables) {
             let pair = explained.iter().find(|(reason, _)| *reason == error);
             reasons.insert(pair.map_or(error.clone(), |(_, pair)| format!("{pair}: {error}")));
@@ -235,7 +238,7 @@ impl Repository {
                 "the serial number {serial} is already taken, by a piece of {other}"
             )));
         }
-        // A transient member may have changed since it was registered, and the rules may have.
+        // A transient member or the rules may have changed since the configuration was registered.
         let members = self.all(
             "SELECT number, revision FROM member WHERE configuration = ?",
             [configuration],

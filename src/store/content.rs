@@ -1,4 +1,4 @@
-//! Bytes by their hash, each kept once and for as long as a plan needs it.
+//! Content-addressed storage: each file is kept once, compressed, for as long as a plan needs it.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::io::{Read, Write};
@@ -18,7 +18,8 @@ pub fn hash(bytes: &[u8]) -> String {
 pub struct ContentWriter<'a> {
     repository: &'a Repository,
     pub hashes: BTreeSet<String>,
-    /// Most parts of a product have the same files.
+    /// The lists of files that were stored already, since most parts of a product have the same
+    /// one.
     lists: Vec<(Files, String)>,
 }
 
@@ -50,7 +51,7 @@ impl<'a> ContentWriter<'a> {
         Ok(hash)
     }
 
-    /// The hash of the list of these files' hashes.
+    /// Stores the files and a list of their hashes, and returns the hash of that list.
     pub fn put_files(&mut self, files: &Files) -> Outcome<String> {
         if let Some((_, list)) = self.lists.iter().find(|(known, _)| known.is(files)) {
             return Ok(list.clone());
@@ -102,7 +103,8 @@ impl Repository {
         Ok(files)
     }
 
-    /// Deletes a plan, and what only it needs, unless a revision or configuration has it.
+    /// Deletes a plan and the content that only it needs, unless a revision or a configuration
+    /// still uses it.
     pub(super) fn release_plan(&self, plan: i64) -> Outcome<()> {
         let users = "SELECT 1 FROM derivation WHERE plan = ?1 UNION ALL SELECT 1 FROM configuration WHERE plan = ?1";
         if self.first::<i64>(users, [plan])?.is_none() {

@@ -1,7 +1,8 @@
-//! Running update dependencies: left to right and depth first, with backtracking.
+//! The interpreter for the update dependencies of the release tables. Like Prolog, it works left to
+//! right and depth first, with backtracking.
 //!
-//! Each clause is solved with a continuation, the rest of the work. If that fails, the clause
-//! undoes what it did and offers its next solution. A refusal ends all at once.
+//! Each clause is solved with a continuation, which is the rest of the work. If that fails, the
+//! clause undoes what it did and tries its next solution. A refusal ends the whole operation.
 
 use ustr::Ustr;
 
@@ -42,7 +43,8 @@ impl<'a> Interpreter<'a> {
         self.operation(operation, arguments, &mut |_, _| Ok(true))
     }
 
-    /// Goes on with the values of its parameters. Those that are not `known` start unbound.
+    /// Runs an operation, and passes the values of its parameters to `next`. Those that are not
+    /// `known` start unbound.
     fn operation(&mut self, index: usize, known: &Fields, next: Next<'_, 'a>) -> Outcome<bool> {
         let operation = &self.release.operations[index];
         let names = || operation.parameters.iter().map(|parameter| parameter.name);
@@ -71,7 +73,7 @@ impl<'a> Interpreter<'a> {
         Ok(false)
     }
 
-    /// Leaves nothing done if it fails.
+    /// Solves the clauses in turn. If it fails, all their changes are undone.
     fn solve(
         &mut self,
         clauses: &[Clause],
@@ -209,7 +211,7 @@ impl<'a> Interpreter<'a> {
     }
 }
 
-/// The variables with more, unless one of those has another value already.
+/// Adds bindings to the variables. Gives `None` if one of them already has another value.
 fn bound(
     variables: &Attributes,
     more: impl IntoIterator<Item = (Ustr, Value)>,

@@ -4,15 +4,17 @@ use super::{Key, Outcome, Repository};
 use crate::plan::JointError;
 
 impl Repository {
-    /// Of each part, the released revision that is effective on a date, or else the one that starts last.
+    /// For each part, the released revision that is effective on `date`. Without a date, the one
+    /// that starts last.
     pub(super) fn effective(&self, date: Option<&str>) -> Outcome<Vec<Key>> {
         let sql = "SELECT number, revision, max(starts) FROM planning_revision
             WHERE status = 'released' AND (?1 IS NULL OR (starts <= ?1 AND (ends IS NULL OR ends > ?1))) GROUP BY number ORDER BY number";
         self.all(sql, [date], Key::of)
     }
 
-    /// A bill names no revisions, so an assembly is built with whichever are effective. This says
-    /// where those do not go together: in any assembly, or in those that a part is or is in.
+    /// Describes each assembly whose effective revisions do not go together. A bill names no
+    /// revisions, so an assembly is built with whichever are effective. Given a `part`, only that
+    /// part and the assemblies that use it are looked at.
     pub(super) fn clashes(
         &mut self,
         date: Option<&str>,

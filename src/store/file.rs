@@ -1,4 +1,4 @@
-//! Opening the file: telling ours from others, and bringing it to the newest format.
+//! Opening a repository's file: refusing other files, and migrating an older format.
 
 use std::fs::File;
 use std::io::{ErrorKind, Read};
@@ -10,15 +10,15 @@ use rusqlite::{Connection, OpenFlags};
 
 use super::{Failure, Outcome};
 
-/// The format is the number of these that a file has had.
+/// A file's format is the number of these that have been applied to it.
 const MIGRATIONS: [&str; 1] = [include_str!("format_1.sql")];
 const APPLICATION: u32 = u32::from_be_bytes(*b"Fwrt");
-/// Another writer may be deriving a large product.
+/// This is long, since another writer may be deriving a large product.
 const LOCK_TIMEOUT: Duration = Duration::from_secs(600);
 
 pub fn open(path: &Path) -> Outcome<Connection> {
     check_header(path)?;
-    // As a file name `:memory:` and `file:...` are just that.
+    // An absolute path keeps SQLite from giving `:memory:` or `file:...` a special meaning.
     let path = std::path::absolute(path).map_err(|error| Failure::Storage(error.to_string()))?;
     let db = Connection::open_with_flags(path, OpenFlags::default() - OpenFlags::SQLITE_OPEN_URI)?;
     db.busy_timeout(LOCK_TIMEOUT)?;
@@ -57,7 +57,7 @@ fn known_format(format: u32) -> Outcome<usize> {
         .ok_or_else(newer)
 }
 
-/// SQLite may write to a file that it opens, so another's is recognised without it.
+/// Reads the header directly, since SQLite may write to another program's file when it opens it.
 fn check_header(path: &Path) -> Outcome<()> {
     let mut header = Vec::new();
     match File::open(path).and_then(|file| file.take(100).read_to_end(&mut header)) {

@@ -22,22 +22,22 @@ use crate::source::Diagnostic;
 /// A revision that one of the assembly's components could be.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct RevisionOption {
-    /// Those that the assembly was planned with are the earliest.
+    /// The assembly was not planned with this revision. Those that it was planned with sort first.
     is_substitute: bool,
     plan: i64,
     pub key: Key,
     name: String,
 }
 
-/// The parts that have a hand in an error, and its message.
+/// For each error, the parts that are involved and the message.
 type Errors = Vec<(Vec<String>, String)>;
 
 pub(super) struct FitMap {
     assembly: Key,
     pub own: Item,
-    /// By the numbers of the components.
+    /// The possible revisions of each component, by its number.
     candidates: BTreeMap<String, Vec<RevisionOption>>,
-    /// Of the assembly's plan and the tables.
+    /// Identifies the assembly's plan and the tables, on which the stored entries depend.
     fingerprint: String,
     trials: BTreeMap<Vec<Key>, Rc<Errors>>,
 }
@@ -51,7 +51,7 @@ impl FitMap {
             .cloned()
     }
 
-    /// Has each component take the first of these parts that is among its options.
+    /// Makes each component use the first of these parts that is among its options.
     fn choose(&self, request: &mut DeriveRequest<'_>, names: &[&str]) {
         for usage in &self.own.usages {
             let chosen = names
@@ -126,8 +126,8 @@ impl Repository {
         })
     }
 
-    /// The errors of the assembly with these two in it.
-    fn trial(&self, map: &mut FitMap, pair: [&RevisionOption; 2]) -> Outcome<Rc<Errors>> {
+    /// The joint errors of the assembly with these two revisions in it.
+    fn errors_with(&self, map: &mut FitMap, pair: [&RevisionOption; 2]) -> Outcome<Rc<Errors>> {
         let picks: Vec<_> = pair
             .into_iter()
             .filter(|candidate| candidate.is_substitute)
@@ -178,22 +178,23 @@ impl Repository {
         Ok(errors)
     }
 
-    /// An error in which a third part has a hand says nothing about these two.
+    /// The first error that involves only these two. One that involves a third part says nothing
+    /// about the pair.
     fn clash(&self, map: &mut FitMap, pair: [&RevisionOption; 2]) -> Outcome<Option<String>> {
-        let is_theirs = |parts: &[String]| {
+        let involves_only_the_pair = |parts: &[String]| {
             !parts.is_empty()
                 && parts
                     .iter()
                     .all(|part| pair.iter().any(|candidate| candidate.name == *part))
         };
         Ok(self
-            .trial(map, pair)?
+            .errors_with(map, pair)?
             .iter()
-            .find(|(parts, _)| is_theirs(parts))
+            .find(|(parts, _)| involves_only_the_pair(parts))
             .map(|(_, message)| message.clone()))
     }
 
-    /// Why the geometry keeps two revisions apart, if it does.
+    /// Why two revisions do not fit geometrically, if they do not.
     pub(super) fn misfit(
         &self,
         map: &mut FitMap,
@@ -215,7 +216,7 @@ impl Repository {
             .map(|candidate| (&candidate.key, candidate.plan))
             .collect();
         let fingerprint = hash(&serde_json::to_vec(&(&map.fingerprint, plans))?);
-        let place = [
+        let entry_key = [
             &map.assembly.number,
             &map.assembly.revision,
             &entry.key.number,
@@ -228,7 +229,7 @@ impl Repository {
         let stored = self
             .all(
                 sql,
-                rusqlite::params_from_iter(place.iter().chain([&fingerprint])),
+                rusqlite::params_from_iter(entry_key.iter().chain([&fingerprint])),
                 |row| Ok([row.get::<_, String>(0)?, row.get(1)?]),
             )?
             .pop();
@@ -247,7 +248,7 @@ impl Repository {
                 }
                 let shared = "INSERT INTO revision_set (revisions) VALUES (?1) ON CONFLICT DO UPDATE SET revisions = ?1 RETURNING id";
                 let set: Option<i64> = self.first(shared, [serde_json::to_string(&fitting)?])?;
-                let [number, revision, part, part_revision, other] = place;
+                let [number, revision, part, part_revision, other] = entry_key;
                 self.write(
                     "REPLACE INTO fit VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
                     (
@@ -288,7 +289,8 @@ impl Repository {
         .into())
     }
 
-    /// Why the company's rules keep two revisions apart, in either order.
+    /// Why the company's rules forbid two revisions together. Each rule is tried with them in both
+    /// orders.
     pub(super) fn company_objections(
         &mut self,
         assembly: &Value,

@@ -1,4 +1,4 @@
-//! Asking for an operation of the release tables.
+//! Running an operation of the release tables, with its arguments checked.
 
 use std::rc::Rc;
 
@@ -27,7 +27,7 @@ impl Repository {
         Ok(Rc::clone(self.release.insert(release)))
     }
 
-    /// Runs an operation on a revision, with further texts.
+    /// Runs an operation on a revision, with `more` arguments.
     pub(super) fn run(
         &mut self,
         operation: &str,
@@ -96,7 +96,8 @@ impl Repository {
         Ok(listed.map(|(name, operation)| json!({ "operation": name, "arguments": operation.parameters.iter().map(written).collect::<Vec<_>>().join(" "), "about": operation.about })).collect())
     }
 
-    /// `part` stands for the arguments `number` and `revision`, or `parent` if a revision is named too.
+    /// Runs an operation that a user asks for. `part` supplies the arguments `number` and
+    /// `revision`, and also `parent` for an operation that names a new revision.
     pub fn update(
         &mut self,
         name: &str,
@@ -170,7 +171,8 @@ impl Repository {
             ));
         }
         self.perform(name, &arguments)?;
-        // The assembly may be about to follow, so this is no refusal yet.
+        // A clash is only a warning here, since a fitting revision of the assembly may be released
+        // next.
         let text = |name: &str| {
             arguments
                 .iter()
@@ -218,7 +220,8 @@ impl Repository {
         })
     }
 
-    /// First derives the views that its plan lacks, since they may have errors.
+    /// Releases a revision. The views that its plan lacks are derived first, since they may have
+    /// errors.
     pub fn release(&mut self, part: &str) -> Outcome<()> {
         let key = self.find(part)?;
         let lacks = self

@@ -1,4 +1,5 @@
-//! What stays with a part from plan to plan: pinned values and balloon numbers.
+//! Overrides and balloons: the pinned values and balloon numbers that stay with a part from plan to
+//! plan.
 
 use std::collections::BTreeMap;
 
@@ -11,12 +12,13 @@ use crate::plan::{Pin, Plan};
 use crate::source::Diagnostic;
 use crate::tables::{PINNED, Tables};
 
+/// Its JSON is part of the repository's format.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct PlanOverrides {
     pub pins: Vec<Pin>,
-    /// By the check's id without its part's name.
+    /// The balloon number of each check, by its id without its part's name.
     balloons: BTreeMap<String, u32>,
-    /// The highest that any revision has had.
+    /// The highest balloon number that any revision has had. A number is never used twice.
     #[serde(skip)]
     pub last_balloon: u32,
 }
@@ -35,7 +37,8 @@ impl PlanOverrides {
             .any(|pin| pin.goal.split('/').next() == Some(feature))
     }
 
-    /// Follows the features to their new names, and returns the pins of those that are gone.
+    /// Moves the pins and balloons to their features' new names, and returns the pins whose
+    /// features are gone.
     pub fn carry(&mut self, matching: &Matching) -> Vec<Pin> {
         let balloons = std::mem::take(&mut self.balloons).into_iter();
         self.balloons = balloons
@@ -51,7 +54,8 @@ impl PlanOverrides {
             .collect()
     }
 
-    /// Numbers an owner's checks, and notes its pins among the findings.
+    /// Gives the checks of a part or assembly their balloon numbers, and adds a note for each of
+    /// its pins.
     pub fn apply(&mut self, owner: &str, plan: &mut Plan, tables: &Tables) {
         let mut balloons = BTreeMap::new();
         plan.renumber_checks(owner, |path| {
@@ -104,7 +108,7 @@ impl PlanOverrides {
 }
 
 impl Repository {
-    /// Changes a derived feature for good, or with no values takes its pins away. Gives what that does
+    /// Pins values on a step or check or, given no values, removes its pins. Returns what that does
     /// to the plan.
     pub fn pin(
         &mut self,

@@ -1,4 +1,5 @@
-//! What release needs of a plan: its findings, cost, routing and a draft of its bill.
+//! The plan summary: what release needs to know of a plan, in tables of its own. That is its
+//! findings, its cost, its operations and a draft of its bill of materials.
 
 use indexmap::IndexMap;
 use rusqlite::params;
@@ -21,7 +22,7 @@ const SUMMARY_TABLES: [&str; 5] = [
     "planned_with",
 ];
 
-/// What a planning system calls an operation: all that is done in one go at one place.
+/// An operation as a planning system sees it: all that is done in one go at one workstation.
 struct Operation {
     operation: String,
     workstation: String,
@@ -92,7 +93,7 @@ fn assembly_operations(plan: &Plan, own: &Item) -> Vec<Operation> {
 }
 
 impl Repository {
-    /// Deletes what plans say of a revision, and returns the plan that it had.
+    /// Deletes a revision's plan summary, and returns the id of the plan that it had.
     pub(super) fn detach(&self, key: &Key) -> Outcome<Option<i64>> {
         let plan = self.plan_of(key)?;
         SUMMARY_TABLES.iter().try_for_each(|table| {
@@ -105,7 +106,7 @@ impl Repository {
         Ok(plan)
     }
 
-    /// Makes a stored plan that of one of its items.
+    /// Makes a stored plan the plan of the part or assembly `name`, and writes its summary.
     pub(super) fn attach(
         &self,
         name: &str,
@@ -218,7 +219,7 @@ impl Repository {
             .try_for_each(|plan| self.release_plan(plan))
     }
 
-    /// Notes what an assembly is made up of.
+    /// Writes the revisions that an assembly was planned with, and the draft of its bill.
     pub(super) fn draft_bill(&self, unstored: &Unstored) -> Outcome<()> {
         let Some(own) = unstored.plan.product.items.last() else {
             return Ok(());

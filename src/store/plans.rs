@@ -1,4 +1,4 @@
-//! Stored plans: all that each was derived from, and what came of it.
+//! Stored plans: the inputs of each, its result and its cache entries, and deriving it again.
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -20,7 +20,7 @@ use crate::sequence::Budget;
 use crate::source::Diagnostic;
 use crate::tables::{TableOptions, Tables};
 
-/// What the planner was asked. Its JSON is part of the repository's format.
+/// Everything that a plan was derived from. Its JSON is part of the repository's format.
 #[derive(Clone, Serialize, Deserialize)]
 pub struct PlanInputs {
     pub name: String,
@@ -31,10 +31,10 @@ pub struct PlanInputs {
     pub views: Vec<String>,
     seconds: Option<f64>,
     pub tables: StoredTables,
-    /// By the name of their part or assembly.
+    /// The pins and balloon numbers, by the name of their part or assembly.
     #[serde(rename = "marks")]
     pub plan_overrides: BTreeMap<String, PlanOverrides>,
-    /// Those that the repository gave, by name, where the files state others.
+    /// The revisions that the repository gave, by name, where the files state other ones.
     pub revisions: BTreeMap<String, String>,
 }
 
@@ -74,7 +74,7 @@ fn text(path: &std::path::Path) -> String {
     path.to_string_lossy().replace('\\', "/")
 }
 
-/// Has a product's documents show these revisions.
+/// Makes a product's documents show these revisions.
 pub fn relabel(product: &mut Product, revisions: &BTreeMap<String, String>) {
     for (name, revision) in revisions {
         product.set_revision(name, revision);
@@ -82,7 +82,7 @@ pub fn relabel(product: &mut Product, revisions: &BTreeMap<String, String>) {
 }
 
 impl Repository {
-    /// The plan's id. One that is there already is not stored again.
+    /// Stores a plan and returns its id. An identical plan is not stored twice.
     pub(super) fn store(
         &self,
         PlanToStore {
@@ -243,7 +243,7 @@ impl Repository {
         )?)
     }
 
-    /// Goes on with the tables that a plan was derived with, unless the command names others.
+    /// Switches to the tables that a plan was derived with, unless the command names others.
     pub(super) fn adopt_tables(&mut self, inputs: &PlanInputs) -> Outcome<()> {
         if !(self.given.options.folders.is_empty() && self.given.options.lookups.is_empty()) {
             return Ok(());
@@ -307,13 +307,13 @@ impl Repository {
         Ok((plan, is_same))
     }
 
-    /// Whether the plan that a stored part has is an assembly's.
+    /// Whether a stored part was planned as a member of an assembly.
     pub fn is_part_of_a_plan(&self, name: &str) -> Outcome<bool> {
         let (id, owner, _) = self.find_plan(name)?;
         Ok(self.inputs(id)?.name != owner)
     }
 
-    /// A stored part's plan without any assembly round it.
+    /// Derives a stored part on its own, without its assembly.
     pub fn alone(&mut self, name: &str) -> Outcome<Plan> {
         let request = self.stored_request(&self.find(name)?)?;
         Ok(self.derive_unstored(&request)?.plan)
@@ -329,7 +329,8 @@ impl Repository {
         Ok((text, result))
     }
 
-    /// The plan of a revision or a configuration, whose it is, and its text.
+    /// For a revision or a configuration: its plan's id, the name of its part or assembly, and the
+    /// plan's text.
     fn find_plan(&self, name: &str) -> Outcome<(i64, String, String)> {
         let read = |row: &rusqlite::Row<'_>| Ok((row.get(0)?, row.get(1)?, row.get(2)?));
         let configuration = "SELECT plan, design_part.name, text FROM configuration JOIN design_part USING (number) WHERE configuration.name = ?";

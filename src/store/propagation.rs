@@ -19,7 +19,8 @@ impl Repository {
         self.all("SELECT part, part_revision FROM planned_with WHERE number = ? AND revision = ? ORDER BY part", key.params(), Key::of)
     }
 
-    /// The order for a stored revision, with `picks` in place of the revisions that it was planned with.
+    /// The request that derives a stored revision, with `picks` in place of the revisions that it
+    /// was planned with.
     pub(super) fn request_with(&self, key: &Key, picks: &[Key]) -> Outcome<DeriveRequest<'static>> {
         let mut keys = self.planned_with(key)?;
         picks
@@ -79,7 +80,8 @@ impl Repository {
         )?)
     }
 
-    /// Sub-assemblies come first, so that a new revision of one goes on upwards too.
+    /// Updates the assemblies that use a changed revision. The smaller ones come first, so that a
+    /// new revision of a sub-assembly propagates further.
     pub(super) fn propagate(&mut self, log: &mut CheckInLog) -> Outcome<()> {
         let mut users = Vec::new();
         for changed in &log.changed {
@@ -178,7 +180,7 @@ impl Repository {
         Ok(())
     }
 
-    /// What other revisions of its parts do to an assembly's joints.
+    /// Describes how an assembly's joints would change with other revisions of its parts.
     fn effects(&self, assembly: &Key, picks: &[Key]) -> Outcome<Vec<String>> {
         let (before, after) = (
             self.check_joints(&self.request_with(assembly, &[])?)?,

@@ -32,7 +32,7 @@ struct Change {
 pub struct Records<'a> {
     repository: &'a Repository,
     changes: Vec<Change>,
-    /// The assemblies that hold each part, until a bill changes.
+    /// Caches the assemblies that contain each part, until a bill changes.
     inside: FxHashMap<String, Rc<FxHashSet<String>>>,
 }
 
@@ -87,7 +87,8 @@ impl<'a> Records<'a> {
         }
     }
 
-    /// In the order in which they were added. Names come from [`RELATIONS`], never from a user.
+    /// The records with these field values, in the order in which they were added. The names in the
+    /// SQL come from [`RELATIONS`], never from a user.
     pub fn matching(&mut self, relation: &Relation, known: &Fields) -> Outcome<Vec<Record>> {
         if relation.name == "inside" {
             return self.assemblies_with(known);
@@ -162,7 +163,7 @@ impl<'a> Records<'a> {
         Ok(self.matching(relation, &key)?.pop())
     }
 
-    /// Writes a record over the one with its id, or deletes that.
+    /// Inserts or replaces the record with this id or, given no fields, deletes it.
     fn put(
         &mut self,
         relation: &Relation,
@@ -195,7 +196,7 @@ impl<'a> Records<'a> {
         Ok(self.repository.db.last_insert_rowid())
     }
 
-    /// False if its key is taken.
+    /// Adds a record. Returns false if its key is taken.
     pub fn add(&mut self, relation: &'static Relation, fields: &Fields) -> Outcome<bool> {
         if self.with_key(relation, fields)?.is_some() {
             return Ok(false);
@@ -209,7 +210,7 @@ impl<'a> Records<'a> {
         Ok(true)
     }
 
-    /// False if there is no such record.
+    /// Changes the record with the same key. Returns false if there is none.
     pub fn change(&mut self, relation: &'static Relation, fields: &Fields) -> Outcome<bool> {
         let Some(before) = self.with_key(relation, fields)? else {
             return Ok(false);
@@ -250,7 +251,7 @@ impl<'a> Records<'a> {
         self.changes.len()
     }
 
-    /// Undoes all since a mark, in reverse order.
+    /// Undoes the changes since a savepoint, in reverse order.
     pub fn undo(&mut self, savepoint: usize) -> Outcome<()> {
         for Change {
             relation,

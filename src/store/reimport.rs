@@ -1,4 +1,4 @@
-//! A new export of a stored model.
+//! Checking in a new export of a stored CAD model, without losing the user's edits.
 
 use super::revision_resolution::Resolution;
 use super::{DeriveRequest, Failure, Key, Outcome, Repository};
@@ -9,7 +9,7 @@ use crate::plan::Product;
 use crate::source::{Diagnostic, Node, Source, name_of};
 
 impl Repository {
-    /// Has a STEP model read with the names and edits of the revision before it.
+    /// Makes a STEP file read as a part file with the names and edits of the revision before it.
     pub(super) fn carry_over(
         &self,
         request: &DeriveRequest<'_>,
@@ -73,7 +73,8 @@ impl Repository {
         for message in carried.lost {
             resolution.warn(message);
         }
-        // A model states no revision, so the repository finds it one.
+        // A CAD model states no revision, so the old one is removed and the repository chooses the
+        // next.
         let mut document: toml_edit::DocumentMut = carried
             .text
             .parse()

@@ -1,4 +1,5 @@
-//! Which revision a design is, and what it keeps of the one before.
+//! Revision resolution: deciding which revision a checked-in design is, and what it keeps of the
+//! revision before.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -15,26 +16,28 @@ use crate::source::name_of;
 
 const FIRST_REVISION: &str = "1";
 
+/// The revision that one part or assembly of a product is.
 pub struct ResolvedRevision {
     pub key: Key,
-    /// The new plan becomes its plan.
+    /// It may be given the plan that is being derived.
     pub takes_new_plan: bool,
     /// Its design or its pins are not those that the repository had.
     pub is_changed: bool,
-    /// The plan that it had, or else its parent's, and that plan's views.
+    /// The id and the views of the plan that it had, or else of its parent's plan.
     pub earlier: Option<(i64, Vec<String>)>,
-    /// That plan was derived for it alone, and so for a lot and with tables of its own.
+    /// That plan was derived for it alone, and so has its own lot and tables.
     pub has_own_plan: bool,
     pub plan_overrides: PlanOverrides,
 }
 
-/// What is learnt while the items of one product are placed.
+/// The state that is shared while the parts and assemblies of one product are resolved.
 #[derive(Default)]
 pub struct Resolution {
     pub guidance: Guidance,
-    /// For the user, and no part of the stored plan.
+    /// These are shown to the user, but are not stored with the plan.
     pub findings: Vec<Finding>,
-    /// By plan. `None` if its files make no sense with the present tables.
+    /// The products of earlier plans, by the plan's id. `None` if one cannot be read with the
+    /// present tables.
     products: BTreeMap<i64, Option<Rc<Product>>>,
 }
 
@@ -46,7 +49,8 @@ impl Resolution {
         }
     }
 
-    /// Nothing that a user has added is lost to a guess.
+    /// Reports an ambiguous match. If a wrong guess would lose a pin or an edit, the check-in is
+    /// refused.
     pub fn propose(
         &mut self,
         part: &str,
@@ -87,7 +91,7 @@ fn successor(revision: &str) -> String {
 }
 
 impl Repository {
-    /// A revision for a part, after the one given.
+    /// The first unused revision of a part after the given one.
     pub(super) fn next_revision(&self, key: &Key) -> Outcome<Key> {
         let mut next = key.clone();
         while self.state(&next)?.is_some() {
@@ -96,7 +100,7 @@ impl Repository {
         Ok(next)
     }
 
-    /// The standing of a revision that an order names.
+    /// Resolves a revision that the request names. `is_own` is false for a member of the product.
     pub(super) fn resolve_named(
         &self,
         name: &str,
@@ -217,7 +221,8 @@ impl Repository {
         Ok(resolved)
     }
 
-    /// An item is known by its number or else its name. One that had only a name takes a number.
+    /// The latest revision of an item, which is known by its number or else its name. A stored part
+    /// that had only a name is given the item's number.
     pub(super) fn latest_of(&self, item: &Item) -> Outcome<Option<Key>> {
         let Some(number) = &item.number else {
             return self.latest_named(&item.name);
@@ -278,7 +283,8 @@ impl Repository {
         Ok(resolution.products.entry(plan).or_insert(product).clone())
     }
 
-    /// Whether an item differs from what a plan has of it. Its marks follow their features.
+    /// Whether an item differs from its state in a stored plan. Its pins and balloons follow their
+    /// features.
     fn compare(
         &mut self,
         plan: i64,

@@ -9,7 +9,8 @@ use serde::Serialize;
 use super::{Key, Outcome, Repository};
 use crate::plan::json_number;
 
-/// Bills, and the drafts of revisions that have none yet.
+/// The lines that use a part: those of bills, and those of the drafts of revisions without a bill
+/// yet.
 const USERS: &str = "
     SELECT number, revision, quantity, 'bill' FROM design_line WHERE component = ?1
     UNION ALL
@@ -55,8 +56,8 @@ impl Use {
 }
 
 impl<T> Repository<T> {
-    /// The assemblies that hold a part, level by level. Each revision stands once for each of its
-    /// components that leads there.
+    /// The assemblies that contain a part, level by level. A revision is listed once for each of
+    /// its components that leads to the part.
     pub fn where_used(&self, part: &str) -> Outcome<Vec<Use>> {
         // A bill names no revision of its components.
         let start = self

@@ -1,4 +1,4 @@
-//! Taking out what refers to a feature that is gone.
+//! Removing the datums, dimensions and tolerances that refer to a feature that is gone.
 
 use toml_edit::{Item, Table, Value};
 

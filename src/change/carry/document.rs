@@ -1,4 +1,4 @@
-//! Finding parts and features in a file that keeps its layout.
+//! Finding parts and features in a TOML document whose layout and comments must be kept.
 
 use toml_edit::{DocumentMut, Item, Table, TableLike, Value};
 
@@ -54,7 +54,7 @@ pub fn part_table_mut<'t>(file: &'t mut DocumentMut, name: &str) -> Option<&'t m
         .find(|part| name_of(*part) == name)
 }
 
-/// The table among a part's features that has the faces of this one.
+/// Among a part's feature tables, the one that has the same CAD faces as `feature`.
 pub fn with_faces<'t>(
     part: &'t dyn TableLike,
     feature: DesignFeature<'_>,

@@ -2,10 +2,11 @@
 
 use toml_edit::{Array, Item, TableLike, Value};
 
-/// Lists to which a user adds, beside what the model has.
+/// The lists in which a user's items stand beside those of the CAD model. They are merged item by
+/// item.
 const LISTS: [&str; 2] = ["tolerances", "dimensions"];
 
-/// Equality of what values mean, however they are laid out.
+/// Whether two values mean the same, however they are written.
 fn agree(a: &Value, b: &Value) -> bool {
     let number = |value: &Value| {
         value
@@ -73,7 +74,8 @@ impl Edit {
         !same(self.before.as_ref(), self.after.as_ref())
     }
 
-    /// Whether the new model has not changed what the user changed.
+    /// Whether the edit can be applied: the new CAD model has not changed the same key in another
+    /// way.
     pub fn fits(&self, table: &dyn TableLike) -> bool {
         let now = value(Some(table), &self.key);
         LISTS.contains(&self.key.as_str())
@@ -124,16 +126,18 @@ impl Edit {
 }
 
 /// Rewrites each text in a value.
-pub fn reword(value: &mut Value, words: &dyn Fn(&str) -> String) {
+pub fn rewrite_texts(value: &mut Value, rewrite: &dyn Fn(&str) -> String) {
     match value {
-        Value::String(text) if words(text.value()) != *text.value() => {
-            *value = words(text.value()).into()
+        Value::String(text) if rewrite(text.value()) != *text.value() => {
+            *value = rewrite(text.value()).into()
         }
-        Value::Array(items) => items.iter_mut().for_each(|item| reword(item, words)),
+        Value::Array(items) => items
+            .iter_mut()
+            .for_each(|item| rewrite_texts(item, rewrite)),
         Value::InlineTable(fields) => fields
             .iter_mut()
             .filter(|(key, _)| ["face", "to", "direction"].contains(&key.get()))
-            .for_each(|(_, field)| reword(field, words)),
+            .for_each(|(_, field)| rewrite_texts(field, rewrite)),
         _ => {}
     }
 }

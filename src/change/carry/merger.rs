@@ -1,4 +1,4 @@
-//! Carrying the edits of one part.
+//! Merging the edits of one part into its new import.
 
 use glam::DVec3;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -11,15 +11,17 @@ use crate::change::Matching;
 use crate::model::{Feature, FeatureId};
 use crate::plan::{DesignFeature, Product, ProductPart, is_outside_thread};
 
-/// The model alone says these.
+/// The keys of a part file that only the CAD model decides, so that edits of them are not carried
+/// over.
 const CAD_KEYS: [&str; 13] = [
     "name", "at", "axis", "along", "profile", "faces", "between", "model", "axes", "units",
     "unread", "feature", "datums",
 ];
-/// These name faces.
+/// The keys whose values can name a feature or one of its faces.
 const KEYS_THAT_NAME_FACES: [&str; 5] =
     ["between", "tolerances", "dimensions", "ra_faces", "pinned"];
 
+/// The name that the user has given each recognised feature, by the name that recognition gave it.
 pub fn renamed(
     recognised: Option<&dyn TableLike>,
     edited: &dyn TableLike,
@@ -47,10 +49,10 @@ pub struct Merger<'a> {
     pub old: (&'a Product, &'a ProductPart),
     pub new: (&'a Product, &'a ProductPart),
     pub matching: &'a Matching,
-    /// What recognition made of the old model, if the old file has one.
+    /// A fresh import of the old CAD model, if the old file links to one.
     pub before: Option<&'a dyn TableLike>,
     pub edited: &'a dyn TableLike,
-    /// From the names that recognition gave the old features to their own.
+    /// The result of [`renamed`].
     pub renamed: FxHashMap<String, String>,
     pub carried: &'a mut Carried,
 }
@@ -77,7 +79,8 @@ impl Merger<'_> {
             edited,
             &CAD_KEYS,
         );
-        // Renaming one feature rewrites the others that name it, which is no edit of theirs.
+        // Renaming a feature also changes the features that name it, but that is not an edit of
+        // those.
         for edit in edits
             .iter_mut()
             .filter(|edit| KEYS_THAT_NAME_FACES.contains(&edit.key.as_str()))
@@ -88,13 +91,13 @@ impl Merger<'_> {
         edits
     }
 
-    /// Has both sides of an edit name faces as the new file will.
+    /// Rewrites both sides of an edit to name faces as the new file does.
     fn translate(&self, edit: &mut Edit) {
         if let Some(before) = &mut edit.before {
-            keys::reword(before, &|text| self.moved(&rename(text, &self.renamed)));
+            keys::rewrite_texts(before, &|text| self.moved(&rename(text, &self.renamed)));
         }
         if let Some(after) = &mut edit.after {
-            keys::reword(after, &|text| self.moved(text));
+            keys::rewrite_texts(after, &|text| self.moved(text));
         }
     }
 
@@ -108,7 +111,8 @@ impl Merger<'_> {
         }
     }
 
-    /// From the new features' names to those that they keep. The others take no old one's.
+    /// The final name of each new feature. A matched one takes its old name, and the others get
+    /// names that no old feature had.
     fn names(&self) -> FxHashMap<String, String> {
         let name = |(product, _): (&Product, &ProductPart), id: FeatureId| {
             product.graph[id].feature.name().to_owned()
@@ -151,7 +155,7 @@ impl Merger<'_> {
             .flat_map(TableLike::iter_mut);
         datums
             .filter_map(|(_, faces)| faces.as_value_mut())
-            .for_each(|faces| keys::reword(faces, &|text| rename(text, &names)));
+            .for_each(|faces| keys::rewrite_texts(faces, &|text| rename(text, &names)));
         let Some(features) = part
             .get_mut("feature")
             .and_then(Item::as_array_of_tables_mut)
@@ -170,7 +174,7 @@ impl Merger<'_> {
             });
             naming
                 .filter_map(|(_, item)| item.as_value_mut())
-                .for_each(|value| keys::reword(value, &|text| rename(text, &names)));
+                .for_each(|value| keys::rewrite_texts(value, &|text| rename(text, &names)));
             olds.get(id)
                 .into_iter()
                 .for_each(|&old| self.merge_feature(old, *id, table));
@@ -223,7 +227,8 @@ impl Merger<'_> {
             let (part, name) = (&self.old.1.name, was.name());
             self.carried.lost.push(format!("{part}/{name} is taken to have moved, with its edits; if it is gone, add `--match '{name}='`"));
         }
-        // A typed feature has no recognised self, so its sizes are compared with the new ones.
+        // A feature that the user typed was never recognised, so its sizes are compared with the
+        // new ones directly.
         for edit in edits
             .iter_mut()
             .filter(|_| !DesignFeature(was).has_cad_faces())
@@ -259,7 +264,8 @@ impl Merger<'_> {
         }
     }
 
-    /// An outside thread has no faces in a model, and moves with the part.
+    /// Writes an external thread anew. It has no faces in a CAD model, so it is moved with the
+    /// part.
     fn thread_table(&self, feature: DesignFeature<'_>, edits: &[Edit]) -> Table {
         let mut table = Table::new();
         table.insert("name", toml_edit::value(feature.name()));

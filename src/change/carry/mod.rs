@@ -1,7 +1,7 @@
-//! Taking what a user added to an imported file over to a new export of the model.
+//! Carrying a user's edits of an imported part file over to a new export of its CAD model.
 //!
-//! It is a three-way merge. The user's edits are how the old file differs from a fresh import of
-//! the old model, and each is made again in the import of the new one if it still fits there.
+//! It is a three-way merge. The edits are the differences between the old file and a fresh import
+//! of the old CAD model. Each is applied to the import of the new one if it still fits there.
 
 mod dangling;
 mod document;
@@ -21,14 +21,16 @@ use document::{parse, part_table, part_table_mut, recognised_part};
 use merger::{Merger, renamed};
 
 pub struct Carried {
+    /// The new part file.
     pub text: String,
-    /// Each with its part's name, and whether the old feature had edits.
+    /// The ambiguous matches, each with its part's name and whether the old feature had edits.
     pub proposals: Vec<(String, Proposal, bool)>,
-    /// A sentence for each edit that the new model has no place for, or that has gone elsewhere.
+    /// A sentence for each edit that could not be carried over, or whose feature may have been
+    /// mistaken.
     pub lost: Vec<String>,
 }
 
-/// `text` is a fresh import of `model`.
+/// `text` is a fresh import of `cad_file`.
 pub fn carry(
     old: &Product,
     cad_file: &Origin,

@@ -11,15 +11,17 @@ pub struct Job {
     pub goal: FeatureId,
     pub wanted: ClassId,
     pub solution: Arc<Solution>,
-    /// The one outcome to use, where each outcome of a rule is a step of its own.
+    /// The only candidate to use, for a goal in which each of a rule's candidates is a step of its
+    /// own.
     pub only: Option<usize>,
     pub chains: Vec<Chain>,
     /// The feature that it makes, unless that is the body.
     pub subject: Option<FeatureId>,
-    /// By approach.
+    /// For each approach direction, the features that must be cut before a tool gets to this one.
     pub hosts: Vec<Vec<FeatureId>>,
     /// Features that are best finished before this one is begun.
     pub preferred_predecessors: Vec<FeatureId>,
+    /// The letters of the datums that its feature is.
     pub datums: Vec<String>,
 }
 
@@ -38,6 +40,7 @@ impl Job {
         }
     }
 
+    /// A job of just one step.
     pub fn single(derivation: &Derivation) -> Self {
         let chains = vec![Chain {
             approach: 0,

@@ -1,4 +1,7 @@
-//! From every feature's chains to one routing: numbered steps, setups, time and cost.
+//! Choosing one chain of steps for each feature of a part, and putting all steps in order.
+//!
+//! [`problem`] states this for the sequencer, and [`schedule`] adds its answer to the feature
+//! graph. This file handles what cannot be ordered or reached.
 
 mod costs;
 mod job;
@@ -29,15 +32,16 @@ pub struct Router<'a> {
 }
 
 impl Router<'_> {
-    /// Enters the steps and setups in the plan, and returns their ids.
+    /// Adds the part's steps and setups to the feature graph.
     pub fn route(mut self, mut jobs: Vec<Job>, request: &Request<'_>) -> Schedule {
         let part = &self.plan.product.parts[self.part];
         for job in &mut jobs {
             job.relate_to_part(part, self.plan);
         }
-        // The stock already has a feature whose cheapest chain is empty.
+        // If a feature's cheapest chain is empty, the stock has that feature already.
         jobs.retain(|job| !job.chains[0].links.is_empty());
-        // Equal plans keep this order: the body, then the features as their file lists them.
+        // Among plans of equal cost the sequencer keeps this order: the body, then the features as
+        // their file lists them.
         jobs.sort_by_key(|job| job.subject);
         self.drop_blocked(&mut jobs);
         let (problem, solution) = self.sequence(&mut jobs, request);
@@ -63,7 +67,8 @@ impl Router<'_> {
             .collect()
     }
 
-    /// A tool would crash on its way to a feature whose host is not cut.
+    /// Drops the chains that reach their feature through one that cannot be made, since the tool
+    /// would crash. A job with no chain left is an error.
     fn drop_blocked(&mut self, jobs: &mut Vec<Job>) {
         let mut missing = self.failed();
         missing.remove(&self.plan.product.parts[self.part].body);
@@ -98,7 +103,8 @@ impl Router<'_> {
         }
     }
 
-    /// Gives up wishes, and at last whole jobs, until the rest can be ordered.
+    /// Orders the steps. If no order exists, drops soft constraints and then features, and reports
+    /// each.
     fn sequence(
         &mut self,
         jobs: &mut Vec<Job>,
@@ -113,16 +119,17 @@ impl Router<'_> {
         loop {
             match request.cache().sequence(&built.problem, &budget) {
                 Ok(solution) => {
-                    for (job, datum) in built.apart {
+                    for (job, datum) in built.separate {
                         self.note_separate_setups(&jobs[job], &jobs[datum]);
                     }
                     return (built.problem, solution);
                 }
                 Err(Unsolvable::CannotShareSetup(group)) => {
                     let members = built.problem.together.remove(group);
-                    // Datums stand last in a group, so they are let go first.
+                    // The datums are the last members of a group, so they are the first to leave
+                    // it.
                     if let [first, .., last] = members[..] {
-                        built.apart.push((first, last));
+                        built.separate.push((first, last));
                         built.problem.together.extend(
                             (members.len() > 2).then(|| members[..members.len() - 1].to_vec()),
                         );
@@ -165,7 +172,8 @@ impl Router<'_> {
         }
     }
 
-    /// Locating on a face is routine; picking up another feature takes a note.
+    /// Locating on a face of the body is routine, but a note is needed if the datum is another
+    /// feature.
     fn note_separate_setups(&mut self, job: &Job, datum: &Job) {
         if datum.subject.is_some() {
             let message = format!(
@@ -177,7 +185,7 @@ impl Router<'_> {
         }
     }
 
-    /// Each feature is cut, or comes with the blank, or is reported.
+    /// Makes sure that each feature is cut, comes with the blank, or is reported as an error.
     fn account_for_every_feature(&mut self, schedule: &Schedule) {
         let Tables { classes, known, .. } = self.tables;
         let part = self.plan.product.parts[self.part].clone();

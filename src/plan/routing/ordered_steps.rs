@@ -44,7 +44,8 @@ impl Routing {
         setup.steps.iter().map(|&index| &self.steps[index])
     }
 
-    /// For each step, the earlier ones that it must follow and that no other of those implies.
+    /// For each step, the indices of the steps that must come directly before it. This is the
+    /// transitive reduction of the constraints.
     pub fn precedence(&self) -> Vec<Vec<usize>> {
         let mut implied: Vec<Vec<bool>> = Vec::new();
         let direct = |(index, place): (usize, &OrderConstraints)| {

@@ -1,4 +1,5 @@
-//! Posing a part's jobs as a sequencing problem: what follows what, and what shares a setup.
+//! Stating a part's jobs as a sequencing problem: which steps follow which, and which share a
+//! setup.
 
 use std::hash::Hash;
 
@@ -11,11 +12,12 @@ use crate::plan::typed::StepCandidate;
 use crate::reason::{Candidate, to_cost};
 use crate::sequence::{Machine, Mode, Problem, Step, Task};
 
-/// What a step can carry for others to follow. Stages order themselves, so a label holds within one.
+/// A label on a step, which other steps can be told to follow. It applies within one stage, since
+/// the stages are in order anyway.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Label<'a> {
     Mark(&'a str),
-    /// The feature is cut far enough for those that open in it.
+    /// The feature is cut far enough for the features that open into it to be started.
     Opened(FeatureId),
     Finished(FeatureId),
 }
@@ -36,10 +38,11 @@ impl<T: Hash + Eq> Numbering<T> {
 pub struct SequencingProblem {
     pub problem: Problem,
     /// Pairs of a job and a datum feature's job that cannot be finished in one setup.
-    pub apart: Vec<(usize, usize)>,
+    pub separate: Vec<(usize, usize)>,
 }
 
-/// `with_wishes` adds the order that is only preferred, which may close a circle.
+/// Soft constraints are the orders and shared setups that are only preferred. They may form a
+/// cycle.
 pub fn build_problem<'j>(jobs: &'j [Job], with_soft_constraints: bool) -> SequencingProblem {
     let hosts: FxHashSet<_> = jobs
         .iter()
@@ -137,7 +140,7 @@ pub fn build_problem<'j>(jobs: &'j [Job], with_soft_constraints: bool) -> Sequen
             tool_change,
         })
         .collect();
-    let (together, apart) = if with_soft_constraints {
+    let (together, separate) = if with_soft_constraints {
         shared_setups(jobs, &tasks)
     } else {
         Default::default()
@@ -148,11 +151,12 @@ pub fn build_problem<'j>(jobs: &'j [Job], with_soft_constraints: bool) -> Sequen
             tasks,
             together,
         },
-        apart,
+        separate,
     }
 }
 
-/// A step that has to follow a finishing cut counts as one itself, or it would force a new setup.
+/// Gives each step at least the rank of the steps that it follows. Otherwise a roughing cut after a
+/// finishing cut would force a new setup.
 fn raise_ranks(tasks: &mut [Task]) {
     let mut highest: FxHashMap<(u32, u32), u32> = FxHashMap::default();
     let mut changed = true;
@@ -180,8 +184,8 @@ fn raise_ranks(tasks: &mut [Task]) {
     }
 }
 
-/// Features held tightly to the same datums share a setup with each other and, where they can,
-/// with those datums.
+/// Groups the features that are toleranced tightly to the same datums, so that they share a setup
+/// with each other and, if they can, with those datums. Also returns the pairs that cannot.
 fn shared_setups(jobs: &[Job], tasks: &[Task]) -> (Vec<Vec<usize>>, Vec<(usize, usize)>) {
     let places = |task: usize| -> FxHashSet<_> {
         let last_steps = tasks[task].chains.iter().filter_map(|chain| chain.last());
@@ -215,7 +219,7 @@ fn shared_setups(jobs: &[Job], tasks: &[Task]) -> (Vec<Vec<usize>>, Vec<(usize, 
             None => groups.push((datums, vec![index], own)),
         }
     }
-    let mut apart = Vec::new();
+    let mut separate = Vec::new();
     for (datums, members, shared) in &mut groups {
         let first = members[0];
         for (index, _) in jobs.iter().enumerate().filter(|(_, job)| {
@@ -225,7 +229,7 @@ fn shared_setups(jobs: &[Job], tasks: &[Task]) -> (Vec<Vec<usize>>, Vec<(usize, 
         }) {
             let own = places(index);
             if shared.is_disjoint(&own) {
-                apart.push((first, index));
+                separate.push((first, index));
             } else if !members.contains(&index) {
                 members.push(index);
                 shared.retain(|place| own.contains(place));
@@ -238,6 +242,6 @@ fn shared_setups(jobs: &[Job], tasks: &[Task]) -> (Vec<Vec<usize>>, Vec<(usize, 
             .map(|(_, members, _)| members)
             .filter(|members| members.len() > 1)
             .collect(),
-        apart,
+        separate,
     )
 }

@@ -1,4 +1,4 @@
-//! Names that are safe on any file system, and writes that leave no half of a file.
+//! File names that are safe on any file system, and atomic writes.
 
 use std::fs::{self, File};
 use std::io::Write;
@@ -10,7 +10,8 @@ use crate::source::Diagnostic;
 
 const MAX_BYTES: usize = 80;
 
-/// Gives out stems that differ whatever their letter case, and hold no dot or separator.
+/// Gives out file stems without dots or separators, which are unique even if letter case is
+/// ignored.
 #[derive(Default)]
 pub struct FileNames(FxHashSet<String>);
 
@@ -19,7 +20,7 @@ impl FileNames {
         self.claim_within(name, MAX_BYTES)
     }
 
-    /// A number that tells two names apart comes on top of `bytes`.
+    /// Cuts the name to `bytes`. A number that makes it unique is added after that.
     pub(super) fn claim_within(&mut self, name: &str, bytes: usize) -> String {
         let plain = name.replace(|c: char| !c.is_alphanumeric() && c != '-', "_");
         let plain = plain.trim_start_matches(['-', '_']);
@@ -44,6 +45,7 @@ impl FileNames {
     }
 }
 
+/// Writes to a temporary file and renames it, so that no half-written file is ever seen.
 pub fn write_whole(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     let temporary = path.with_file_name(format!(
         ".{}.{}.part",

@@ -48,7 +48,7 @@ fn length(length: Option<f64>, units: Units) -> Cell {
     )
 }
 
-/// `Z-` for `-z`, which a spreadsheet would take for a formula.
+/// Writes `Z-`, since a spreadsheet would take `-z` for a formula.
 fn direction(direction: Option<DVec3>) -> Cell {
     let name = direction.map(direction_name).unwrap_or_default();
     text(if name.len() == 2 {
@@ -209,7 +209,7 @@ fn step_row(part: &ProductPart, step: &Step, holding: Option<String>) -> Row {
     row(&part.name, &step.features, cells)
 }
 
-/// What has to be on the machine for each setup.
+/// The tools that each setup needs.
 fn tools(plan: &Plan) -> Sheet {
     let columns = [
         "Part",

@@ -12,7 +12,7 @@ use crate::plan::{Check, CheckUnit, PartRecord, Plan, ProductPart};
 const MAX_CELL: usize = 32_767;
 const WIDEST_COLUMN: u32 = 420;
 
-/// A CSV cell that no spreadsheet runs as a formula.
+/// Guards a CSV cell, so that no spreadsheet runs it as a formula.
 pub fn as_text(text: &str) -> String {
     let guard = if text.trim_start().starts_with(['=', '+', '-', '@']) {
         "'"
@@ -39,7 +39,7 @@ pub fn csv(sheet: &Sheet) -> Result<Vec<u8>, csv::Error> {
 
 pub fn workbook(sheets: &Sheets, plan: &Plan) -> Result<Vec<u8>, XlsxError> {
     let mut book = Workbook::new();
-    // The same plan gives the same bytes.
+    // The date is fixed, so that the same plan gives the same bytes.
     book.set_properties(
         &DocProperties::new().set_creation_datetime(&ExcelDateTime::from_ymd(2000, 1, 1)?),
     );
@@ -148,7 +148,8 @@ fn table(
         .map(drop)
 }
 
-/// Revision C of the form. Results and numbers of nonconformances are left for the inspector.
+/// Writes revision C of AS9102 Form 3. The inspector fills in the results and the nonconformance
+/// numbers.
 fn form_3(
     page: &mut Worksheet,
     part: &ProductPart,

@@ -11,7 +11,7 @@ pub struct Element {
     children: Vec<Element>,
 }
 
-/// XML has no way to write control characters or the two that are none.
+/// Escapes a text. XML cannot hold control characters, U+FFFE or U+FFFF, so they become spaces.
 fn legal(value: impl Display) -> String {
     escape(value.to_string().replace(
         |c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'),

@@ -1,4 +1,4 @@
-//! Digests of what a search starts from.
+//! The keys of the derivation cache: digests of all the inputs of a search.
 
 use std::sync::Arc;
 
@@ -15,7 +15,7 @@ use crate::tables::{Goal, Tables};
 
 pub type Digest = [u8; 16];
 
-/// Gathers first, since the hash is much quicker on one long input.
+/// Collects the bytes before it hashes them, since BLAKE3 is much faster on one long input.
 #[derive(Default)]
 pub struct Hasher(Vec<u8>);
 
@@ -33,7 +33,7 @@ impl Hasher {
         self.number(text.len() as f64).bytes(text.as_bytes())
     }
 
-    /// What a class's declaration means for a search.
+    /// Adds the parts of a class's declaration that affect a search.
     pub fn class(&mut self, class: ClassId, tables: &Tables) -> &mut Self {
         for attribute in tables.classes[class].attributes.values() {
             self.text(&attribute.name).bytes(&[
@@ -76,14 +76,14 @@ impl Rows {
             .flat_map(Value::items)
             .filter_map(Value::link)
         {
-            let mut reader = Reader::new(
+            let mut values = ValueHasher::new(
                 &footprint,
                 tables,
                 tables.context(Default::default()).graph,
                 &none,
             );
-            reader.whole(row);
-            let digest = reader.hasher.finish();
+            values.whole(row);
+            let digest = values.hasher.finish();
             rows.digests.insert(Arc::as_ptr(row).addr(), digest);
             rows.rows.insert(digest, Arc::clone(row));
         }
@@ -99,8 +99,9 @@ impl Rows {
     }
 }
 
-/// Hashes values, and of the plan's features in them what formulas could read.
-struct Reader<'a> {
+/// Hashes values. Of a linked feature of the plan, it takes only the attributes that formulas could
+/// read.
+struct ValueHasher<'a> {
     hasher: Hasher,
     footprint: &'a Footprint,
     tables: &'a Tables,
@@ -110,7 +111,7 @@ struct Reader<'a> {
     described: FxHashSet<FeatureId>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> ValueHasher<'a> {
     fn new(footprint: &'a Footprint, tables: &'a Tables, graph: &'a Graph, rows: &'a Rows) -> Self {
         Self {
             hasher: Hasher::default(),
@@ -165,7 +166,8 @@ impl<'a> Reader<'a> {
         for &class in [feature.class].iter().chain(&feature.also) {
             self.hasher.text(&self.tables.classes[class].name);
         }
-        // A new export renumbers the faces, and no rule can do more than count them.
+        // Only the count of `faces` is hashed, since a new export renumbers them and no rule can
+        // use more than that.
         for (name, value) in names
             .map(|name| (name, feature.get(name)))
             .filter(|(_, value)| !value.is_none())
@@ -202,7 +204,7 @@ impl<'a> Reader<'a> {
     }
 }
 
-/// The goal, the rules, and what they could read of the part and its stock.
+/// A digest of the goal, its rules, and what they could read of the part and its stock.
 pub fn of_context(
     goal: &Goal,
     read_set: &ReadSet,
@@ -211,8 +213,8 @@ pub fn of_context(
     rows: &Rows,
 ) -> Digest {
     let context = solver.context;
-    let mut reader = Reader::new(&read_set.footprint, solver.tables, context.graph, rows);
-    let hasher = reader
+    let mut values = ValueHasher::new(&read_set.footprint, solver.tables, context.graph, rows);
+    let hasher = values
         .hasher
         .text(ENGINE)
         .text(&context.classes[goal.derive].name)
@@ -231,16 +233,17 @@ pub fn of_context(
         .for_each(|number| _ = hasher.number(number));
     for (name, field) in &read_set.footprint.globals {
         let global = context.globals.get(name).unwrap_or(&Value::None);
-        reader.value(
+        values.value(
             global
                 .link()
                 .zip(*field)
                 .map_or(global, |(global, field)| global.get(field)),
         );
     }
-    reader.hasher.finish()
+    values.hasher.finish()
 }
 
+/// The key for one feature: its context, its own attributes and its pins.
 pub fn of_goal(
     feature: &Feature,
     context_key: Digest,
@@ -249,20 +252,20 @@ pub fn of_goal(
     rows: &Rows,
 ) -> Digest {
     let graph = solver.context.graph;
-    let mut reader = Reader::new(&read_set.footprint, solver.tables, graph, rows);
-    reader
+    let mut values = ValueHasher::new(&read_set.footprint, solver.tables, graph, rows);
+    values
         .hasher
         .bytes(&context_key)
         .text(feature.id.map_or("", |id| &graph[id].path));
-    reader.whole(feature);
+    values.whole(feature);
     for pin in solver.pins {
-        reader
+        values
             .hasher
             .text(&solver.tables.rule(pin.rule).name)
             .number(pin.later as f64);
-        reader.whole(&pin.values);
+        values.whole(&pin.values);
     }
-    reader.hasher.finish()
+    values.hasher.finish()
 }
 
 pub fn of_joints(graph: &Graph, joints: &Joints) -> Digest {

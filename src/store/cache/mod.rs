@@ -1,8 +1,10 @@
-//! Keeping what searches found, so that a later derivation repeats only what has gone stale.
+//! The derivation cache: it keeps what the searches found, so that a later derivation repeats only
+//! those whose inputs have changed.
 //!
-//! Each solved goal is filed under a [`key`]: a digest of everything that its rules could read.
-//! Nothing has to be told that it is stale. A changed feature, rule or row gives other keys, and
-//! those are not on file. The same goes for a part's order of steps and its sequencing problem.
+//! It is content-addressed. Each solved goal is stored under a [`key`], which is a digest of
+//! everything that its rules could read. So nothing has to be invalidated: a changed feature, rule
+//! or row gives a key that is not in the cache. A part's order of steps is stored likewise, under a
+//! digest of its sequencing problem.
 
 mod key;
 mod packed;
@@ -22,19 +24,21 @@ use key::{Digest, Rows};
 use packed::Packed;
 use read_set::ReadSet;
 
-/// Differs between any two programs that could reason differently.
+/// A hash of the searches' source code, from `build.rs`.
 const ENGINE: &str = env!("FEATUREWRIGHT_ENGINE");
 
+/// The results of searches, by their keys.
 #[derive(Clone, Default)]
 pub struct CacheEntries {
     solutions: BTreeMap<Digest, Arc<Packed>>,
     sequences: BTreeMap<Digest, sequence::Solution>,
-    /// Some of it was not on file.
+    /// Some entries are not among those that were loaded.
     is_new: bool,
 }
 
-/// Equal features share a solution, which is written once.
-type Written = (
+/// The stored form: each distinct solution once, the index of each key's solution, and the
+/// sequences.
+type Serialised = (
     Vec<Arc<Packed>>,
     Vec<(Digest, usize)>,
     BTreeMap<Digest, sequence::Solution>,
@@ -57,7 +61,7 @@ impl CacheEntries {
             .iter()
             .map(|(key, packed)| (*key, index(packed)))
             .collect();
-        let written: Written = (
+        let written: Serialised = (
             distinct.into_values().collect(),
             keys,
             self.sequences.clone(),
@@ -65,11 +69,11 @@ impl CacheEntries {
         postcard::to_extend(&written, ENGINE.as_bytes().to_vec()).unwrap_or_default()
     }
 
-    /// Adds what this very program wrote. All else is only derived again.
+    /// Adds stored entries, unless they were written by other search code or cannot be read.
     pub fn add(&mut self, bytes: &[u8]) {
         let written = bytes
             .strip_prefix(ENGINE.as_bytes())
-            .and_then(|rest| postcard::from_bytes::<Written>(rest).ok());
+            .and_then(|rest| postcard::from_bytes::<Serialised>(rest).ok());
         let (distinct, keys, sequences) = written.unwrap_or_default();
         self.solutions.extend(
             keys.into_iter()
@@ -79,7 +83,7 @@ impl CacheEntries {
     }
 }
 
-/// The workings on file, and those that derivations have used since.
+/// The entries that were loaded from a repository, and those that derivations have used since.
 pub struct StoredCache {
     loaded: CacheEntries,
     used: Mutex<CacheEntries>,
@@ -154,15 +158,16 @@ impl DerivationCache for StoredCache {
     }
 }
 
-/// Recall for one goal, while the plan stands still.
+/// Cache lookups for one goal, valid while the plan is unchanged.
 struct GoalLookup<'a> {
     cache: &'a StoredCache,
     goal: &'a Goal,
-    /// What is the same for all features of a class.
+    /// The part of the key that all features of a class share.
     context_key: Cache<ClassId, Digest>,
-    /// By the address of the solution, which it holds on to.
+    /// Packed solutions by the address of the original. Holding the original keeps its address from
+    /// being reused.
     packed: Cache<usize, (Arc<Solution>, Arc<Packed>)>,
-    /// By the address of what is on file.
+    /// Unpacked solutions by the address of their cache entry.
     unpacked: Cache<usize, Option<Arc<Solution>>>,
     joints: Digest,
 }
@@ -192,7 +197,7 @@ impl GoalCache for GoalLookup<'_> {
             return (solution, cache.loaded.solutions.contains_key(&key));
         }
         let solution = solver.solve(self.goal, feature);
-        // A fault's message has a line number, which no key covers.
+        // A fault's message has a line number, which is not part of the key, so it is not cached.
         if !solution.rejections().any(|rejection| rejection.is_fault) {
             let pack = || {
                 (

@@ -1,4 +1,5 @@
-//! A solution without addresses or indices, so that it fits a later plan and later tables.
+//! The stored form of a solution. It refers to features, rules and rows by name or digest, so it
+//! stays valid in a later plan and with later tables.
 
 use std::sync::Arc;
 
@@ -14,14 +15,14 @@ use crate::reason::{Candidate, Chain, Edge, Expansion, Rejection, Solution};
 use crate::sequence::Cost;
 use crate::tables::{Keys, RuleId};
 
-/// An index into the words.
+/// An index into the solution's texts.
 type TextIndex = usize;
 type PackedAttributes = Vec<(TextIndex, PackedValue)>;
 
 #[derive(Serialize, Deserialize)]
 pub struct Packed {
     texts: Vec<String>,
-    /// Each after those that it links to.
+    /// Each feature comes after those that it links to.
     features: Vec<PackedFeature>,
     states: Vec<PackedExpansion>,
     chains: Vec<Chain>,
@@ -42,9 +43,9 @@ enum PackedValue {
 #[derive(Serialize, Deserialize)]
 enum PackedFeature {
     Row(Digest),
-    /// As it stands in the plan.
+    /// A feature of the plan's graph, unchanged.
     InGraph(PathIndex),
-    /// A less worked state, or what the operators made.
+    /// An intermediate state of a feature, or a result of the operators.
     Inline {
         id: Option<PathIndex>,
         classes: Vec<TextIndex>,
@@ -53,7 +54,8 @@ enum PackedFeature {
     },
 }
 
-/// `None` is the goal, since equal features share a solution.
+/// A feature's id as a text. `None` stands for the goal, so that equal features can share a
+/// solution.
 type PathIndex = Option<TextIndex>;
 
 #[derive(Serialize, Deserialize)]
@@ -150,7 +152,7 @@ impl Packer<'_> {
 
     fn edge(&mut self, edge: &Edge) -> PackedEdge {
         let (keys, rule) = (Keys::get(), self.solver.tables.rule(edge.rule));
-        // An explanation shows the operators' result only where that is the work to do.
+        // The operators' result is kept only for a comparison, since `explain` shows no other.
         let is_needed = |(name, _): &(&Ustr, &Value)| {
             ![keys.goal, keys.present].contains(name) && (**name != keys.input || rule.compares)
         };
@@ -333,7 +335,7 @@ impl Packed {
         }
     }
 
-    /// `None` if it names what is no longer there.
+    /// Gives `None` if the solution names a feature, rule or row that no longer exists.
     pub fn unpack(&self, goal: &Feature, solver: &Solver<'_>, rows: &Rows) -> Option<Solution> {
         let mut unpacker = Unpacker {
             solver,

@@ -1,4 +1,4 @@
-//! What the rules for one kind of goal could read.
+//! The read set of a goal: the attributes, globals and table rows that its rules could read.
 
 use std::sync::Arc;
 
@@ -12,20 +12,22 @@ use crate::reason::Solution;
 use crate::reason::Solver;
 use crate::tables::{Action, Item, Keys, Rule, RuleId, Tables};
 
-/// One step more or less shifts these for the whole part, without changing any decision.
+/// Adding or removing one step shifts these for the whole part, though no decision changes. They
+/// are left out of the keys, and brought up to date afterwards.
 const NUMBERING: [&str; 2] = ["step", "setup_no"];
 
 pub struct ReadSet {
-    /// Without the items that only quote the numbering.
+    /// What the formulas could read, apart from the items that only copy the numbering.
     pub footprint: Footprint,
-    /// Of the rules, their classes and the rows that they could read.
+    /// A digest of the rules, their classes and the rows that they could read.
     pub digest: Digest,
-    /// Those items, which are worked out anew for a solution on file.
+    /// The items that copy the numbering. They are evaluated again for a cached solution.
     numbered: FxHashMap<RuleId, Vec<Arc<Item>>>,
 }
 
 impl ReadSet {
-    /// `None` for findings, which are the checks on a change, and where a rule starts other searches.
+    /// `None` if the goal is never cached: it derives findings, which are the checks on a change,
+    /// or one of its rules starts other searches.
     pub fn of((wanted, class): (ClassId, ClassId), tables: &Tables, rows: &Rows) -> Option<Self> {
         let (classes, recipe) = (&tables.classes, tables.recipe(class));
         let any_state = Feature {
@@ -59,7 +61,7 @@ impl ReadSet {
                 )
                 .text(&class.domain.unwrap_or_default());
         }
-        // A less worked state is completed by the goal's own class.
+        // The goal's own class fills in the attributes of the feature's intermediate states.
         hasher.class(class, tables);
         if ids.iter().map(|&id| tables.rule(id)).any(|rule| {
             rule.reads_present
@@ -92,7 +94,7 @@ impl ReadSet {
         }
         for id in ids {
             let rule = tables.rule(id);
-            let late = numbered_items(rule);
+            let numbering_items = numbered_items(rule);
             hasher
                 .text(&rule.name)
                 .text(&rule.transform)
@@ -101,15 +103,14 @@ impl ReadSet {
                 hasher.text(formula.as_ref().map_or("", |formula| &formula.text));
                 formula.iter().for_each(|formula| footprint.add(formula));
             }
-            for item in rule
-                .items
-                .iter()
-                .chain(&rule.pin_checks)
-                .filter(|item| !late.iter().any(|late| Arc::ptr_eq(late, item)))
-            {
+            for item in rule.items.iter().chain(&rule.pin_checks).filter(|item| {
+                !numbering_items
+                    .iter()
+                    .any(|numbering_items| Arc::ptr_eq(numbering_items, item))
+            }) {
                 add(item, &mut footprint, &mut hasher);
             }
-            numbered.insert(id, late);
+            numbered.insert(id, numbering_items);
         }
         footprint
             .texts
@@ -135,7 +136,8 @@ impl ReadSet {
         })
     }
 
-    /// `None` if that fails, and only a search can say what follows.
+    /// Brings the step numbers in a cached solution up to date. If that fails it gives `None`, and
+    /// the goal has to be searched again.
     pub fn renumber(&self, solution: &mut Solution, solver: &Solver<'_>) -> Option<()> {
         for expansion in &mut solution.expansions {
             for edge in &mut expansion.edges {
@@ -176,7 +178,8 @@ fn add(item: &Item, footprint: &mut Footprint, hasher: &mut Hasher) {
                 .iter()
                 .for_each(|missing| footprint.add(missing));
         }
-        // Comparison reads `stock` as the goal's own blank, and the other operators pass on all of it.
+        // Comparison reads `stock` as the goal's own blank. The other operators pass on every
+        // attribute of their operands.
         Action::Transform(expression, goal)
             if [Operator::Grouping, Operator::Reference, Operator::Equality]
                 .into_iter()
@@ -200,10 +203,10 @@ fn add(item: &Item, footprint: &mut Footprint, hasher: &mut Hasher) {
         .for_each(|formula| footprint.add(formula));
 }
 
-/// The items that quote the numbering, unless a decision rests on one.
+/// The items of a rule that only copy the numbering. There are none if any decision depends on it.
 fn numbered_items(rule: &Rule) -> Vec<Arc<Item>> {
     let (keys, mut found) = (Keys::get(), Vec::<Arc<Item>>::new());
-    let quotes = |formula: &Formula, found: &[Arc<Item>]| {
+    let copies_numbering = |formula: &Formula, found: &[Arc<Item>]| {
         formula
             .fields
             .iter()
@@ -214,7 +217,7 @@ fn numbered_items(rule: &Rule) -> Vec<Arc<Item>> {
         if item
             .formulas()
             .iter()
-            .any(|formula| quotes(formula, &found))
+            .any(|formula| copies_numbering(formula, &found))
         {
             let is_stored = |name: &Ustr| ![keys.input, keys.present].contains(name);
             let decides = !matches!(item.action, Action::Default(_) | Action::Set(_))
@@ -229,7 +232,7 @@ fn numbered_items(rule: &Rule) -> Vec<Arc<Item>> {
     if rule
         .prefer
         .as_ref()
-        .is_some_and(|prefer| quotes(prefer, &found))
+        .is_some_and(|prefer| copies_numbering(prefer, &found))
     {
         Vec::new()
     } else {

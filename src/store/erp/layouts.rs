@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::{Bill, ErpOperation, Released, Rows, Site};
+use super::{Bill, CsvRows, ErpOperation, Released, Site};
 use crate::quantity::trimmed;
 use crate::source::Diagnostic;
 use crate::store::Outcome;
@@ -16,8 +16,9 @@ fn decimal(number: f64) -> String {
     trimmed(number, 4)
 }
 
-/// A document's own cells on its first row, beside the rows of each of its lists.
-fn document(lists: &[(usize, Rows)]) -> Rows {
+/// Lays lists of rows side by side, each with its number of columns. Both systems import a document
+/// so: its own cells on the first row, beside the first row of each of its lists.
+fn document(lists: &[(usize, CsvRows)]) -> CsvRows {
     let height = lists
         .iter()
         .map(|(_, rows)| rows.len())
@@ -36,7 +37,7 @@ fn document(lists: &[(usize, Rows)]) -> Rows {
     (0..height).map(row).collect()
 }
 
-fn sheet(header: &str, rows: impl IntoIterator<Item = Vec<String>>) -> Rows {
+fn sheet(header: &str, rows: impl IntoIterator<Item = Vec<String>>) -> CsvRows {
     [header.split(' ').map(str::to_owned).collect()]
         .into_iter()
         .chain(rows)
@@ -56,7 +57,7 @@ impl Released {
         }
     }
 
-    pub(super) fn erpnext(&self, site: &Site) -> Outcome<Vec<(&'static str, Rows)>> {
+    pub(super) fn erpnext(&self, site: &Site) -> Outcome<Vec<(&'static str, CsvRows)>> {
         const OPERATIONS: &str = "operations.sequence_id operations.operation operations.workstation operations.time_in_mins operations.description";
         let (company, currency) = site
             .company
@@ -149,7 +150,7 @@ impl Released {
         ])
     }
 
-    pub(super) fn odoo(&self) -> Vec<(&'static str, Rows)> {
+    pub(super) fn odoo(&self) -> Vec<(&'static str, CsvRows)> {
         // An external id may hold only plain letters, and must be the same in each export.
         let id = |kind: &str, name: &str| {
             format!("featurewright.{kind}_{}", &hash(name.as_bytes())[..16])

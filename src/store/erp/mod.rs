@@ -51,11 +51,11 @@ struct Bill {
 
 struct Released {
     items: BTreeMap<String, ErpItem>,
-    /// Each after those of its components.
+    /// Each bill comes after the bills of its components.
     bills: Vec<Bill>,
 }
 
-type Rows = Vec<Vec<String>>;
+type CsvRows = Vec<Vec<String>>;
 
 impl Repository {
     /// File names and their bytes, in the order in which they are to be imported.
@@ -80,7 +80,7 @@ impl Repository {
             System::ErpNext => released.erpnext(site)?,
             System::Odoo => released.odoo(),
         };
-        let csv = |(name, rows): (&'static str, Rows)| {
+        let csv = |(name, rows): (&'static str, CsvRows)| {
             let mut writer = csv::Writer::from_writer(Vec::new());
             let written = rows
                 .iter()
@@ -203,7 +203,7 @@ fn components_first(mut waiting: BTreeMap<String, Bill>) -> Vec<Bill> {
                 .iter()
                 .all(|line| !numbers.contains(&line.component))
         };
-        // A company's own rules could have let a loop in.
+        // A shop's own release rules could have allowed a cycle.
         let is_stuck = !waiting.values().any(is_ready);
         ordered.extend(
             waiting

@@ -38,7 +38,8 @@ impl FeatureCosts {
     }
 }
 
-/// The dearest features, the rest as one, and then what no feature is charged.
+/// The bars of the chart: the most expensive features, and one bar for all the others. Below them
+/// goes the split of the total cost.
 pub fn bars(part: &ProductPart, derived: &PartPlan, plan: &Plan) -> Json {
     let costs = FeatureCosts::of(derived);
     let name = |id| {

@@ -1,4 +1,4 @@
-//! The report: one page that needs no other file. Its template escapes all that it is given.
+//! The HTML report: one page that needs no other file. The template escapes every text.
 
 mod costs;
 mod viewer;
@@ -39,7 +39,7 @@ pub fn report(sheets: &Sheets, plan: &Plan, tables: &Tables) -> Result<String, m
         "findings": findings.collect::<Json>(),
         "parts": parts.map(|(index, (part, derived))| part_section(index, part, derived, sheets, plan)).collect::<Json>(),
         "assembly": assembly,
-        // No text in it can close the script that holds it.
+        // With `<` escaped, a user's text cannot close the script element that holds the data.
         "scene": viewer::data(plan, tables).to_string().replace('<', "\\u003c"),
         "style": include_str!("report.css"),
         "script": concat!(include_str!("render.js"), include_str!("report.js")),
@@ -55,7 +55,7 @@ fn about_list(features: &[FeatureId]) -> String {
         .join(" ")
 }
 
-/// Some columns of some rows. Columns that are empty all through are left out.
+/// A table of the given rows and columns. A column that is empty in every row is left out.
 fn table<'r>(
     sheet: &Sheet,
     rows: impl IntoIterator<Item = &'r Row>,

@@ -1,4 +1,5 @@
-//! What the report's script draws and looks up.
+//! The data for the report's 3D viewer: meshes, placements, setups, and the details of each
+//! feature.
 
 use glam::{DAffine3, DVec3};
 use indexmap::{IndexMap, IndexSet};

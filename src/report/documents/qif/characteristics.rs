@@ -6,8 +6,8 @@ use super::{Builder, Element, Id, ids};
 use crate::plan::{Check, DesignFeature};
 use crate::quantity::trimmed;
 
-/// Each kind of geometric tolerance: QIF's name, whether it takes a material condition, and what
-/// it calls a zone that is not round, if it states its zone.
+/// For each kind of geometric tolerance: our name, QIF's name, whether it takes a material
+/// condition, and QIF's name for its zone when that is not round, if QIF states a zone.
 const GEOMETRIC: [(&str, &str, bool, Option<&str>); 15] = [
     (
         "straightness",
@@ -56,7 +56,7 @@ pub fn material_condition(check: &Check, prefix: &str) -> &'static str {
 }
 
 impl Builder<'_> {
-    /// Returns the id of its item.
+    /// Adds a check, and returns the id of its characteristic item.
     pub(super) fn add_characteristic(&mut self, check: &Check) -> Id {
         let subject = self.product.design_feature(check.features[0]);
         let mut normals: Vec<_> = check.own_side_normals.iter().copied().map(Some).collect();
@@ -101,7 +101,7 @@ impl Builder<'_> {
         item
     }
 
-    /// A check's kind, with what its definition and its nominal hold.
+    /// QIF's name for a check's kind, and the elements of its definition and of its nominal.
     fn describe(
         &mut self,
         check: &Check,

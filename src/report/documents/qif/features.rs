@@ -15,7 +15,7 @@ const PRECEDENCE: [&str; 6] = [
     "SENARY",
 ];
 
-/// A kind of feature, with what its definition and its nominal hold.
+/// QIF's name for a kind of feature, and the elements of its definition and of its nominal.
 type FeatureKind = (&'static str, Vec<Element>, Vec<Element>);
 
 impl Builder<'_> {
@@ -43,7 +43,8 @@ impl Builder<'_> {
         )
     }
 
-    /// The nominal and the item of a feature or, given a normal, of that side of the body.
+    /// The ids of the nominal and the item of a feature or, given a normal, of that side of the
+    /// body. They are added on first use.
     pub(super) fn measured(
         &mut self,
         feature: DesignFeature<'_>,
@@ -166,7 +167,7 @@ impl Builder<'_> {
         }
     }
 
-    /// The frame of a check's datums, if it has any. `A-B` is a common datum.
+    /// The id of a check's datum reference frame, if it has datums. `A-B` is a common datum.
     pub(super) fn frame(&mut self, check: &Check) -> Option<Id> {
         let modifier =
             |datum: &str| super::characteristics::material_condition(check, &format!("{datum} "));

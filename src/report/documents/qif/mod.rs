@@ -15,7 +15,7 @@ type Id = usize;
 
 /// The three lists in which QIF describes features, and likewise characteristics.
 #[derive(Default)]
-struct Aspects {
+struct QifLists {
     definitions: Vec<Element>,
     nominals: Vec<Element>,
     items: Vec<Element>,
@@ -25,10 +25,10 @@ struct Builder<'a> {
     part: &'a ProductPart,
     product: &'a Product,
     last_id: Id,
-    features: Aspects,
+    features: QifLists,
     /// The nominal and the item of each face or feature, by its name.
     measured: IndexMap<String, [Id; 2]>,
-    characteristics: Aspects,
+    characteristics: QifLists,
     /// Each datum's id, and its features' nominals.
     datums: IndexMap<String, (Id, Vec<Id>)>,
     frames: IndexMap<Vec<String>, (Id, Element)>,
@@ -36,7 +36,7 @@ struct Builder<'a> {
     threads: Vec<Element>,
 }
 
-/// An array, which QIF counts in `n` and does not allow to be empty.
+/// A QIF array, which has its length in `n`. QIF allows no empty array, so that gives `None`.
 fn array(name: &str, items: impl IntoIterator<Item = Element>) -> Option<Element> {
     let items: Vec<_> = items.into_iter().collect();
     (!items.is_empty()).then(|| {
@@ -50,7 +50,7 @@ fn ids(name: &str, ids: impl IntoIterator<Item = Id>) -> Option<Element> {
     array(name, ids.into_iter().map(|id| Element::leaf("Id", id)))
 }
 
-impl Aspects {
+impl QifLists {
     fn lists(self, kind: &str) -> impl Iterator<Item = Element> {
         let lists = [
             ("Definitions", self.definitions),
@@ -68,9 +68,9 @@ pub fn document(part: &ProductPart, checks: &[Check], product: &Product) -> Stri
         part,
         product,
         last_id: 0,
-        features: Aspects::default(),
+        features: QifLists::default(),
         measured: IndexMap::new(),
-        characteristics: Aspects::default(),
+        characteristics: QifLists::default(),
         datums: IndexMap::new(),
         frames: IndexMap::new(),
         devices: IndexMap::new(),
@@ -197,7 +197,7 @@ impl Builder<'_> {
             steps,
         ];
         let body: Vec<_> = body.into_iter().flatten().collect();
-        // Named after its content, so that the same plan gives the same bytes.
+        // The UUID is a hash of the content, so that the same plan gives the same bytes.
         let identity = Uuid::new_v5(
             &Uuid::NAMESPACE_OID,
             body.iter()

@@ -208,7 +208,7 @@ pub fn steps(plan: &Plan) -> Vec<&Value> {
     steps
 }
 
-fn column(plan: &Plan, name: &str) -> Value {
+pub fn column(plan: &Plan, name: &str) -> Value {
     steps(plan)
         .into_iter()
         .map(|step| step[name].clone())
@@ -262,7 +262,7 @@ fn the_touch_sensor_goes_together_as_in_its_paper() {
     );
 }
 
-fn part(name: &str, features: &[&str]) -> String {
+pub fn part(name: &str, features: &[&str]) -> String {
     let features: Vec<_> = features
         .iter()
         .map(|keys| format!("{{ {keys} }}"))

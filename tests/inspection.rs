@@ -209,3 +209,87 @@ fn no_micrometer_goes_down_into_a_pocket() {
         "CMM"
     );
 }
+
+/// The requirements of a part's checks on one feature, with these formulas laid over the tables.
+fn requirements(part: &str, feature: &str, formulas: &str) -> Value {
+    let shop = Shop::new();
+    shop.write("tables/own.toml", format!("[formula]\n{formulas}"));
+    let plan = shop.plan(part, &["--tables", "tables"]);
+    json!(checks(&plan, feature, "requirement"))
+}
+
+#[test]
+fn the_tables_say_which_candidates_are_inspected() {
+    let part = hole("diameter = '8 H7', depth = 10");
+    let with = |formulas| requirements(&part, "part/h", formulas);
+    assert_eq!(
+        with("uninspected_kinds = \"['location']\""),
+        json!(["diameter Ø8 H7", "depth 10 ±0.2"])
+    );
+    assert_eq!(
+        with("least_inspected_offset = '25 mm'"),
+        json!(["diameter Ø8 H7", "depth 10 ±0.2", "from -x 30 ±0.2"])
+    );
+    assert_eq!(
+        with("'is_characteristic(c)' = 'known(c.size) and stated(c.size)'"),
+        json!(["diameter Ø8 H7"])
+    );
+}
+
+#[test]
+fn the_tables_say_what_a_location_is_measured_from_and_how_closely() {
+    let formulas = r#"
+        "reference_side_rank(side)" = "if side.name == '+x' then 0 else none"
+        "location_limits(feature, distance)" = "toleranced(distance, distance - 0.05 mm, distance + 0.05 mm)"
+    "#;
+    assert_eq!(
+        requirements(&hole("diameter = 8, depth = 'through'"), "part/h", formulas),
+        json!(["diameter Ø8 ±0.2", "from +x 70 ±0.05"])
+    );
+}
+
+#[test]
+fn the_tables_say_which_feature_angles_are_measured_from() {
+    let flange = "name = 'part'\nmaterial = '1045'\nfeature = [
+        { name = 'body', class = 'cylinder', diameter = 80, length = 10 },
+        { name = 'bolt', class = 'hole', at = [30, 0, 10], axis = '-z', diameter = 8, depth = 'through' },
+        { name = 'dowel', class = 'hole', at = [0, 30, 10], axis = '-z', diameter = '6 H7', depth = 'through' },
+    ]";
+    let angles = |formulas| {
+        ["part/bolt", "part/dowel"].map(|feature| {
+            let all = requirements(flange, feature, formulas);
+            let texts = all.as_array().unwrap().iter().filter_map(Value::as_str);
+            let angles = texts.filter_map(|text| text.strip_prefix("round the axis from "));
+            angles.collect::<String>()
+        })
+    };
+    assert_eq!(angles(""), ["", "bolt 90° ±0.5°"]);
+    assert_eq!(
+        angles("'reference_feature_rank(feature, radius)' = 'feature.grade ?? 99'"),
+        ["dowel 90° ±0.5°", ""]
+    );
+}
+
+#[test]
+fn a_faulty_formula_for_inspection_is_refused_at_its_line() {
+    for (formula, says) in [
+        ("'is_characteristic(c)' = 'c.size'", "expected"),
+        ("'is_characteristic(c)' = 'c.sise > 0'", "`size`"),
+        ("is_characteristic = true", "must be 1, but it is 0"),
+        // A diameter has no angle, and dropping its check in silence would be wrong.
+        (
+            "'is_characteristic(c)' = 'c.angle > 5 deg'",
+            "`is_characteristic` fails",
+        ),
+        (
+            "'location_limits(feature, distance)' = 'distance'",
+            "must give a size with limits",
+        ),
+    ] {
+        let shop = Shop::new();
+        shop.write("tables/own.toml", format!("[formula]\n{formula}"));
+        shop.write("part.toml", hole("diameter = 8, depth = 10"));
+        let run = shop.run(&["derive", "part.toml", "--tables", "tables"]);
+        assert_says(run.refusal(), &[says, "own.toml:2"]);
+    }
+}

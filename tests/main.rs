@@ -6,6 +6,7 @@ mod support;
 
 mod advice;
 mod assembly;
+mod assembly_order;
 mod bad_parts;
 mod commands;
 mod company_tables;

@@ -1,4 +1,5 @@
-//! Standard parts, from their designations.
+//! Reads the designation of a standard part, such as `ISO 4762 M6x25-8.8`, and builds its solid from
+//! its row in the table `standard_parts`.
 
 use std::sync::Arc;
 
@@ -11,29 +12,48 @@ use crate::model::{Feature, Units};
 use crate::quantity::{Unit, parse_quantity};
 use crate::source::Node;
 
-/// Reads a row's name, then `x` and a length unless the row has its own, then `-` and a grade.
+/// The three parts of a designation like `ISO 4762 M6x25-8.8`.
+struct Designation<'a> {
+    /// The name of a row of `standard_parts`.
+    row: &'a str,
+    /// What follows the `x`. A nut or washer has its length in its row instead.
+    length: Option<&'a str>,
+    /// What follows the `-`, such as a screw's property class.
+    strength: Option<&'a str>,
+}
+
+impl<'a> Designation<'a> {
+    fn parse(text: &'a str) -> Self {
+        let at_length = text
+            .rsplit_once(['x', 'X', '×'])
+            .filter(|(_, rest)| rest.trim_start().starts_with(|c: char| c.is_ascii_digit()));
+        let tail = at_length.map_or(text, |(_, rest)| rest);
+        let (before_strength, strength) = match tail.split_once('-') {
+            Some((before, strength)) => (before, Some(strength.trim())),
+            None => (tail, None),
+        };
+        Self {
+            row: at_length.map_or(before_strength, |(row, _)| row).trim(),
+            length: at_length.map(|_| before_strength),
+            strength,
+        }
+    }
+}
+
+/// The bought component that `node` designates. Mistakes go to the loader.
 pub fn read(node: &Node, placement: DAffine3, loader: &mut Loader<'_>) -> Option<ComponentDesign> {
     let tables = loader.tables;
     let designation = node.text(&mut loader.errors)?.trim();
-    let sized = designation
-        .rsplit_once(['x', 'X', '×'])
-        .filter(|(_, rest)| rest.trim_start().starts_with(|c: char| c.is_ascii_digit()));
-    let tail = sized.map_or(designation, |(_, rest)| rest);
-    let (last, strength) = tail
-        .split_once('-')
-        .map_or((tail, None), |(last, strength)| {
-            (last, Some(strength.trim()))
-        });
-    let size = sized.map_or(last, |(size, _)| size).trim();
+    let parsed = Designation::parse(designation);
     let standard =
         loader
             .reader(Units::Millimetres)
-            .designated(tables.known.standard_parts, size, node);
+            .designated(tables.known.standard_parts, parsed.row, node);
     let standard = standard.map_err(|error| loader.errors.extend(error)).ok()?;
     let row = standard.link()?;
-    let length = match (row.number("length"), sized) {
+    let length = match (row.number("length"), parsed.length) {
         (Some(length), None) => Some(length),
-        (None, Some(_)) => parse_quantity(last, Unit::MM)
+        (None, Some(written)) => parse_quantity(written, Unit::MM)
             .ok()
             .filter(|&length| length > 0.0),
         _ => None,
@@ -55,7 +75,7 @@ pub fn read(node: &Node, placement: DAffine3, loader: &mut Loader<'_>) -> Option
     let feature = Feature::new(class)
         .with("buy", designation)
         .with("length", length)
-        .with("strength", strength)
+        .with("strength", parsed.strength)
         .with("standard", standard.clone());
     Some(ComponentDesign {
         feature,
@@ -65,7 +85,8 @@ pub fn read(node: &Node, placement: DAffine3, loader: &mut Loader<'_>) -> Option
     })
 }
 
-/// A shank runs along +z. A head, a nut or a washer bears on the plane z = 0 from below.
+/// The solids of a standard part, in its own coordinates. A shank starts at z = 0 and runs along +z.
+/// A head, a nut or a washer lies below that plane, and bears on it.
 fn forms(row: &Feature, length: f64) -> Option<Vec<Form>> {
     let (at, axis, diameter) = (DVec3::ZERO, DVec3::NEG_Z, row.number("diameter")?);
     if let Some(bore) = row.number("bore") {

@@ -9,13 +9,13 @@
 mod assembly;
 mod attribute_json;
 mod cache;
-mod characteristics;
 mod derive;
 mod eval;
 mod examples;
 mod failure;
 mod findings;
 mod goals;
+mod inspection;
 mod lookup;
 mod pins;
 mod product;
@@ -23,11 +23,11 @@ mod product_plan;
 mod provenance;
 mod query;
 mod routing;
+mod threads;
 mod typed;
 
 pub use attribute_json::{json_attributes, json_number};
 pub use cache::{DerivationCache, GoalCache};
-pub use characteristics::is_outside_thread;
 pub use derive::{Request, derive};
 pub use eval::evaluate;
 pub use examples::run_examples;
@@ -37,6 +37,7 @@ pub use product_plan::{PartPlan, Plan};
 pub use provenance::Derivation;
 pub use query::{Matches, query};
 pub use routing::{CostSplit, Routing, TimeAndCost};
+pub use threads::is_outside_thread;
 pub use typed::{
     AssemblyStep, Check, CheckUnit, ComponentRecord, DesignFeature, Holding, JointError,
     PartRecord, Setup, Side, Step, Stock, Tool, comparison,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::typed::facts;
-use super::{ComponentRecord, DesignFeature, PartRecord, assembly, characteristics};
+use super::{ComponentRecord, DesignFeature, PartRecord, assembly, inspection};
 use crate::analysis::{AnalysedPart, Shape, analyse};
 use crate::import::{Design, Item, Origin, Overrides};
 use crate::model::{Axes, Feature, FeatureId, Graph, Joints, Units};
@@ -208,7 +208,9 @@ impl Product {
         .complete(&mut record, &node, Phase::Placed);
         let record = self.graph.add(&name, &name, record, vec![body]);
         let characteristics =
-            characteristics::add(&mut self.graph, record, &drawn, tables, units, &axes);
+            inspection::add_characteristics(&mut self.graph, record, &drawn, tables, units, &axes)
+                .map_err(|error| errors.push(error))
+                .unwrap_or_default();
         let ids = |indices: Vec<usize>| indices.into_iter().map(|index| drawn[index]).collect();
         let hosts = drawn
             .iter()

@@ -22,6 +22,7 @@ macro_rules! known_classes {
 known_classes!(
     approach,
     assembly,
+    assembly_order,
     characteristic,
     component,
     condition,

@@ -5,9 +5,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use ustr::{UstrMap, ustr};
 
+use super::assembly_order::AssemblyOrder;
 use super::declarations::{ByName, Declarations};
 use super::hierarchy::{self, Hierarchy};
 use super::history::{Aliases, Digests};
+use super::planner_formulas::PlannerFormulas;
 use super::rows::TableLoader;
 use super::section::Section;
 use super::{
@@ -99,7 +101,12 @@ fn check(
             )
         })
         .collect();
+    let planner = PlannerFormulas::check(&vocabulary, &known, &mut checker);
     errors.append(&mut checker.errors);
+    let planner = match planner {
+        Ok(planner) => planner,
+        Err(error) => return Err(Error::of([errors, vec![error]].concat())),
+    };
 
     let mut producers: FxHashMap<_, Vec<_>> = FxHashMap::default();
     for (index, rule) in rules.iter().enumerate() {
@@ -124,6 +131,8 @@ fn check(
         rules,
         goals,
         views,
+        planner,
+        assembly_order: AssemblyOrder::default(),
         samples,
         rows: FxHashMap::default(),
         omissions: Default::default(),
@@ -146,7 +155,10 @@ fn check(
         tables.omissions.insert(table, omissions);
     }
     tables.upgrade_notes = notes;
-    Error::check(errors).map(|()| tables)
+    // A row that could not be read would only cause further errors in the order of assembly.
+    Error::check(errors)?;
+    tables.assembly_order = AssemblyOrder::read(&tables, declarations)?;
+    Ok(tables)
 }
 
 /// Reads `name = "formula"` and `"name(a, b)" = "formula"`.

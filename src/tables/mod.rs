@@ -4,6 +4,7 @@
 //! [`history`]), resolves the classes ([`hierarchy`]), checks every formula into a [`recipe`] and
 //! reads the lookup tables' [`rows`]. All mistakes are gathered and reported together.
 
+mod assembly_order;
 mod attribute;
 mod built_in;
 mod completion;
@@ -15,6 +16,7 @@ mod known;
 mod layer;
 mod load;
 mod mapping;
+mod planner_formulas;
 mod reading;
 mod recipe;
 pub mod release;
@@ -30,11 +32,13 @@ use std::path::{Path, PathBuf};
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
+pub use assembly_order::{AssemblyOrder, ComponentKind, StandardKind};
 pub use built_in::BuiltIn;
 pub use completion::{Objection, Phase};
 pub use goal::{Goal, ROUTING_VIEW, View};
 pub use history::{DIGESTS_FILE, UpgradeNote};
 pub use known::Known;
+pub use planner_formulas::{PlannerFormula, PlannerFormulas};
 pub use reading::Reader;
 pub use recipe::{Action, ClassRecipe, Item, Keys, Pick};
 pub use rows::{Omissions, units_at};
@@ -96,6 +100,8 @@ pub struct Tables {
     pub rules: Vec<Rule>,
     pub goals: Vec<Goal>,
     pub views: Vec<View>,
+    pub planner: PlannerFormulas,
+    pub assembly_order: AssemblyOrder,
     /// Small parts that the rules' examples start from.
     pub samples: IndexMap<String, Node>,
     pub rows: FxHashMap<ClassId, Value>,

@@ -1,192 +1,111 @@
-//! Turning placed parts into components: design features that know their joints.
+//! Turns each insertion into a component: a design feature with the facts that the rules read.
 
 use std::sync::Arc;
 
+use glam::DVec3;
 use indexmap::IndexSet;
 
-use super::Occurrence;
 use super::conditions::conditions;
-use super::disassembly::Rules;
-use super::joints::{Scene, Side, settle};
-use super::layout::{Kind, Layout, ends};
-use super::order::{Entrance, Order};
-use crate::analysis::{AnalysedPart, Fit, Placed};
+use super::fill_attributes;
+use super::joint_facts::JointFacts;
+use super::joint_graph::{JointSide, Role, contact_sides, ends};
+use super::precedence::{Insertion, InsertionOrder};
+use crate::analysis::{Contact, Fit};
 use crate::geometry::tidy_vector;
 use crate::import::part::FaceName;
 use crate::model::{Feature, FeatureId, Value};
-use crate::plan::{Component, Mate, Product, Solid};
-use crate::source::Diagnostic;
-use crate::tables::{Phase, Tables};
+use crate::plan::{Component, Solid};
+use crate::tables::Phase;
 
-/// Enters the parts and then the components, and returns those in an order that works, with their mates.
-pub fn add(
-    product: &mut Product,
-    mut parts: Vec<AnalysedPart>,
-    mut occurrences: Vec<Occurrence>,
+pub struct ComponentBuilder<'a> {
+    facts: &'a JointFacts<'a>,
+    order: &'a InsertionOrder,
+    clashes: Vec<[usize; 2]>,
+    /// The number of assemblies to be made.
     quantity: u32,
-    tables: &Tables,
-    errors: &mut Vec<Diagnostic>,
-) -> (Vec<Component>, Vec<Mate>) {
-    for occurrence in &mut occurrences {
-        settle(&mut occurrence.feature, Phase::Written, tables);
-    }
-    let placed: Vec<_> = occurrences
-        .iter()
-        .map(|occurrence| Placed {
-            shape: &occurrence.shape,
-            placement: occurrence.placement,
-        })
-        .collect();
-    let layout = Layout::new(&placed, occurrences.iter().map(kind_of).collect());
-    note_mates(&layout, &occurrences, &mut parts, &product.name);
-    for (index, part) in parts.into_iter().enumerate() {
-        let count = occurrences
-            .iter()
-            .filter(|occurrence| occurrence.part == Some(index))
-            .count();
-        product.add_part(part, quantity as usize * count, tables, errors);
-    }
-
-    let scene = Scene {
-        product,
-        occurrences: &occurrences,
-        layout: &layout,
-        first: product.graph.next_id(),
-        tables,
-    };
-    let mut tools = IndexSet::from([""]);
-    let tool = |component: usize| {
-        let is_by_hand = layout.kinds[component] == Kind::Washer;
-        tools
-            .insert_full(if is_by_hand {
-                ""
-            } else {
-                occurrences[component].feature.text("standard")
-            })
-            .0
-    };
-    let rules = Rules {
-        layout: &layout,
-        holders: (0..occurrences.len())
-            .map(|component| scene.holder(component))
-            .collect(),
-        tools: (0..occurrences.len()).map(tool).collect(),
-    };
-    let names: Vec<_> = (0..occurrences.len())
-        .map(|component| scene.name(component))
-        .collect();
-    let order = Order::new(&rules, &names);
-    let describer = Describer {
-        scene: &scene,
-        order: &order,
-        clashes: scene.clashes(),
-        quantity,
-    };
-    let (components, mut features): (Vec<_>, Vec<_>) = order
-        .entrances
-        .iter()
-        .map(|entrance| describer.describe(entrance))
-        .unzip();
-    let mates = mated_sides(&layout)
-        .map(|sides| sides.map(|side| (scene.id(side.0), scene.feature_id(side))))
-        .collect();
-    let mut pairs: Vec<_> = mated_sides(&layout)
-        .map(|sides| sides.map(|side| scene.feature_id(side)))
-        .collect();
-    pairs.extend(components.iter().flat_map(|component| {
-        component
-            .joins
-            .iter()
-            .map(|&joined| [component.feature, joined])
-    }));
-
-    features.sort_by_key(|(id, _)| *id);
-    let name = Arc::clone(&product.name);
-    for (_, feature) in features {
-        product.add_drawn(&name, feature);
-    }
-    pairs
-        .into_iter()
-        .for_each(|[a, b]| product.joints.join(a, b));
-    (components, mates)
 }
 
-fn kind_of(occurrence: &Occurrence) -> Kind {
-    let has_bore = occurrence
-        .feature
-        .get("standard")
-        .link()
-        .is_some_and(|row| !row.get("bore").is_none());
-    match (
-        occurrence.part,
-        occurrence.feature.get("fastens").is_true(),
-        has_bore,
-    ) {
-        (Some(_), ..) => Kind::Made,
-        (None, true, true) => Kind::Nut,
-        (None, true, false) => Kind::Screw,
-        (None, false, true) => Kind::Washer,
-        (None, false, false) => Kind::Pin,
+/// A contact or a fit: its two faces, and a point in it.
+struct Joint {
+    faces: [(JointSide, FaceName); 2],
+    at: DVec3,
+}
+
+impl Joint {
+    fn of_fit(fit: &Fit) -> Self {
+        Self {
+            faces: [(fit.shaft, FaceName::Wall), (fit.hole, FaceName::Wall)],
+            at: fit.at,
+        }
     }
-}
 
-fn mated_sides<'a>(layout: &'a Layout<'_>) -> impl Iterator<Item = [Side; 2]> + 'a {
-    let contacts = layout
-        .contacts
-        .iter()
-        .map(|contact| [0, 1].map(|end| (contact.components[end], contact.faces[end].feature)));
-    contacts.chain(layout.fits.iter().map(|fit| [fit.shaft, fit.hole]))
-}
-
-/// Records the paper's concurrent parameters on the parts' own features.
-fn note_mates(
-    layout: &Layout<'_>,
-    occurrences: &[Occurrence],
-    parts: &mut [AnalysedPart],
-    assembly: &str,
-) {
-    for [(component, feature), (mate, mate_feature)] in
-        mated_sides(layout).flat_map(|[a, b]| [[a, b], [b, a]])
-    {
-        let Some(part) = occurrences[component].part else {
-            continue;
-        };
-        let mate_name = occurrences[mate].feature.name();
-        let path = match occurrences[mate].part.map(|part| &parts[part]) {
-            Some(part) => format!(
-                "{}/{}",
-                part.record.name(),
-                part.features[mate_feature].name()
-            ),
-            None => format!("{assembly}/{mate_name}"),
-        };
-        let feature = &mut parts[part].features[feature];
-        for (attribute, name) in [
-            ("mating_features", path.as_str()),
-            ("mating_components", mate_name),
-        ] {
-            if !feature.texts(attribute).any(|known| known == name) {
-                feature.set(
-                    attribute,
-                    feature.texts(attribute).chain([name]).collect::<Value>(),
-                );
-            }
+    fn of_contact(contact: &Contact) -> Self {
+        let sides = contact_sides(contact);
+        Self {
+            faces: [0, 1].map(|end| (sides[end], contact.faces[end].face)),
+            at: contact.at,
         }
     }
 }
 
-struct Describer<'a> {
-    scene: &'a Scene<'a>,
-    order: &'a Order,
-    clashes: Vec<[usize; 2]>,
-    quantity: u32,
-}
+impl<'a> ComponentBuilder<'a> {
+    pub fn new(facts: &'a JointFacts<'a>, order: &'a InsertionOrder, quantity: u32) -> Self {
+        Self {
+            facts,
+            order,
+            clashes: facts.clashes(),
+            quantity,
+        }
+    }
 
-impl Describer<'_> {
+    pub fn build(&self, insertion: &Insertion) -> (Component, Feature) {
+        let facts = self.facts;
+        let occurrence = facts.occurrences.get(insertion.component);
+        let main_joint = self.main_joint(insertion);
+        let fits = if insertion.is_base {
+            Vec::new()
+        } else {
+            let graph = facts.graph;
+            graph.fits_between(&insertion.members, &insertion.partners)
+        };
+
+        let mut feature = occurrence.map_or_else(
+            || self.sub_assembly(insertion),
+            |occurrence| occurrence.feature.clone(),
+        );
+        self.set_joint_facts(&mut feature, insertion, main_joint.as_ref());
+        self.set_order_facts(&mut feature, insertion);
+        self.set_fit_facts(&mut feature, insertion, &fits);
+        fill_attributes(&mut feature, Phase::Placed, facts.tables);
+
+        let main_sides = main_joint.iter().flat_map(|joint| joint.faces);
+        let mut joins: Vec<_> = main_sides
+            .map(|(side, _)| side)
+            .chain(fits.iter().flat_map(|fit| [fit.shaft, fit.hole]))
+            .map(|side| facts.feature_id(side))
+            .collect();
+        joins.sort();
+        joins.dedup();
+        let component = Component {
+            feature: facts.id(insertion.component),
+            hides: self.hidden_features(insertion, &joins),
+            joins,
+            after: insertion.after.iter().map(|&id| facts.id(id)).collect(),
+            within: insertion.within.map(|group| facts.id(group)),
+            solid: occurrence.map(|occurrence| Solid {
+                part: occurrence.part,
+                shape: Arc::clone(&occurrence.shape),
+                placement: occurrence.placement,
+            }),
+        };
+        (component, feature)
+    }
+
+    /// The name of a component or sub-assembly.
     fn name(&self, component: usize) -> &str {
-        match component.checked_sub(self.scene.occurrences.len()) {
-            Some(group) => &self.order.groups[group],
-            None => self.scene.name(component),
+        match component.checked_sub(self.facts.occurrences.len()) {
+            Some(index) => &self.order.sub_assembly_names[index],
+            None => self.facts.name(component),
         }
     }
 
@@ -197,240 +116,127 @@ impl Describer<'_> {
             .collect()
     }
 
-    fn describe(&self, entrance: &Entrance) -> (Component, (FeatureId, Feature)) {
-        let (
-            scene,
-            Entrance {
-                component,
-                members,
-                partners,
-                ..
-            },
-        ) = (self.scene, entrance);
-        let occurrence = scene.occurrences.get(*component);
-        let mut feature = occurrence.map_or_else(
-            || self.sub_assembly(entrance),
-            |occurrence| occurrence.feature.clone(),
-        );
-        let mut joins = self.note_joint(entrance, &mut feature);
-        let fits = if entrance.is_base {
-            Vec::new()
-        } else {
-            scene.fits_between(members, partners)
-        };
-        joins.extend(
-            fits.iter()
-                .flat_map(|fit| [fit.shaft, fit.hole])
-                .map(|side| scene.feature_id(side)),
-        );
-        joins.sort();
-        joins.dedup();
+    fn masses(&self, components: &[usize]) -> impl Iterator<Item = f64> {
+        let occurrences = components.iter().map(|&id| &self.facts.occurrences[id]);
+        occurrences.filter_map(|occurrence| occurrence.feature.number("mass"))
+    }
 
-        // A bought shaft answers for all of its fits; of two made parts, the later one does.
-        let is_bought = |fit: &&Fit| scene.layout.kinds[fit.shaft.0] != Kind::Made;
-        let guides: IndexSet<_> = fits
-            .iter()
-            .copied()
-            .filter(is_bought)
+    fn sub_assembly(&self, insertion: &Insertion) -> Feature {
+        Feature::new(self.facts.tables.known.sub_assembly)
+            .with("name", self.name(insertion.component))
+            .with("components", self.names(insertion.members.iter().copied()))
+            .with("mass", self.masses(&insertion.members).sum::<f64>())
+    }
+
+    /// The joint that carries a component, with the component's own face first. That is the fit
+    /// that holds a bought shaft, or else a flat contact, or else any fit. A joint with a made part
+    /// is preferred, since the rules look up how its face is cut.
+    fn main_joint(&self, insertion: &Insertion) -> Option<Joint> {
+        let (facts, members, partners) = (self.facts, &insertion.members, &insertion.partners);
+        let holding = match members[..] {
+            [only] => facts.holding_fit(only),
+            _ => None,
+        };
+        let holding = holding.filter(|fit| ends(fit).iter().any(|end| partners.contains(end)));
+        let contacts = facts.graph.contacts_between(members, partners);
+        let fits = facts.graph.fits_between(members, partners);
+        let joints = (holding.into_iter().map(Joint::of_fit))
+            .chain(contacts.into_iter().map(Joint::of_contact))
+            .chain(fits.into_iter().map(Joint::of_fit));
+        let own_face_first = |mut joint: Joint| {
+            let [((component, _), _), _] = joint.faces;
+            if !members.contains(&component) {
+                joint.faces.reverse();
+            }
+            joint
+        };
+        let is_with_bought_part = |joint: &Joint| facts.feature(joint.faces[1].0).is_none();
+        joints.map(own_face_first).min_by_key(is_with_bought_part)
+    }
+
+    fn set_joint_facts(&self, feature: &mut Feature, insertion: &Insertion, joint: Option<&Joint>) {
+        let facts = self.facts;
+        let origin = facts.occurrences[insertion.members[0]]
+            .placement
+            .translation;
+        let at = joint.map_or(origin, |joint| joint.at);
+        feature.set("mating_location", tidy_vector(at));
+        let faces = joint.iter().flat_map(|joint| joint.faces);
+        let surfaces = faces.map(|(side, face)| facts.surface_name(side, face));
+        feature.set("mating_surfaces", surfaces.collect::<Value>());
+        let Some([(own, own_face), (mate, _)]) = joint.map(|joint| joint.faces) else {
+            return;
+        };
+        if let FaceName::Side(normal) = own_face {
+            feature.set("side_normals", Value::from_iter([normal]));
+        }
+        feature.set("side", facts.feature(own).cloned());
+        // A bought mate has no features, so the component's own side stands in for it.
+        feature.set("mate", facts.feature(mate).or(facts.feature(own)).cloned());
+    }
+
+    /// Sets the facts that come from the component's place in the order and among its neighbours.
+    fn set_order_facts(&self, feature: &mut Feature, insertion: &Insertion) {
+        let (component, partners) = (insertion.component, &insertion.partners);
+        let is_seated = |&member: &usize| self.facts.graph.contacts_of(member).next().is_some();
+        let dissolved: Value = (self.order.dissolved.iter())
+            .filter(|unit| unit.members.contains(&component))
+            .filter_map(|unit| unit.name.as_deref())
+            .collect();
+        // Each pair that overlaps is reported once, by its second component.
+        let clashes = self.clashes.iter().filter(|pair| pair[1] == component);
+        feature.set("quantity", f64::from(self.quantity));
+        feature.set("carrier_mass", self.masses(partners).reduce(f64::max));
+        feature.set("is_base", insertion.is_base);
+        feature.set("is_trapped", insertion.is_trapped);
+        feature.set("is_seated", insertion.members.iter().any(is_seated));
+        feature.set("within", insertion.within.map(|group| self.name(group)));
+        feature.set("dissolved", dissolved);
+        feature.set("mating_direction", insertion.direction);
+        feature.set("mating_components", self.names(partners.iter().copied()));
+        feature.set("overlaps", self.names(clashes.map(|pair| pair[0])));
+    }
+
+    /// Sets the facts about shafts and holes. `fits` are those that this insertion makes.
+    fn set_fit_facts(&self, feature: &mut Feature, insertion: &Insertion, fits: &[&Fit]) {
+        let (facts, graph) = (self.facts, self.facts.graph);
+        let (component, members) = (insertion.component, &insertion.members);
+        // A sub-assembly has a number, but no role or fits of its own.
+        let role = graph.roles.get(component).copied();
+        let own_fits = || role.into_iter().flat_map(|_| graph.fits_of(component));
+        let has_bought_shaft = |fit: &&Fit| graph.roles[fit.shaft.0] != Role::Made;
+        let made_now = fits.iter().copied();
+        let guides: IndexSet<_> = (made_now.clone().filter(has_bought_shaft))
             .map(|fit| fit.shaft.0)
             .filter(|shaft| !members.contains(shaft))
             .collect();
-        let own_shank = occurrence
-            .into_iter()
-            .flat_map(|_| scene.layout.fits_of(*component))
-            .filter(|fit| is_bought(fit) && fit.shaft.0 == *component);
-        let answered = own_shank.chain(fits.iter().copied().filter(|fit| !is_bought(fit)));
-        // Each pair that overlaps is reported once, by its later member.
-        let overlaps = self
-            .clashes
-            .iter()
-            .filter(|pair| pair[1] == *component)
-            .map(|pair| pair[0]);
-        let dissolved = self
-            .order
-            .dissolved
-            .iter()
-            .filter(|unit| unit.members.contains(component));
-        let mut feature = feature
-            .with("quantity", f64::from(self.quantity))
-            .with(
-                "carrier_mass",
-                partners
-                    .iter()
-                    .filter_map(|&partner| scene.occurrences.get(partner)?.feature.number("mass"))
-                    .reduce(f64::max),
-            )
-            .with("is_base", entrance.is_base)
-            .with("is_trapped", entrance.is_trapped)
-            .with(
-                "is_seated",
-                members
-                    .iter()
-                    .any(|&member| scene.layout.contacts_of(member).next().is_some()),
-            )
-            .with("within", entrance.within.map(|group| self.name(group)))
-            .with(
-                "dissolved",
-                dissolved
-                    .filter_map(|unit| unit.name.as_deref())
-                    .collect::<Value>(),
-            )
-            .with("mating_direction", entrance.direction)
-            .with("mating_components", self.names(partners.iter().copied()))
-            .with("overlaps", self.names(overlaps))
-            .with("guides", self.names(guides))
-            .with(
-                "engagements",
-                answered
-                    .map(|fit| scene.engagement(fit, members))
-                    .collect::<Value>(),
-            )
-            .with(
-                "entered",
-                fits.iter()
-                    .map(|fit| scene.engagement(fit, members))
-                    .collect::<Value>(),
-            )
-            .with(
-                "conditions",
-                (!entrance.is_base)
-                    .then(|| conditions(scene, entrance))
-                    .flatten(),
-            );
-        if occurrence.is_some() && scene.layout.kinds[*component] == Kind::Nut {
-            let shaft = scene
-                .layout
-                .fits_of(*component)
-                .next()
-                .map(|fit| &scene.occurrences[fit.shaft.0]);
-            feature.set(
-                "screw",
-                shaft
-                    .filter(|shaft| shaft.part.is_none())
-                    .map(|screw| screw.feature.clone()),
-            );
+        // Each fit is checked once: with its bought shaft, or else with the later of its two parts.
+        let checked = own_fits()
+            .filter(|fit| has_bought_shaft(fit) && fit.shaft.0 == component)
+            .chain(made_now.clone().filter(|fit| !has_bought_shaft(fit)));
+        let engagement = |fit: &Fit| facts.engagement(fit, members);
+        feature.set("guides", self.names(guides));
+        feature.set("engagements", checked.map(engagement).collect::<Value>());
+        feature.set("entered", made_now.map(engagement).collect::<Value>());
+        let conditions = (!insertion.is_base).then(|| conditions(facts, insertion));
+        feature.set("conditions", conditions.flatten());
+        if role == Some(Role::Nut) {
+            let shaft = own_fits().next().map(|fit| &facts.occurrences[fit.shaft.0]);
+            let screw = shaft.filter(|shaft| shaft.part.is_none());
+            feature.set("screw", screw.map(|screw| screw.feature.clone()));
         }
-        settle(&mut feature, Phase::Placed, scene.tables);
-
-        let mut hides = if entrance.is_base {
-            Vec::new()
-        } else {
-            [
-                scene.covered(members, partners),
-                scene.covered(partners, members),
-                joins.clone(),
-            ]
-            .concat()
-        };
-        hides.retain(|&id| id < scene.first);
-        let id = scene.id(*component);
-        let solid = occurrence.map(|occurrence| Solid {
-            part: occurrence.part,
-            shape: Arc::clone(&occurrence.shape),
-            placement: occurrence.placement,
-        });
-        let after = entrance
-            .after
-            .iter()
-            .map(|&earlier| scene.id(earlier))
-            .collect();
-        (
-            Component {
-                feature: id,
-                joins,
-                hides,
-                after,
-                within: entrance.within.map(|group| scene.id(group)),
-                solid,
-            },
-            (id, feature),
-        )
     }
 
-    fn sub_assembly(&self, entrance: &Entrance) -> Feature {
-        let masses = entrance
-            .members
-            .iter()
-            .filter_map(|&member| self.scene.occurrences[member].feature.number("mass"));
-        Feature::new(self.scene.tables.known.sub_assembly)
-            .with("name", self.name(entrance.component))
-            .with("components", self.names(entrance.members.iter().copied()))
-            .with("mass", masses.sum::<f64>())
-    }
-
-    /// Sets the facts of the joint that carries a component, and returns its two sides.
-    fn note_joint(&self, entrance: &Entrance, feature: &mut Feature) -> Vec<FeatureId> {
-        let (
-            scene,
-            Entrance {
-                members, partners, ..
-            },
-        ) = (self.scene, entrance);
-        let as_joint = |fit: &Fit| {
-            (
-                [(fit.shaft, FaceName::Wall), (fit.hole, FaceName::Wall)],
-                fit.at,
-            )
-        };
-        let seats = scene
-            .contacts_between(members, partners)
-            .into_iter()
-            .map(|contact| {
-                (
-                    [0, 1].map(|end| {
-                        (
-                            (contact.components[end], contact.faces[end].feature),
-                            contact.faces[end].face,
-                        )
-                    }),
-                    contact.at,
-                )
-            });
-        let holding = members
-            .first()
-            .filter(|_| members.len() == 1)
-            .and_then(|&only| scene.holding_fit(only));
-        let holding = holding.filter(|fit| ends(fit).iter().any(|end| partners.contains(end)));
-        let mut joints: Vec<_> = holding
-            .into_iter()
-            .map(as_joint)
-            .chain(seats)
-            .chain(
-                scene
-                    .fits_between(members, partners)
-                    .into_iter()
-                    .map(as_joint),
-            )
-            .collect();
-        for (sides, _) in joints
-            .iter_mut()
-            .filter(|(sides, _)| !members.contains(&sides[0].0.0))
-        {
-            sides.reverse();
-        }
-        let with_made_part = joints
-            .iter()
-            .find(|([_, (mate, _)], _)| scene.feature(*mate).is_some());
-        let Some(&(sides @ [(own, face), (mate, _)], at)) = with_made_part.or(joints.first())
-        else {
-            feature.set(
-                "mating_location",
-                tidy_vector(scene.occurrences[members[0]].placement.translation),
-            );
-            feature.set("mating_surfaces", Value::from_iter(None::<Value>));
+    /// The parts' features that no gauge can reach after this insertion: those that it joins, and
+    /// those that it covers.
+    fn hidden_features(&self, insertion: &Insertion, joins: &[FeatureId]) -> Vec<FeatureId> {
+        if insertion.is_base {
             return Vec::new();
-        };
-        feature.set("mating_location", tidy_vector(at));
-        feature.set(
-            "mating_surfaces",
-            Value::from_iter(sides.map(|(side, face)| scene.surface(side, face))),
-        );
-        if let FaceName::Side(normal) = face {
-            feature.set("side_normals", Value::from_iter([normal]));
         }
-        // The side that a bought part mates with is still a made one.
-        feature.set("side", scene.feature(own).cloned());
-        feature.set("mate", scene.feature(mate).or(scene.feature(own)).cloned());
-        sides.map(|(side, _)| scene.feature_id(side)).into()
+        let (facts, members, partners) = (self.facts, &insertion.members, &insertion.partners);
+        let mut hidden = facts.covered_features(members, partners);
+        hidden.extend(facts.covered_features(partners, members));
+        hidden.extend(joins.iter().filter(|&&id| id < facts.first_id));
+        hidden
     }
 }

@@ -1,123 +1,110 @@
-//! What must hold as a component goes in: spatial relations, nested in `and` and `or`.
+//! Describes what must hold as a component goes in: spatial relations, nested in `and` and `or`.
 
 use indexmap::IndexSet;
 
-use super::joints::Scene;
-use super::order::Entrance;
-use crate::analysis::Fit;
+use super::joint_facts::JointFacts;
+use super::joint_graph::contact_sides;
+use super::precedence::Insertion;
+use crate::analysis::{Contact, Fit};
 use crate::geometry::SEATED;
 use crate::import::part::FaceName;
 use crate::model::{Feature, Value};
 
+/// The name of a relation, and the two surfaces that it is between.
 type Relation = (&'static str, [String; 2]);
 
-pub fn conditions(scene: &Scene<'_>, entrance: &Entrance) -> Option<Feature> {
-    let Entrance {
-        members, partners, ..
-    } = entrance;
-    let wall = |side| scene.surface(side, FaceName::Wall);
-    let fits = scene.fits_between(members, partners);
+/// A feature of the class `condition`, unless the insertion makes no joint.
+pub fn conditions(facts: &JointFacts<'_>, insertion: &Insertion) -> Option<Feature> {
+    let (graph, members, partners) = (facts.graph, &insertion.members, &insertion.partners);
+    let wall = |side| facts.surface_name(side, FaceName::Wall);
+    let fits = graph.fits_between(members, partners);
     let entering = fits.iter().map(|fit| {
-        (
-            if goes_through(scene, fit) {
-                "through"
-            } else {
-                "inside"
-            },
-            [wall(fit.shaft), wall(fit.hole)],
-        )
+        let relation = if goes_through(facts, fit) {
+            "through"
+        } else {
+            "inside"
+        };
+        (relation, [wall(fit.shaft), wall(fit.hole)])
     });
-    let touching = scene
-        .contacts_between(members, partners)
-        .into_iter()
-        .map(|contact| {
-            let own = usize::from(!members.contains(&contact.components[0]));
-            (
-                "adjacent",
-                [own, 1 - own].map(|end| {
-                    scene.surface(
-                        (contact.components[end], contact.faces[end].feature),
-                        contact.faces[end].face,
-                    )
-                }),
-            )
-        });
-    // Holes that a later shaft goes through.
-    let awaited = members
+    let adjacent = |contact: &Contact| {
+        let own = usize::from(!members.contains(&contact.components[0]));
+        let name =
+            |end: usize| facts.surface_name(contact_sides(contact)[end], contact.faces[end].face);
+        ("adjacent", [own, 1 - own].map(name))
+    };
+    let contacts = graph.contacts_between(members, partners);
+    let touching = contacts.into_iter().map(adjacent);
+    // Holes that a later shaft goes through must line up with the partners' holes for that shaft.
+    let later_fits = members
         .iter()
-        .flat_map(|&member| scene.layout.fits_of(member))
+        .flat_map(|&member| graph.fits_of(member))
         .filter(|fit| !members.contains(&fit.shaft.0) && !partners.contains(&fit.shaft.0));
-    let aligned = awaited.flat_map(|own| {
-        let theirs = scene
-            .layout
+    let aligned = later_fits.flat_map(|own| {
+        let theirs = graph
             .fits_of(own.shaft.0)
             .filter(|fit| fit.shaft == own.shaft && partners.contains(&fit.hole.0));
         theirs.map(|fit| ("aligned", [wall(own.hole), wall(fit.hole)]))
     });
-    let (mut all, mut aligned) = (
-        leaves(scene, entering.chain(touching)),
-        leaves(scene, aligned),
-    );
-    // A fit leaves one turn free at most, and any one pair of holes settles that.
+    let mut all = simple_conditions(facts, entering.chain(touching));
+    let mut aligned = simple_conditions(facts, aligned);
+    // A fit leaves the component free only to turn, so aligning any one pair of holes aligns them
+    // all. Without a fit, every pair must be aligned.
     if fits.is_empty() {
         all.append(&mut aligned);
     }
-    all.extend(joined(scene, "or", aligned));
-    joined(scene, "and", all)
+    all.extend(combine(facts, "or", aligned));
+    combine(facts, "and", all)
 }
 
-fn leaves(scene: &Scene<'_>, relations: impl Iterator<Item = Relation>) -> Vec<Feature> {
-    let leaf = |(relation, [first, second]): Relation| {
+/// One condition for each distinct relation.
+fn simple_conditions(
+    facts: &JointFacts<'_>,
+    relations: impl Iterator<Item = Relation>,
+) -> Vec<Feature> {
+    let condition = |(relation, [first, second]): Relation| {
         let words = match relation {
             "adjacent" => "against",
             "aligned" => "in line with",
             other => other,
         };
-        Feature::new(scene.tables.known.condition)
+        Feature::new(facts.tables.known.condition)
             .with("relation", relation)
             .with("label", format!("{first} {words} {second}"))
             .with("between", Value::from_iter([first, second]))
     };
-    relations
-        .collect::<IndexSet<_>>()
-        .into_iter()
-        .map(leaf)
-        .collect()
+    let distinct: IndexSet<_> = relations.collect();
+    distinct.into_iter().map(condition).collect()
 }
 
-fn joined(scene: &Scene<'_>, relation: &str, mut parts: Vec<Feature>) -> Option<Feature> {
-    if parts.len() < 2 {
-        return parts.pop();
+/// Joins conditions with `and` or `or`. A single condition stays as it is.
+fn combine(facts: &JointFacts<'_>, relation: &str, mut operands: Vec<Feature>) -> Option<Feature> {
+    if operands.len() < 2 {
+        return operands.pop();
     }
-    let said = |part: &Feature| {
-        if part.get("of").is_none() {
-            part.label().to_owned()
+    let bracketed = |operand: &Feature| {
+        if operand.get("of").is_none() {
+            operand.label().to_owned()
         } else {
-            format!("({})", part.label())
+            format!("({})", operand.label())
         }
     };
-    let label = parts
-        .iter()
-        .map(said)
-        .collect::<Vec<_>>()
-        .join(&format!(" {relation} "));
+    let labels: Vec<_> = operands.iter().map(bracketed).collect();
     Some(
-        Feature::new(scene.tables.known.condition)
+        Feature::new(facts.tables.known.condition)
             .with("relation", relation)
-            .with("label", label)
-            .with("of", Value::from_iter(parts)),
+            .with("label", labels.join(&format!(" {relation} ")))
+            .with("of", Value::from_iter(operands)),
     )
 }
 
-fn goes_through(scene: &Scene<'_>, fit: &Fit) -> bool {
-    let facts = scene.layout.placed[fit.hole.0].shape.facts(fit.hole.1);
-    let goes_on = || {
-        scene
-            .layout
-            .fits_of(fit.shaft.0)
-            .any(|next| next.shaft == fit.shaft && next.start > fit.start + fit.length - SEATED)
+/// Whether the shaft of a fit comes out at the far end of its hole.
+fn goes_through(facts: &JointFacts<'_>, fit: &Fit) -> bool {
+    let hole = facts.graph.placed[fit.hole.0].shape.facts(fit.hole.1);
+    let enters_next_hole = || {
+        let mut fits = facts.graph.fits_of(fit.shaft.0);
+        fits.any(|next| next.shaft == fit.shaft && next.start > fit.start + fit.length - SEATED)
     };
-    facts.exit.is_some()
+    hole.exit.is_some()
         && fit.recessed < fit.length - SEATED
-        && (fit.length > facts.depth - SEATED || goes_on())
+        && (fit.length > hole.depth - SEATED || enters_next_hole())
 }

@@ -1,4 +1,8 @@
-//! Ordering the assembly steps, for the fewest turns and tool changes.
+//! Assembly sequencing: puts the derived assembly steps in order, for the least time spent on turning
+//! the assembly and changing tools.
+//!
+//! It uses the machining sequencer. The workbench is its only machine, and each combination of
+//! direction and sub-assembly is a setup. The order always respects the components' precedence.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -8,7 +12,8 @@ use crate::reason::to_cost;
 use crate::sequence::{Budget, Machine, Mode, Problem, QUICK_WORK, Step, Task, solve};
 use crate::tables::Tables;
 
-/// Numbers the assembly steps among `members` that have no number yet.
+/// Orders the assembly steps among `members` that have no number yet, and sets their `step`, `stage`
+/// and `after`.
 pub fn order(plan: &mut Plan, members: &[FeatureId], tables: &Tables) {
     let is_new_step = |id: &FeatureId| {
         tables
@@ -46,6 +51,7 @@ pub fn order(plan: &mut Plan, members: &[FeatureId], tables: &Tables) {
         (0..steps.len()).filter(|&other| precedes(other)).collect()
     };
     let after: Vec<_> = steps.iter().enumerate().map(waits_for).collect();
+    // Steps that agree in these attributes get the same number.
     let number_of = |names: &[&str], step: FeatureId| {
         let is_alike = |&other: &FeatureId| {
             names.iter().all(|&name| {
@@ -74,17 +80,17 @@ pub fn order(plan: &mut Plan, members: &[FeatureId], tables: &Tables) {
         }
     };
     let minutes = |name| to_cost(plan.feature(first).number(name).unwrap_or_default());
-    let bench = Machine {
+    let workbench = Machine {
         arrival: 0,
         setup: minutes("turn_time"),
         tool_change: minutes("change_time"),
     };
     let problem = Problem {
-        machines: vec![bench],
+        machines: vec![workbench],
         tasks: steps.iter().enumerate().map(task).collect(),
         together: Vec::new(),
     };
-    // The components are listed in an order that works, so there is always that one.
+    // The components are already listed in a valid order, which serves if the sequencer finds none.
     let order = match solve(
         &problem,
         &Budget {
@@ -121,6 +127,7 @@ pub fn order(plan: &mut Plan, members: &[FeatureId], tables: &Tables) {
             .joins
             .iter()
             .for_each(|&joined| graph.add_subject(steps[index], joined));
+        // The first step that hides a feature is the deadline for inspecting it.
         for &feature in component
             .hides
             .iter()

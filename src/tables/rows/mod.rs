@@ -85,6 +85,12 @@ impl<'a> TableLoader<'a> {
         )
     }
 
+    /// The rows as their files have them, for an error that points at one.
+    pub fn written(&mut self, table: ClassId) -> Vec<Node> {
+        let records = self.records(table, self.layers(table));
+        records.written.into_iter().map(|row| row.cells).collect()
+    }
+
     fn layers(&self, table: ClassId) -> &'a [RowLayer] {
         let name = self.tables.classes[table].name.as_str();
         self.declarations.rows.get(name).map_or(&[], Vec::as_slice)

@@ -10,19 +10,25 @@ use std::path::{Path, PathBuf};
 
 /// The two searches, the modules that they compute with, and the cache's own keys and format.
 /// The planner and the geometry only supply the inputs, which are hashed into every key.
-const SEARCH_MODULES: [&str; 8] = [
+const SEARCH_MODULES: [&str; 9] = [
     "source/diagnostic.rs",
     "quantity",
     "model",
     "language",
     "tables",
+    "tables/history/aliases.rs",
     "reason",
     "sequence",
     "store/cache",
 ];
 
-/// The parts of those modules that no search runs.
-const UNRELATED: [&str; 4] = [
+/// The parts of those modules that no search runs. Most only decide which rules and rows are
+/// loaded, and those are hashed into every key too.
+const UNRELATED: [&str; 8] = [
+    "tables/built_in.rs",
+    "tables/history",
+    "tables/layer.rs",
+    "tables/rows",
     "tables/mapping",
     "tables/release",
     "tables/schema.rs",

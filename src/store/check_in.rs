@@ -216,72 +216,9 @@ impl Repository {
                 .filter(|revision| revision.is_changed)
                 .map(|revision| revision.key.clone()),
         );
-        // A sub-assembly gets its own plan further down, and an unchanged part keeps its own plan
-        // if it has one.
-        let has_this_plan = |(item, revision): &(&String, &ResolvedRevision)| {
-            revision.takes_new_plan
-                && !log.written.contains(&revision.key)
-                && (**item == name
-                    || (unstored.plan.product.part(item).is_some()
-                        && (revision.is_changed || !revision.has_own_plan)))
-        };
-        let mut is_replanned = false;
-        let receivers: Vec<_> = unstored
-            .resolved
-            .iter()
-            .filter(has_this_plan)
-            .map(|(item, _)| item.clone())
-            .collect();
-        if !receivers.is_empty() {
-            let id = self.store_derived(&mut unstored, request)?;
-            let mut members: Vec<_> = unstored
-                .resolved
-                .iter()
-                .filter(|(item, _)| **item != name)
-                .map(|(_, revision)| revision.key.clone())
-                .collect();
-            members.sort();
-            for item in receivers {
-                let revision = &unstored.resolved[&item];
-                log.written.insert(revision.key.clone());
-                if self.plan_of(&revision.key)? != Some(id)
-                    || (item == name && self.planned_with(&revision.key)? != members)
-                {
-                    self.attach(&item, revision, id, unstored.full())?;
-                    if revision.has_own_plan && item != name {
-                        self.remarks.push(format!(
-                            "{item} has changed, and now has the lot and the tables of {name}"
-                        ));
-                    }
-                    is_replanned |= item == name;
-                }
-            }
-        }
-        let own = unstored
-            .plan
-            .product
-            .items
-            .last()
-            .cloned()
-            .into_iter()
-            .flat_map(|item| item.usages);
-        for (index, used) in own
-            .flat_map(|usage| usage.options.into_iter().enumerate())
-            .filter(|_| request.members.is_empty())
-        {
-            let needs_a_plan = (index > 0 || unstored.plan.product.part(&used.name).is_none())
-                && !log.derived.contains(&used.name);
-            if let Some(origin) = used.origin.filter(|_| needs_a_plan) {
-                self.check_in(
-                    &DeriveRequest {
-                        origin,
-                        alias: None,
-                        parent: None,
-                        ..request.clone()
-                    },
-                    log,
-                )?;
-            }
+        let is_replanned = self.store_and_attach(&mut unstored, request, log)?;
+        if request.members.is_empty() {
+            self.check_in_unplanned_items(&unstored.plan.product, request, log)?;
         }
         if is_replanned {
             self.draft_bill(&unstored)?;
@@ -302,5 +239,83 @@ impl Repository {
             kept,
             derived,
         })
+    }
+
+    /// Stores the plan for each revision that takes it. Returns whether the product's own plan is new.
+    fn store_and_attach(
+        &mut self,
+        unstored: &mut Unstored,
+        request: &DeriveRequest<'_>,
+        log: &mut CheckInLog,
+    ) -> Outcome<bool> {
+        let name = unstored.plan.product.name.to_string();
+        // A sub-assembly gets its own plan separately, and an unchanged part keeps its own plan
+        // if it has one.
+        let has_this_plan = |(item, revision): &(&String, &ResolvedRevision)| {
+            revision.takes_new_plan
+                && !log.written.contains(&revision.key)
+                && (**item == name
+                    || (unstored.plan.product.part(item).is_some()
+                        && (revision.is_changed || !revision.has_own_plan)))
+        };
+        let mut is_replanned = false;
+        let receivers: Vec<_> = unstored
+            .resolved
+            .iter()
+            .filter(has_this_plan)
+            .map(|(item, _)| item.clone())
+            .collect();
+        if receivers.is_empty() {
+            return Ok(false);
+        }
+
+        let id = self.store_derived(unstored, request)?;
+        let mut members: Vec<_> = unstored
+            .resolved
+            .iter()
+            .filter(|(item, _)| **item != name)
+            .map(|(_, revision)| revision.key.clone())
+            .collect();
+        members.sort();
+        for item in receivers {
+            let revision = &unstored.resolved[&item];
+            log.written.insert(revision.key.clone());
+            if self.plan_of(&revision.key)? != Some(id)
+                || (item == name && self.planned_with(&revision.key)? != members)
+            {
+                self.attach(&item, revision, id, unstored.full())?;
+                if revision.has_own_plan && item != name {
+                    self.remarks.push(format!(
+                        "{item} has changed, and now has the lot and the tables of {name}"
+                    ));
+                }
+                is_replanned |= item == name;
+            }
+        }
+        Ok(is_replanned)
+    }
+
+    /// Checks in the sub-assemblies and the alternative parts, which the product's plan does not cover.
+    fn check_in_unplanned_items(
+        &mut self,
+        product: &Product,
+        request: &DeriveRequest<'_>,
+        log: &mut CheckInLog,
+    ) -> Outcome<()> {
+        let usages = product.items.last().into_iter().flat_map(|own| &own.usages);
+        for (index, used) in usages.flat_map(|usage| usage.options.iter().enumerate()) {
+            let needs_a_plan = (index > 0 || product.part(&used.name).is_none())
+                && !log.derived.contains(&used.name);
+            if let Some(origin) = used.origin.clone().filter(|_| needs_a_plan) {
+                let request = DeriveRequest {
+                    origin,
+                    alias: None,
+                    parent: None,
+                    ..request.clone()
+                };
+                self.check_in(&request, log)?;
+            }
+        }
+        Ok(())
     }
 }

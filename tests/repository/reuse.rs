@@ -32,7 +32,7 @@ fn asking_again_derives_nothing_and_another_view_only_that() {
         all.0["features"],
         office.fresh("pockets.toml").0["features"]
     );
-    // A view that is on file stays there, and stays current.
+    // A stored view stays stored, and is kept up to date.
     office
         .edit("pockets.toml", "length = 24", "length = 22")
         .derive("pockets.toml --view manufacturing");

@@ -18,7 +18,7 @@ fn decoded(bytes: &[u8]) -> Option<Arc<Source>> {
     Source::decoded("fuzz".to_owned(), bytes).ok()
 }
 
-/// Showing a message can fail too.
+/// Renders the errors, since that could panic too.
 fn show(errors: Vec<Diagnostic>) {
     std::hint::black_box(Error::of(errors).to_string());
 }

@@ -10,7 +10,8 @@ use crate::sequence::{Budget, Cost, Progress};
 
 /// A search that ends sooner shows nothing.
 const QUIET_START: Duration = Duration::from_millis(500);
-/// One interrupt can arrive twice, by way of the process group.
+/// One interrupt can arrive twice through the process group, so a second one within this time is
+/// ignored.
 const GRACE: Duration = Duration::from_millis(500);
 const INTERRUPTED_STATUS: i32 = 130;
 
@@ -23,7 +24,7 @@ pub fn watched<T>(
     to_money: impl Fn(Cost) -> f64 + Sync,
     search: impl FnOnce(Budget<'_>) -> T,
 ) -> T {
-    // Without a handler Ctrl-C just ends the process, which is no reason not to search.
+    // If the handler cannot be set, Ctrl-C ends the process, and the search can still run.
     ctrlc::set_handler(|| {
         STOP.store(true, Ordering::Relaxed);
         if FIRST_INTERRUPT.get_or_init(Instant::now).elapsed() > GRACE {

@@ -121,7 +121,7 @@ impl Builtin {
             .map_or("", |(_, usage)| usage)
     }
 
-    /// The checker has seen to the number and types of `arguments`.
+    /// The checker has made sure of the number and types of `arguments`.
     pub fn apply(self, arguments: &[Value], units: Units) -> Result<Value, Fault> {
         let missing = || Fault::Missing(format!("an argument of `{}`", self.usage()));
         let argument = |index: usize| arguments.get(index).unwrap_or(&Value::None);
@@ -142,7 +142,8 @@ impl Builtin {
             });
             spread.filter_map(Value::number)
         };
-        // The nudge keeps 3.0000000001 passes from becoming 4.
+        // The small allowance keeps a rounding error, as in 3.0000000001, from being rounded up to
+        // 4.
         let to_step = |round: fn(f64) -> f64, nudge: f64| {
             let step = if arguments.len() == 2 {
                 number(1)?

@@ -1,4 +1,4 @@
-//! What formulas can name, and the checker that holds them to it.
+//! The names that formulas can use, and the checker of their types and dimensions.
 
 use std::sync::Arc;
 

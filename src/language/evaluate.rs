@@ -54,14 +54,14 @@ impl fmt::Display for Fault {
 
 /// How near a condition came to holding.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Miss {
+pub struct NearMiss {
     /// How many of its leading `and` clauses hold.
     pub held: usize,
     /// How far apart the sides of the failing comparison are; zero if it is not numeric.
     pub gap: f64,
 }
 
-impl Miss {
+impl NearMiss {
     pub fn is_nearer_than(self, other: Self) -> bool {
         (self.held, -self.gap) > (other.held, -other.gap)
     }
@@ -77,7 +77,8 @@ impl Formula {
         Evaluation::new(context, locals).holds(&self.term)
     }
 
-    /// The same for a search, where a clause that lacks a value is false and the others still count.
+    /// Like [`Self::holds`], but a clause that lacks a value is false, and the other clauses still
+    /// count.
     pub fn selects(&self, context: Context<'_>, locals: &Attributes) -> Result<bool, Fault> {
         Evaluation::new(context, locals).selects(&self.term)
     }
@@ -105,8 +106,9 @@ impl Formula {
         let (Term::Table(_), Some(filter), Some(memo)) = (&self.term, filter, context.memo) else {
             return Ok(rows);
         };
-        memo.recall(filter, Vec::new(), || {
-            // A row on which the clause fails stays in, for the whole condition to report.
+        memo.get_or(filter, Vec::new(), || {
+            // A row on which the clause faults is kept, so that the whole condition reports the
+            // fault.
             let may_pass = |row: &&Value| {
                 Evaluation::new(context, &Attributes::from_iter([(name, Value::clone(row))]))
                     .holds(filter)
@@ -117,7 +119,7 @@ impl Formula {
     }
 
     /// The text of the `and` clause at which a condition missed.
-    pub fn clause(&self, miss: Miss) -> &str {
+    pub fn clause(&self, miss: NearMiss) -> &str {
         let is_open = |text: &str| {
             text.matches(['(', '[']).count() > text.matches([')', ']']).count()
                 || text.matches('\'').count() % 2 == 1
@@ -144,8 +146,8 @@ impl Formula {
         }
     }
 
-    pub fn miss(&self, context: Context<'_>, locals: &Attributes) -> Miss {
-        let mut miss = Miss::default();
+    pub fn miss(&self, context: Context<'_>, locals: &Attributes) -> NearMiss {
+        let mut miss = NearMiss::default();
         Evaluation::new(context, locals).measure(&self.term, &mut miss);
         miss
     }
@@ -277,7 +279,7 @@ impl<'a> Evaluation<'a> {
     }
 
     fn holds(&mut self, term: &Term) -> Result<bool, Fault> {
-        // Picks test these on every row, so they skip the making of values.
+        // Picks test these forms on every row, so they are evaluated without building a value.
         match term {
             Term::Binary(Binary::And, sides) => {
                 Ok(self.holds(&sides[0])? && self.holds(&sides[1])?)
@@ -372,7 +374,7 @@ impl<'a> Evaluation<'a> {
         let filter = condition
             .leading_filter(&|term| matches!(term, Term::Variable(position) if *position == own));
         if let (Term::Table(_), Some(filter), Some(memo)) = (list, filter, self.context.memo) {
-            elements = memo.recall(filter, Vec::new(), || {
+            elements = memo.get_or(filter, Vec::new(), || {
                 self.collect(&Term::Variable(own), &elements, filter)
             })?;
         }
@@ -396,7 +398,8 @@ impl<'a> Evaluation<'a> {
     fn call(&mut self, formula: &Formula, arguments: &[Term]) -> Result<Value, Fault> {
         self.spend()?;
         let arguments = self.values(arguments)?;
-        // Comparing features would cost more than it saves.
+        // Calls with features as arguments are not memoised, because comparing those costs more
+        // than it saves.
         let is_plain = |value: &Value| {
             value
                 .items()
@@ -409,7 +412,7 @@ impl<'a> Evaluation<'a> {
             .memo
             .filter(|_| formula.scans && arguments.iter().all(is_plain))
         {
-            Some(memo) => memo.recall(&formula.term, arguments.clone(), || {
+            Some(memo) => memo.get_or(&formula.term, arguments.clone(), || {
                 self.enter(formula, arguments)
             }),
             None => self.enter(formula, arguments),
@@ -436,7 +439,7 @@ impl<'a> Evaluation<'a> {
     }
 
     /// Counts the leading clauses that hold and measures the first that does not.
-    fn measure(&mut self, term: &Term, miss: &mut Miss) -> bool {
+    fn measure(&mut self, term: &Term, miss: &mut NearMiss) -> bool {
         let sides: &[Term] = match term {
             Term::Binary(Binary::And, sides) => {
                 return sides.iter().all(|side| self.measure(side, miss));
@@ -464,7 +467,8 @@ fn missing(term: &Term) -> Fault {
     })
 }
 
-/// Only a field of a foreign record, whose type no check can know, gets this far.
+/// The fault for text in arithmetic. Only a foreign record's field can cause it, because no check
+/// knows its type.
 fn not_a_number(text: &str) -> Fault {
     Fault::Undefined(format!(
         "`{text}` is text; read it with `to_number` or `to_length`"

@@ -1,4 +1,5 @@
-//! All that some formulas could read, found without running them.
+//! Static analysis of which attributes, tables and rows some formulas could read. The derivation
+//! cache uses it to tell which changes matter.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
@@ -11,27 +12,27 @@ use super::syntax::Binary;
 use super::term::{Formula, Term};
 use crate::model::{ClassId, Feature, Value};
 
-/// Columns, each with a value. A row that has none of these values is passed over unread.
+/// Columns, each with a value. A row that has none of these values cannot meet the condition.
 type Selector = Vec<(Ustr, Value)>;
 
 #[derive(Default)]
 pub struct Footprint {
-    /// Of the formulas, of the named ones that they call, and of all constants.
+    /// The text of the formulas, of the named formulas that they call, and of all constants.
     pub texts: Vec<Arc<str>>,
     /// The attributes read of any feature but `part`, `stock` and `material`.
     pub fields: BTreeSet<Ustr>,
-    /// Those of the three, each with what is read of it; `None` stands for any of `fields`.
+    /// Which of those three are read, each with the attribute. `None` stands for any of `fields`.
     pub globals: BTreeSet<(Ustr, Option<Ustr>)>,
     /// The classes that `derived` looks for.
     pub derived: BTreeSet<ClassId>,
     scans: BTreeMap<ClassId, Option<Selector>>,
-    calls: FxHashSet<(usize, Vec<Known>)>,
+    calls: FxHashSet<(usize, Vec<Binding>)>,
 }
 
 /// What is known of a variable.
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Known {
-    Nothing,
+enum Binding {
+    Unknown,
     Constant(Value),
     Global(Ustr),
     /// The row being tested.
@@ -82,8 +83,8 @@ impl Footprint {
             .map(|(known, more)| [known, more].concat());
     }
 
-    fn walk(&mut self, term: &Term, variables: &[Known]) {
-        if let Known::Global(name) = known(term, variables, None) {
+    fn walk(&mut self, term: &Term, variables: &[Binding]) {
+        if let Binding::Global(name) = binding(term, variables, None) {
             self.globals.insert((name, None));
         }
         let inner: &[Term] = match term {
@@ -92,7 +93,7 @@ impl Footprint {
             Term::Local(_) | Term::Global(_) | Term::Variable(_) => &[],
             &Term::Table(table) => return self.scan(table, None),
             Term::Field(owner, field) => {
-                if let Known::Global(name) = known(owner, variables, None) {
+                if let Binding::Global(name) = binding(owner, variables, None) {
                     self.globals.insert((name, Some(*field)));
                     return;
                 }
@@ -125,16 +126,17 @@ impl Footprint {
         inner.iter().for_each(|term| self.walk(term, variables));
     }
 
-    /// In `any`, an item that is false counts as little as one that is left out.
+    /// Inside `any`, a row whose item is false matters as little as one that the condition leaves
+    /// out.
     fn comprehension(
         &mut self,
         [item, list, condition]: &[Term; 3],
         is_any: bool,
-        variables: &[Known],
+        variables: &[Binding],
     ) {
         let with = |last| [variables, &[last]].concat();
         if let Term::Table(table) = *list {
-            let selected = |test| selector(test, &with(Known::Row), None);
+            let selected = |test| selector(test, &with(Binding::Row), None);
             self.scan(
                 table,
                 selected(condition).or_else(|| selected(item).filter(|_| is_any)),
@@ -142,19 +144,19 @@ impl Footprint {
         } else {
             self.walk(list, variables);
         }
-        self.walk(item, &with(Known::Nothing));
-        self.walk(condition, &with(Known::Nothing));
+        self.walk(item, &with(Binding::Unknown));
+        self.walk(condition, &with(Binding::Unknown));
     }
 
-    fn call(&mut self, formula: &Arc<Formula>, arguments: &[Term], variables: &[Known]) {
+    fn call(&mut self, formula: &Arc<Formula>, arguments: &[Term], variables: &[Binding]) {
         let passed: Vec<_> = arguments
             .iter()
-            .map(|argument| known(argument, variables, None))
+            .map(|argument| binding(argument, variables, None))
             .collect();
         for (argument, _) in arguments
             .iter()
             .zip(&passed)
-            .filter(|(_, known)| !matches!(known, Known::Global(_)))
+            .filter(|(_, known)| !matches!(known, Binding::Global(_)))
         {
             self.walk(argument, variables);
         }
@@ -168,20 +170,24 @@ impl Footprint {
     }
 }
 
-fn known(term: &Term, variables: &[Known], row: Option<Ustr>) -> Known {
+fn binding(term: &Term, variables: &[Binding], row: Option<Ustr>) -> Binding {
     match term {
-        Term::Constant(value) => Known::Constant(value.clone()),
-        Term::Global(name) => Known::Global(*name),
-        Term::Local(name) if Some(*name) == row => Known::Row,
-        Term::Variable(position) => variables.get(*position).cloned().unwrap_or(Known::Nothing),
-        _ => Known::Nothing,
+        Term::Constant(value) => Binding::Constant(value.clone()),
+        Term::Global(name) => Binding::Global(*name),
+        Term::Local(name) if Some(*name) == row => Binding::Row,
+        Term::Variable(position) => variables
+            .get(*position)
+            .cloned()
+            .unwrap_or(Binding::Unknown),
+        _ => Binding::Unknown,
     }
 }
 
-/// What a row must have for a condition to get past its first clause, if that can be told.
-fn selector(condition: &Term, variables: &[Known], row: Option<Ustr>) -> Option<Selector> {
-    let constant = |term: &Term| match known(term, variables, row) {
-        Known::Constant(value) => Some(value),
+/// The values of which a row needs one to pass the condition's first clause, if the clause has such
+/// a form.
+fn selector(condition: &Term, variables: &[Binding], row: Option<Ustr>) -> Option<Selector> {
+    let constant = |term: &Term| match binding(term, variables, row) {
+        Binding::Constant(value) => Some(value),
         _ => None,
     };
     match condition {
@@ -195,7 +201,7 @@ fn selector(condition: &Term, variables: &[Known], row: Option<Ustr>) -> Option<
         ),
         Term::Binary(operator, sides)
             if let Term::Field(owner, column) = &sides[0]
-                && known(owner, variables, row) == Known::Row =>
+                && binding(owner, variables, row) == Binding::Row =>
         {
             let values = match (operator, &sides[1]) {
                 (Binary::Equal, value) => vec![constant(value)?],
@@ -210,7 +216,7 @@ fn selector(condition: &Term, variables: &[Known], row: Option<Ustr>) -> Option<
         Term::Call(formula, arguments) => {
             let passed: Vec<_> = arguments
                 .iter()
-                .map(|argument| known(argument, variables, row))
+                .map(|argument| binding(argument, variables, row))
                 .collect();
             selector(&formula.term, &passed, None)
         }

@@ -1,4 +1,5 @@
-//! Remembering scans of the lookup tables, which most of a derivation's time would otherwise go on.
+//! Memoisation of scans of the lookup tables, which would otherwise take most of a derivation's
+//! time.
 
 use std::cell::RefCell;
 
@@ -8,13 +9,13 @@ use super::syntax::Binary;
 use super::term::Term;
 use crate::model::Value;
 
-/// Results that hold for as long as one [`Context`](super::Context) does: the same tables, part
-/// and plan. Terms and tables outlive it, so their addresses name them.
+/// Results that are valid for one [`Context`](super::Context): the same tables, part and plan. The
+/// terms outlive the memo, so their addresses serve as keys.
 #[derive(Default)]
 pub struct Memo(RefCell<FxHashMap<(usize, Vec<Value>), Value>>);
 
 impl Memo {
-    pub(super) fn recall<E>(
+    pub(super) fn get_or<E>(
         &self,
         term: &Term,
         inputs: Vec<Value>,

@@ -19,7 +19,7 @@ mod walk;
 use std::ops::Range;
 
 pub use check::{Checker, NamedFormula, Scope, Vocabulary};
-pub use evaluate::{Context, Fault, Miss};
+pub use evaluate::{Context, Fault, NearMiss};
 pub use footprint::Footprint;
 pub use memo::Memo;
 pub use term::Formula;

@@ -25,7 +25,8 @@ pub struct Walk<'w, 'a> {
     scope: &'w Scope,
     variables: Vec<(String, Type)>,
     formula: Formula,
-    /// The attribute read last, whose choices a comparison is held against.
+    /// The attribute that was read last. A text that it is compared with must be one of its
+    /// choices.
     last_field: Option<Arc<Attribute>>,
 }
 

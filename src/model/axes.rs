@@ -11,7 +11,7 @@ use super::{Attribute, Feature, Value, Written, direction_name, direction_named}
 pub struct Axes {
     /// From own coordinates to the file's.
     pub to_file: DAffine3,
-    /// The turn by right angles that comes nearest to that.
+    /// The rotation by right angles that is nearest to `to_file`.
     nearest: DMat3,
 }
 
@@ -72,12 +72,13 @@ impl Axes {
         direction_named(name).map(|normal| self.nearest.transpose() * normal + 0.0)
     }
 
-    /// From the own least corner of a box to the corner that is least in the file.
+    /// The offset from a box's lowest corner in own axes to the corner that is lowest in the
+    /// file's.
     pub fn least_corner(&self, own_size: DVec3) -> DVec3 {
         own_size * (self.nearest.transpose() * DVec3::NEG_ONE).max(DVec3::ZERO)
     }
 
-    /// The own least corner of a box, or the base of a cylinder.
+    /// The lowest corner of a box in own axes, or the centre of a cylinder's base.
     pub fn own_origin(&self, body: &Feature) -> DVec3 {
         body.get("at")
             .vector()
@@ -90,7 +91,7 @@ impl Axes {
         self.convert(attribute.written, value, false)
     }
 
-    /// The reverse.
+    /// Converts an attribute's value from the file's axes to own axes.
     pub fn own(&self, attribute: &Attribute, value: &Value) -> Value {
         self.convert(attribute.written, value, true)
     }
@@ -106,7 +107,8 @@ impl Axes {
         );
         match (written, value.vector(), value) {
             _ if *self == Self::FILE => value.clone(),
-            // Six figures are what a written direction is good for, and equal ones must stay equal.
+            // A typed direction is good for six figures, and rounding to those keeps equal
+            // directions equal.
             (Written::Direction, Some(direction), _) if is_inwards => {
                 tidy(to_own.transform_vector3(direction), 1e6)
                     .normalize_or_zero()

@@ -15,7 +15,7 @@ pub struct ClassId(pub usize);
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
-    /// Of `none`, zero and `[]`, and of whatever has already been reported as wrong.
+    /// The type of `none`, zero and `[]`, and of anything that has already been reported as wrong.
     Any,
     Flag,
     Number(Dimension),
@@ -46,7 +46,7 @@ impl Type {
 /// Who gives an attribute its value, and whether that can change.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Role {
-    /// A constraint: set once, and the same in every state of the feature.
+    /// Set once, and the same in every state of the feature. The paper calls it a constraint.
     Static,
     /// May change within its range. Comparison looks at these alone.
     Dynamic,
@@ -65,7 +65,7 @@ impl Role {
     }
 }
 
-/// What a file must write beyond what the [`Type`] says.
+/// Restrictions on how a file writes a value, beyond its [`Type`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Written {
     Freely,
@@ -83,7 +83,7 @@ pub struct Attribute {
     pub role: Role,
     pub ty: Type,
     pub written: Written,
-    /// Of bare numbers in files and in output.
+    /// The unit of bare numbers in files and in output.
     pub unit: Unit,
     pub unit_name: Ustr,
     pub required: bool,
@@ -96,7 +96,8 @@ pub struct Attribute {
     pub above: Option<f64>,
     pub max: Option<f64>,
     pub one_of: Vec<String>,
-    /// Texts that rules look for. Others are allowed, unless they look like slips for these.
+    /// Texts that rules look for. Others are allowed, unless they look like a misspelling of one of
+    /// these.
     pub usual: Vec<String>,
     /// Other names, each with the text that it stands for.
     pub synonyms: Vec<(String, String)>,

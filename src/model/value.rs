@@ -2,10 +2,12 @@
 //!
 //! [`Type`]: super::Type
 
-use std::hash::{Hash, Hasher};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use glam::DVec3;
+use ordered_float::OrderedFloat;
+use rustc_hash::FxBuildHasher;
 
 use super::Feature;
 use crate::quantity::{Fit, GeneralTolerance};
@@ -147,7 +149,7 @@ impl Value {
         }
     }
 
-    /// Whether nothing is left to do to turn this value into `wanted`.
+    /// Whether this value already meets `wanted`, so that no work is left to do on it.
     pub fn satisfies(&self, wanted: &Self) -> bool {
         match wanted {
             Self::None => true,
@@ -165,7 +167,7 @@ impl Value {
     }
 }
 
-/// Exact equality, for recognising a goal that has been met before.
+/// Exact equality, by which the search recognises a state that it has seen before.
 impl PartialEq for Value {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
@@ -186,20 +188,21 @@ impl Eq for Value {}
 
 impl Hash for Value {
     fn hash<H: Hasher>(&self, state: &mut H) {
-        // Adding zero turns -0 into 0, which equals it.
-        let bits = |number: f64| (number + 0.0).to_bits();
         match self {
             Self::None => 0u8.hash(state),
             Self::Flag(flag) => flag.hash(state),
-            Self::Number(number) => bits(*number).hash(state),
-            Self::Size(size) => [size.nominal, size.lower, size.upper].map(bits).hash(state),
+            Self::Number(number) => OrderedFloat(*number).hash(state),
+            Self::Size(size) => [size.nominal, size.lower, size.upper]
+                .map(OrderedFloat)
+                .hash(state),
             Self::Text(text) => text.hash(state),
             Self::List(items) => items.hash(state),
             Self::Link(feature) if feature.id.is_some() => feature.id.hash(state),
             Self::Link(feature) => {
-                // Equal maps may differ in order, so only the sum of their numbers counts.
+                // Equal maps may differ in order, so the hashes of their numbers are summed.
                 let numbers = feature.attributes.values().filter_map(Value::number);
-                numbers.map(bits).fold(0, u64::wrapping_add).hash(state);
+                let hashes = numbers.map(|number| FxBuildHasher.hash_one(OrderedFloat(number)));
+                hashes.fold(0, u64::wrapping_add).hash(state);
             }
         }
     }

@@ -6,7 +6,7 @@ use super::Plan;
 use super::typed::facts::STOCK;
 use crate::language::{Context, Transformation};
 use crate::model::{Algebra, Feature, FeatureId, Operand};
-use crate::reason::{Knowledge, Solver};
+use crate::reason::{Solver, SolverCache};
 use crate::source::{Diagnostic, Error, Source};
 use crate::tables::Tables;
 
@@ -43,7 +43,8 @@ pub fn evaluate(plan: &Plan, tables: &Tables, text: &str) -> Result<Operand, Err
                 ..context
             });
             Operand::Feature(Arc::new(
-                Solver::new(tables, context, algebra.joints, &Knowledge::default()).present(wanted),
+                Solver::new(tables, context, algebra.joints, &SolverCache::default())
+                    .present(wanted),
             ))
         }
         _ => plan.find(name).map_or_else(

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{DesignFeature, Plan};
 use crate::model::{Axes, FeatureId, Severity, direction_name};
-use crate::reason::{Fixed, MAX_EXPANSIONS, MAX_STATES, Solution};
+use crate::reason::{MAX_EXPANSIONS, MAX_STATES, PinnedStep, Solution};
 use crate::tables::{Goal, PINNED, Tables};
 
 impl Plan {
@@ -14,7 +14,7 @@ impl Plan {
         goal: &Goal,
         id: FeatureId,
         solution: Arc<Solution>,
-        pins: &[Fixed],
+        pins: &[PinnedStep],
         tables: &Tables,
     ) {
         let feature = Arc::clone(self.feature(id));
@@ -53,7 +53,7 @@ impl Plan {
     }
 }
 
-fn broken_pin(solution: &Solution, pins: &[Fixed], tables: &Tables) -> String {
+fn broken_pin(solution: &Solution, pins: &[PinnedStep], tables: &Tables) -> String {
     let of_pins = || {
         solution
             .rejections()

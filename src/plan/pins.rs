@@ -8,7 +8,7 @@ use ustr::ustr;
 use super::Plan;
 use super::typed::TOOL_NAME;
 use crate::model::{Feature, FeatureId, Role, Units};
-use crate::reason::Fixed;
+use crate::reason::PinnedStep;
 use crate::source::{Content, Diagnostic, Node, Source};
 use crate::tables::{Action, Reader, Rule, Tables};
 
@@ -118,7 +118,7 @@ impl Pin {
     }
 
     /// Checks the pin against the tables, and converts it for the search.
-    pub fn fixed(&self, tables: &Tables) -> Result<Fixed, Diagnostic> {
+    pub fn fixed(&self, tables: &Tables) -> Result<PinnedStep, Diagnostic> {
         let id = tables
             .rule_named(&self.rule)
             .ok_or_else(|| Diagnostic::new(format!("there is no rule `{}` any more", self.rule)))?;
@@ -162,7 +162,7 @@ impl Pin {
             })?;
             values.set(name, value.number().map_or(value, Into::into));
         }
-        Ok(Fixed {
+        Ok(PinnedStep {
             rule: id,
             later: self.later,
             values,

@@ -1,4 +1,4 @@
-//! Applying one rule to one goal: absorption, `t → F * F`.
+//! Applies one rule to one goal, by backtracking over its picks. The paper calls this absorption.
 //!
 //! The rule's items run in order. A pick tries each matching row in turn, so a rule has as many
 //! outcomes as there are combinations that meet every requirement.
@@ -10,7 +10,7 @@ use ustr::{Ustr, ustr};
 use super::solution::{Candidate, Rejection};
 use super::solver::Solver;
 use super::to_cost;
-use crate::language::{Expression, Fault, Formula, Miss};
+use crate::language::{Expression, Fault, Formula, NearMiss};
 use crate::model::{Attributes, Feature, Operand, Value};
 use crate::source::Diagnostic;
 use crate::tables::{Action, Item, Keys, PINNED, Phase, Pick, Rule, RuleId};
@@ -18,10 +18,10 @@ use crate::tables::{Action, Item, Keys, PINNED, Phase, Pick, Rule, RuleId};
 /// Combinations of picks tried for one rule and goal.
 const MAX_COMBINATIONS: usize = 100_000;
 
-/// Why a run stopped at an item.
-struct Stop {
+/// Why one combination of picks failed, and at which item of the rule.
+struct DeadEnd {
     item: usize,
-    miss: Miss,
+    miss: NearMiss,
     code: String,
     reason: String,
     is_fault: bool,
@@ -33,10 +33,11 @@ pub struct Application<'a> {
     values: Attributes,
     /// What a user has pinned, in place of the rule's own formulas and picks.
     chosen: Option<&'a Feature>,
-    /// With the value of the rule's `prefer`.
+    /// Each outcome, with the value of the rule's `prefer` for it.
     outcomes: Vec<(f64, Candidate)>,
-    /// The stop that came nearest to an outcome. Finding it is slow, so it is sought only if there is none.
-    nearest: Option<Stop>,
+    /// The dead end that came nearest to an outcome. Finding it is slow, so it is sought in a
+    /// second run, and only if the first gave no outcome.
+    nearest: Option<DeadEnd>,
     diagnosing: bool,
     combinations: usize,
 }
@@ -80,7 +81,7 @@ impl<'a> Application<'a> {
         run.continue_at(0);
         let (code, reason, is_fault) = run
             .nearest
-            .map(|stop| (stop.code, stop.reason, stop.is_fault))
+            .map(|end| (end.code, end.reason, end.is_fault))
             .unwrap_or_default();
         Err(Rejection {
             rule: id,
@@ -130,7 +131,7 @@ impl<'a> Application<'a> {
         self.chosen?.attributes.get(&name)
     }
 
-    /// Whether the run goes on.
+    /// Evaluates one item that is not a pick. `false` means that this combination has failed.
     fn perform(&mut self, index: usize, item: &Item) -> Result<bool, Fault> {
         let context = self.solver.context;
         let value = match &item.action {
@@ -162,7 +163,7 @@ impl<'a> Application<'a> {
                 if !holds && self.diagnosing {
                     let miss = requirement.that.miss(context, &self.values);
                     let code = requirement.code.as_deref().unwrap_or("no-rule");
-                    self.stop(index, miss, code, false, |values| {
+                    self.dead_end(index, miss, code, false, |values| {
                         requirement.otherwise.message(context, values)
                     });
                 }
@@ -176,7 +177,7 @@ impl<'a> Application<'a> {
                 Ok(true)
             }
             Err(reason) => {
-                self.stop(index, Miss::default(), "no-process", false, |_| reason);
+                self.dead_end(index, NearMiss::default(), "no-process", false, |_| reason);
                 Ok(false)
             }
         }
@@ -191,7 +192,7 @@ impl<'a> Application<'a> {
             .from
             .candidates(pick.condition.as_ref(), name, context, &self.values)?;
         let mut matched = false;
-        let mut nearest: Option<(Miss, &Value)> = None;
+        let mut nearest: Option<(NearMiss, &Value)> = None;
         for row in rows.items() {
             self.values.insert(name, row.clone());
             match pick
@@ -223,7 +224,7 @@ impl<'a> Application<'a> {
             }
         }
         if !matched {
-            self.stop(
+            self.dead_end(
                 index,
                 nearest.map(|(miss, _)| miss).unwrap_or_default(),
                 &format!("no-{name}"),
@@ -271,7 +272,7 @@ impl<'a> Application<'a> {
                 .suggest(wanted, names)
                 .help
                 .map(|help| format!("; {help}"));
-            self.stop(index, Miss::default(), PINNED, false, |_| {
+            self.dead_end(index, NearMiss::default(), PINNED, false, |_| {
                 format!("`{wanted}` is no {name} for it{}", help.unwrap_or_default())
             });
             return Ok(());
@@ -289,13 +290,13 @@ impl<'a> Application<'a> {
                     "`{wanted}` does not meet {}",
                     self.quoted(condition.clause(miss))
                 );
-                self.stop(index, miss, PINNED, false, |_| reason);
+                self.dead_end(index, miss, PINNED, false, |_| reason);
             }
         }
         Ok(())
     }
 
-    /// A clause, with the values of the rule's own names in it.
+    /// Quotes a clause for a message, with the values of the rule's own names that it uses.
     fn quoted(&self, clause: &str) -> String {
         let context = self.solver.context;
         let words: Vec<_> = clause
@@ -324,7 +325,7 @@ impl<'a> Application<'a> {
         )
     }
 
-    /// The goal with other values, or why those are out of range.
+    /// The goal with some attributes changed, or why the new values are out of range.
     fn changed_goal(
         &self,
         changes: &[(Ustr, Formula)],
@@ -385,24 +386,24 @@ impl<'a> Application<'a> {
     }
 
     fn fault(&mut self, index: usize, item: &Item, fault: &Fault) {
-        self.stop(index, Miss::default(), "rule-fault", true, |_| {
+        self.dead_end(index, NearMiss::default(), "rule-fault", true, |_| {
             format!("the formula at {} fails: {fault}", item.location)
         });
     }
 
-    fn stop(
+    fn dead_end(
         &mut self,
         item: usize,
-        miss: Miss,
+        miss: NearMiss,
         code: &str,
         is_fault: bool,
         reason: impl FnOnce(&Attributes) -> String,
     ) {
-        let is_nearer = |known: &Stop| {
+        let is_nearer = |known: &DeadEnd| {
             item > known.item || (item == known.item && miss.is_nearer_than(known.miss))
         };
         if self.diagnosing && self.nearest.as_ref().is_none_or(is_nearer) {
-            self.nearest = Some(Stop {
+            self.nearest = Some(DeadEnd {
                 item,
                 miss,
                 code: code.to_owned(),

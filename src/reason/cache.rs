@@ -1,4 +1,4 @@
-//! A map of results that several threads fill.
+//! Memoisation: a map of results that several threads fill.
 
 use std::hash::Hash;
 use std::sync::{Mutex, MutexGuard, PoisonError};

@@ -1,4 +1,6 @@
-//! The grammar that the tables give one goal: its states, and the rules that lead between them.
+//! Backward chaining: builds the AND-OR graph of one goal as the search asks for it. Its nodes are
+//! the feature's states of work, and its edges are the rules that lead from one state to less
+//! worked ones.
 
 use std::sync::Arc;
 
@@ -6,6 +8,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::apply::Application;
+use super::pins::OpenPins;
 use super::search::{Grammar, Production};
 use super::solution::{Candidate, Edge, Expansion, Rejection};
 use super::solver::Solver;
@@ -13,106 +16,12 @@ use crate::language::{Fault, Formula};
 use crate::model::{Attributes, ClassId, Feature, Operand, Operator, Value, nearly_equal};
 use crate::tables::{Action, Keys, PINNED, RuleId};
 
-/// A pinned step, in the terms of the tables.
-pub struct Fixed {
-    pub rule: RuleId,
-    pub later: usize,
-    /// A pick's value is the name of its row.
-    pub values: Feature,
-}
-
-/// States of one goal. It ends rules that need ever new states.
+/// The most states that one goal may have. The limit stops rules that always need a new state.
 pub const MAX_STATES: usize = 1_000;
 /// Outcomes kept for each machine, so that the sequencer can reuse a tool that is not the fastest.
-const MAX_OUTCOMES_PER_STATION: usize = 5;
-/// Outcomes that differ in these cannot stand in for each other in a sequence.
+const MAX_OUTCOMES_PER_MACHINE: usize = 5;
+/// Outcomes that differ in these attributes are ordered differently, so they get separate edges.
 const ORDERING: [&str; 6] = ["stage", "rank", "marks", "follows", "waits_for", "opens"];
-
-/// What a user has pinned, as far as no later step of the chain has met it.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Pins {
-    process: Option<String>,
-    tool: Option<String>,
-    /// Indices into the solver's pins, each with the uses of its rule that are still to pass.
-    steps: Vec<(usize, usize)>,
-}
-
-impl Pins {
-    pub fn of(feature: &Feature) -> Self {
-        let pinned = |name| {
-            feature
-                .get("pinned")
-                .link()
-                .map(|choice| choice.text(name).to_owned())
-                .filter(|text| !text.is_empty())
-        };
-        Self {
-            process: pinned("process"),
-            tool: pinned("tool"),
-            steps: Vec::new(),
-        }
-    }
-
-    pub fn with_steps(self, pins: &[Fixed]) -> Self {
-        Self {
-            steps: pins.iter().map(|pin| pin.later).enumerate().collect(),
-            ..self
-        }
-    }
-
-    /// The values that are pinned for this use of a rule, and the pins that are left after it.
-    fn take<'p>(&self, rule: RuleId, pins: &'p [Fixed]) -> (Option<&'p Feature>, Self) {
-        let values = self
-            .steps
-            .iter()
-            .find(|&&(pin, later)| pins[pin].rule == rule && later == 0);
-        let left = self.steps.iter().filter_map(|&(pin, later)| {
-            Some((pin, later.checked_sub(usize::from(pins[pin].rule == rule))?))
-        });
-        (
-            values.map(|&(pin, _)| &pins[pin].values),
-            Self {
-                steps: left.collect(),
-                ..self.clone()
-            },
-        )
-    }
-
-    fn are_met(&self) -> bool {
-        *self == Self::default()
-    }
-
-    fn after(&self, rule: &str, outcome: &Candidate) -> Self {
-        let text = |name| outcome.get(name).text();
-        Self {
-            process: self
-                .process
-                .clone()
-                .filter(|process| process != rule && Some(process.as_str()) != text("operator")),
-            tool: self
-                .tool
-                .clone()
-                .filter(|tool| Some(tool.as_str()) != text("tool_name")),
-            steps: self.steps.clone(),
-        }
-    }
-
-    fn objection(&self) -> String {
-        let pinned: Vec<_> = [&self.process, &self.tool]
-            .into_iter()
-            .flatten()
-            .map(|name| format!("`{name}`"))
-            .collect();
-        format!(
-            "no way to make it uses the pinned {}",
-            if pinned.is_empty() {
-                "step".to_owned()
-            } else {
-                pinned.join(" and ")
-            }
-        )
-    }
-}
 
 struct State {
     feature: Arc<Feature>,
@@ -125,8 +34,8 @@ pub struct Expander<'a> {
     /// Every rule is tried, fallbacks too, and every outcome is kept.
     pub exhaustive: bool,
     present: Option<Value>,
-    /// By approach, dynamic attributes and open pins.
-    states: IndexMap<(usize, Vec<Value>, Pins), State, FxBuildHasher>,
+    /// Two states are the same if their approach, dynamic attributes and open pins are.
+    states: IndexMap<(usize, Vec<Value>, OpenPins), State, FxBuildHasher>,
 }
 
 impl<'a> Expander<'a> {
@@ -140,8 +49,8 @@ impl<'a> Expander<'a> {
         }
     }
 
-    /// The number of a goal; equal goals get the same.
-    pub fn goal(&mut self, approach: usize, feature: Arc<Feature>, pins: Pins) -> usize {
+    /// Adds a state and returns its number. Equal states get the same number.
+    pub fn goal(&mut self, approach: usize, feature: Arc<Feature>, pins: OpenPins) -> usize {
         let declared = self.solver.tables.classes[feature.class]
             .attributes
             .values();
@@ -248,7 +157,7 @@ impl<'a> Expander<'a> {
         condition
             .holds(self.solver.context, known)
             .unwrap_or_else(|fault| {
-                // A condition on a value that this feature lacks is simply not about this feature.
+                // A condition on a value that the feature lacks is false, and is no fault.
                 if let Fault::Undefined(_) = fault {
                     let reason = format!("the formula at {} fails: {fault}", condition.location);
                     expansion.rejections.push(Rejection {
@@ -267,7 +176,7 @@ impl<'a> Expander<'a> {
         id: RuleId,
         known: &Attributes,
         approach: usize,
-        pins: &Pins,
+        pins: &OpenPins,
         expansion: &mut Expansion,
     ) {
         let rule = self.solver.tables.rule(id);
@@ -315,7 +224,7 @@ impl<'a> Expander<'a> {
                             .iter()
                             .filter(|other| agree(other, "station"))
                             .count()
-                            < MAX_OUTCOMES_PER_STATION
+                            < MAX_OUTCOMES_PER_MACHINE
                     {
                         edge.candidates.push(outcome);
                     }
@@ -350,7 +259,7 @@ impl Grammar for Expander<'_> {
                 needs: Vec::new(),
             }];
         }
-        // No step is free, so that a chain never gains by going round in a circle.
+        // Every step costs at least one unit, so that a chain with a cycle is never among the best.
         let production = |edge: &Edge| Production {
             cost: edge.candidates[0].cost.max(1),
             needs: edge.needs.clone(),

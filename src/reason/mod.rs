@@ -6,15 +6,17 @@
 mod apply;
 mod cache;
 mod expand;
+mod pins;
 mod search;
 mod solution;
 mod solver;
 
 pub use cache::Cache;
-pub use expand::{Fixed, MAX_STATES};
+pub use expand::MAX_STATES;
+pub use pins::PinnedStep;
 pub use search::MAX_EXPANSIONS;
 pub use solution::{Candidate, Chain, Edge, Expansion, Rejection, Solution};
-pub use solver::{Knowledge, Solver};
+pub use solver::{Solver, SolverCache};
 
 use crate::model::Cost;
 

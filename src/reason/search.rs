@@ -1,4 +1,4 @@
-//! A* string expansion.
+//! A* string expansion, extended to find the k cheapest derivations.
 //!
 //! A state is a string of open goals. A move takes the first goal and one rule for it, and puts what
 //! that rule needs in its place (`F → F t`). A goal that needs nothing is absorbed, and the empty
@@ -12,10 +12,11 @@ use rustc_hash::FxHashMap;
 
 use crate::model::Cost;
 
-/// Strings expanded for one goal. It ends rules that feed each other without end.
+/// The most strings that are expanded for one goal. The limit stops rules that need each other
+/// without end.
 pub const MAX_EXPANSIONS: usize = 5_000;
 
-/// One way to absorb a goal.
+/// One rule for a goal: its cost, and the goals that it needs in turn.
 #[derive(Clone, Debug)]
 pub struct Production {
     pub cost: Cost,
@@ -105,14 +106,14 @@ pub fn cheapest(grammar: &mut impl Grammar, root: usize, count: usize) -> (Vec<F
     (found, expanded.get() >= MAX_EXPANSIONS)
 }
 
-/// The moves that led to a node, unless some goal among them is needed for itself.
+/// The moves that led to a node. `None` if they have a cycle, in which a goal needs itself.
 fn derivation(nodes: &[Node], last: usize) -> Option<Found> {
     let mut path: Vec<_> = std::iter::successors(Some(&nodes[last]), |node| {
         node.from.map(|(before, _)| &nodes[before])
     })
     .collect();
     path.reverse();
-    // A goal is absorbed once the string is shorter than it was when the goal came first.
+    // A goal is finished once the string is shorter than it was when that goal stood first in it.
     let mut open: Vec<(usize, (usize, usize))> = Vec::new();
     let mut moves = Vec::new();
     for node in path {

@@ -1,4 +1,6 @@
-//! Everything that the search learnt about one goal. Equal features share one solution.
+//! The result of solving one goal: the explored AND-OR graph, and the cheapest chains through it.
+//! The least cost of each state comes from Bellman-Ford relaxation. Equal features share one
+//! solution.
 
 use std::sync::Arc;
 
@@ -12,7 +14,7 @@ use crate::model::{Attributes, Feature, Value};
 use crate::tables::RuleId;
 
 const MAX_REASONS: usize = 3;
-/// The code of a rejection that only says that a process is not the right one.
+/// The code of a rejection which says only that the process does not suit the feature.
 const WRONG_PROCESS: &str = "no-process";
 
 /// One outcome of a rule: a value for each of its picks, and all that follows from them.
@@ -50,11 +52,11 @@ pub struct Rejection {
     pub rule: RuleId,
     pub code: String,
     pub reason: String,
-    /// A formula failed, which is a mistake in the tables rather than a verdict.
+    /// A formula failed. That is a mistake in the tables, and says nothing about the feature.
     pub is_fault: bool,
 }
 
-/// One state of the goal, and what each rule made of it.
+/// One state of the goal, with the rules that apply to it and those that were rejected.
 #[derive(Clone, Debug)]
 pub struct Expansion {
     pub state: Arc<Feature>,
@@ -68,7 +70,7 @@ pub struct Expansion {
 pub struct Chain {
     /// An index into the feature's approaches.
     pub approach: usize,
-    /// Expansion and edge, in the order of work.
+    /// Each step as the index of an expansion and of one of its edges, in the order of the work.
     pub links: Vec<(usize, usize)>,
     pub cost: Cost,
 }
@@ -115,7 +117,7 @@ impl Solution {
         least
     }
 
-    /// The most telling reasons why there is no chain, and the code of the first.
+    /// The finding code and the main reasons for a goal that has no chain.
     pub fn dead_ends(&self) -> Option<(&str, String)> {
         let least = self.least_costs();
         let unsolved = self
@@ -132,7 +134,7 @@ impl Solution {
         {
             rejections.retain(|rejection| rejection.code != WRONG_PROCESS);
         }
-        // A way that is barred says less than what stops the open one.
+        // Why an accessible side fails says more than that another side has no access.
         rejections.sort_by_key(|rejection| rejection.code == "no-access");
         // States nearest the design come first, and one reason for each rule is enough.
         let mut seen = FxHashSet::default();
@@ -147,7 +149,7 @@ impl Solution {
 }
 
 impl Edge {
-    /// Its cost with that of all that it needs.
+    /// The cost of its cheapest outcome, plus the least costs of the states that it needs.
     pub fn total(&self, least: &[Option<Cost>]) -> Option<Cost> {
         self.needs
             .iter()

@@ -1,23 +1,25 @@
-//! Solving goals, each kind of feature once.
+//! Solves goals with memoisation: features that agree in every attribute that the rules read are
+//! searched once, and share the solution.
 
 use std::sync::Arc;
 
 use ustr::{Ustr, ustr};
 
 use super::cache::Cache;
-use super::expand::{Expander, Pins};
+use super::expand::Expander;
+use super::pins::OpenPins;
 use super::search::cheapest;
 use super::solution::{Chain, Solution};
-use super::{Fixed, to_money};
+use super::{PinnedStep, to_money};
 use crate::language::Context;
 use crate::model::{Algebra, ClassId, Feature, Joints, Value};
 use crate::tables::{Action, Goal, Phase, RuleId, Tables};
 
-/// Chains kept for each approach: a dearer one may save a setup.
+/// How many chains are kept for each approach. A dearer chain may save a setup.
 const CHAINS_PER_APPROACH: usize = 6;
 
-/// A wanted class, with a feature's class and conditional classes.
-type Kind = (ClassId, ClassId, Vec<ClassId>);
+/// The class to derive, the feature's class, and the classes that the feature is in by a condition.
+type GoalKind = (ClassId, ClassId, Vec<ClassId>);
 
 /// What the rules for a kind of goal depend on.
 struct Dependence {
@@ -26,12 +28,12 @@ struct Dependence {
     on_present: bool,
 }
 
-/// What has been worked out for one part, or for the assembly.
+/// The results so far for one part, or for the assembly.
 #[derive(Default)]
-pub struct Knowledge {
-    rules: Cache<Kind, Arc<[RuleId]>>,
+pub struct SolverCache {
+    rules: Cache<GoalKind, Arc<[RuleId]>>,
     dependences: Cache<(ClassId, ClassId), Arc<Dependence>>,
-    solved: Cache<(Kind, Vec<Value>), Arc<Solution>>,
+    solved: Cache<(GoalKind, Vec<Value>), Arc<Solution>>,
 }
 
 #[derive(Clone, Copy)]
@@ -39,10 +41,10 @@ pub struct Solver<'a> {
     pub tables: &'a Tables,
     pub context: Context<'a>,
     pub algebra: Algebra<'a>,
-    /// Those of the goal being solved.
-    pub pins: &'a [Fixed],
-    knowledge: &'a Knowledge,
-    is_supposing: bool,
+    /// The pinned steps of the goal that is being solved.
+    pub pins: &'a [PinnedStep],
+    cache: &'a SolverCache,
+    is_estimating: bool,
 }
 
 impl<'a> Solver<'a> {
@@ -50,7 +52,7 @@ impl<'a> Solver<'a> {
         tables: &'a Tables,
         context: Context<'a>,
         joints: &'a Joints,
-        knowledge: &'a Knowledge,
+        cache: &'a SolverCache,
     ) -> Self {
         Self {
             tables,
@@ -60,17 +62,17 @@ impl<'a> Solver<'a> {
                 joints,
             },
             pins: &[],
-            knowledge,
-            is_supposing: false,
+            cache,
+            is_estimating: false,
         }
     }
 
-    pub fn with_pins(self, pins: &'a [Fixed]) -> Self {
+    pub fn with_pins(self, pins: &'a [PinnedStep]) -> Self {
         Self { pins, ..self }
     }
 
     pub fn rules_for(&self, wanted: ClassId, feature: &Feature) -> Arc<[RuleId]> {
-        self.knowledge
+        self.cache
             .rules
             .get_or((wanted, feature.class, feature.also.clone()), || {
                 self.tables.rules_for(wanted, feature).into()
@@ -98,28 +100,29 @@ impl<'a> Solver<'a> {
                         .collect(),
                 )
             });
-        if let Some(known) = key.as_ref().and_then(|key| self.knowledge.solved.get(key)) {
+        if let Some(known) = key.as_ref().and_then(|key| self.cache.solved.get(key)) {
             return known;
         }
         let present = dependence.on_present.then(|| self.present(feature));
         let solution = if goal.all {
             let mut expander = Expander::new(self, goal.derive, present);
             expander.exhaustive = true;
-            let root = expander.goal(0, Arc::clone(feature), Pins::default());
+            let root = expander.goal(0, Arc::clone(feature), OpenPins::default());
             expander.expansion(root);
             Solution {
                 expansions: expander.into_expansions(),
                 ..Solution::default()
             }
         } else {
-            // A rule may apply and still lead nowhere; then the fallbacks get their turn.
+            // A rule may apply and still lead to no chain. Then the search is repeated with the
+            // fallback rules.
             Some(self.search(goal, feature, present.clone(), false))
                 .filter(|solution| !solution.chains.is_empty() || solution.ran_out)
                 .unwrap_or_else(|| self.search(goal, feature, present, true))
         };
         let solution = Arc::new(solution);
         if let Some(key) = key.filter(|_| !self.mentions(&solution, feature)) {
-            self.knowledge.solved.insert(key, Arc::clone(&solution));
+            self.cache.solved.insert(key, Arc::clone(&solution));
         }
         solution
     }
@@ -156,9 +159,9 @@ impl<'a> Solver<'a> {
                     Arc::new(Feature::clone(feature).with("approach", approach.clone())),
                 )
             };
-            (approaches.map(from).collect(), Pins::of(feature))
+            (approaches.map(from).collect(), OpenPins::of(feature))
         } else {
-            (vec![(0, Arc::clone(feature))], Pins::default())
+            (vec![(0, Arc::clone(feature))], OpenPins::default())
         };
         let count = if self
             .tables
@@ -196,18 +199,18 @@ impl<'a> Solver<'a> {
         }
     }
 
-    /// What the cheapest way to machine a feature takes, for a rule's `suppose`.
+    /// The time, cost and tools of a feature's cheapest chain, for a rule's `suppose`.
     pub fn estimate(&self, feature: Feature) -> Option<Feature> {
         let tables = self.tables;
         let goal = tables
             .goals
             .iter()
             .find(|goal| goal.by_approach && tables.classes.includes(goal.each, &feature))?;
-        if self.is_supposing {
+        if self.is_estimating {
             return None;
         }
         let solution = Self {
-            is_supposing: true,
+            is_estimating: true,
             pins: &[],
             ..*self
         }
@@ -231,7 +234,7 @@ impl<'a> Solver<'a> {
         Some(estimate)
     }
 
-    /// A feature without what only its last step gives it.
+    /// The feature without its `final` attributes, which only its last step gives it.
     pub fn unfinished(&self, feature: &Feature) -> Feature {
         let mut state = feature.clone();
         for attribute in self.tables.classes[feature.class]
@@ -276,61 +279,59 @@ impl<'a> Solver<'a> {
 
     fn dependence(&self, wanted: ClassId, feature: &Feature) -> Arc<Dependence> {
         let tables = self.tables;
-        self.knowledge
-            .dependences
-            .get_or((wanted, feature.class), || {
-                let recipe = tables.recipe(feature.class);
-                // A less worked state may be in any of the conditional classes.
-                let any_state = Feature {
-                    also: recipe.conditions.iter().map(|(class, _)| *class).collect(),
-                    ..Feature::new(feature.class)
-                };
-                let rules: Vec<_> = tables
-                    .rules_for(wanted, &any_state)
-                    .into_iter()
-                    .map(|rule| tables.rule(rule))
-                    .collect();
-                let computed = recipe
-                    .items
-                    .iter()
-                    .filter(|item| matches!(item.action, Action::Set(_)))
-                    .flat_map(|item| &item.reads);
-                let formulas = recipe
-                    .blank
-                    .iter()
-                    .map(|(_, formula)| formula)
-                    .chain(recipe.conditions.iter().map(|(_, formula)| formula));
-                let declared = &tables.classes[feature.class].attributes;
-                let mut names: Vec<_> = (declared
-                    .values()
-                    .filter(|attribute| attribute.is_worked)
-                    .map(|attribute| attribute.name))
-                .chain(
-                    computed
-                        .chain(formulas.flat_map(|formula| &formula.locals))
-                        .copied(),
-                )
-                .chain(["approaches", "pinned", "cast"].map(ustr))
-                .chain(
-                    rules
-                        .iter()
-                        .flat_map(|rule| rule.fields.iter().flatten().copied()),
-                )
+        self.cache.dependences.get_or((wanted, feature.class), || {
+            let recipe = tables.recipe(feature.class);
+            // A less worked state may be in any of the conditional classes.
+            let any_state = Feature {
+                also: recipe.conditions.iter().map(|(class, _)| *class).collect(),
+                ..Feature::new(feature.class)
+            };
+            let rules: Vec<_> = tables
+                .rules_for(wanted, &any_state)
+                .into_iter()
+                .map(|rule| tables.rule(rule))
                 .collect();
-                names.sort_by_key(Ustr::precomputed_hash);
-                names.dedup();
-                names.retain(|name| declared.contains_key(name));
-                Arc::new(Dependence {
-                    attributes: rules
-                        .iter()
-                        .all(|rule| rule.fields.is_some())
-                        .then_some(names),
-                    on_present: rules.iter().any(|rule| rule.reads_present),
-                })
+            let computed = recipe
+                .items
+                .iter()
+                .filter(|item| matches!(item.action, Action::Set(_)))
+                .flat_map(|item| &item.reads);
+            let formulas = recipe
+                .blank
+                .iter()
+                .map(|(_, formula)| formula)
+                .chain(recipe.conditions.iter().map(|(_, formula)| formula));
+            let declared = &tables.classes[feature.class].attributes;
+            let mut names: Vec<_> = (declared
+                .values()
+                .filter(|attribute| attribute.is_worked)
+                .map(|attribute| attribute.name))
+            .chain(
+                computed
+                    .chain(formulas.flat_map(|formula| &formula.locals))
+                    .copied(),
+            )
+            .chain(["approaches", "pinned", "cast"].map(ustr))
+            .chain(
+                rules
+                    .iter()
+                    .flat_map(|rule| rule.fields.iter().flatten().copied()),
+            )
+            .collect();
+            names.sort_by_key(Ustr::precomputed_hash);
+            names.dedup();
+            names.retain(|name| declared.contains_key(name));
+            Arc::new(Dependence {
+                attributes: rules
+                    .iter()
+                    .all(|rule| rule.fields.is_some())
+                    .then_some(names),
+                on_present: rules.iter().any(|rule| rule.reads_present),
             })
+        })
     }
 
-    /// Whether a derived feature links to this very feature, and so fits no other.
+    /// Whether a derived feature links to this very feature, so that the solution cannot be shared.
     fn mentions(&self, solution: &Solution, feature: &Feature) -> bool {
         solution
             .expansions

@@ -9,7 +9,7 @@ use super::Location;
 
 const MAX_SHOWN: usize = 50;
 
-/// One mistake: its cause, its place and, where known, its cure.
+/// One mistake: its cause, its location and, where that is known, how to fix it.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
     pub message: String,
@@ -102,7 +102,7 @@ impl Error {
         }
     }
 
-    /// Puts the mistakes in reading order, each once.
+    /// Sorts the mistakes by file and line, and drops repeats.
     pub(crate) fn of(mut diagnostics: Vec<Diagnostic>) -> Self {
         let place = |diagnostic: &Diagnostic| {
             diagnostic

@@ -1,4 +1,4 @@
-//! A TOML document in which every key and value knows its place.
+//! A parsed TOML document, with the location of every key and value.
 
 use std::sync::Arc;
 
@@ -37,7 +37,7 @@ impl Node {
     pub fn parse(source: &Arc<Source>, errors: &mut Vec<Diagnostic>) -> Option<Self> {
         let (table, faults) = DeTable::parse_recoverable(&source.text);
         if !faults.is_empty() {
-            // What follows a syntax error on its line is noise.
+            // Further errors on the line of a syntax error only follow from it.
             let mut last_line = 0;
             for fault in faults.into_iter().take(MAX_FAULTS) {
                 let location = source.at(fault.span().unwrap_or(0..0));

@@ -1,4 +1,4 @@
-//! Decoding a file, and places within it.
+//! Reads and decodes a text file, and names locations in it.
 
 use std::fmt;
 use std::fs::File;
@@ -91,7 +91,7 @@ fn decode(bytes: &[u8]) -> Option<String> {
         None => str::from_utf8(bytes)
             .map(str::to_owned)
             .ok()
-            .or_else(|| western(bytes))?,
+            .or_else(|| windows_1252(bytes))?,
     };
     // A file that was saved twice may have two marks.
     let text = if text.starts_with('\u{feff}') {
@@ -109,9 +109,9 @@ fn decode(bytes: &[u8]) -> Option<String> {
     })
 }
 
-/// Windows-1252 text has an accent here and there. Runs of them are another code page, and valid
-/// UTF-8 among them is a damaged UTF-8 file.
-fn western(bytes: &[u8]) -> Option<String> {
+/// Decodes Windows-1252, in which accented letters stand alone or in pairs. A longer run of such
+/// bytes suggests another code page, and valid UTF-8 among them suggests a damaged UTF-8 file.
+fn windows_1252(bytes: &[u8]) -> Option<String> {
     let has_runs = bytes.windows(4).any(|run| !run.iter().any(u8::is_ascii));
     let has_utf8 = bytes.utf8_chunks().any(|chunk| !chunk.valid().is_ascii());
     (!has_runs && !has_utf8).then(|| WINDOWS_1252.decode(bytes).0.into_owned())
@@ -129,8 +129,8 @@ impl Location {
         self.source.text[..self.span.start].matches('\n').count() + 1
     }
 
-    /// Where `span` of the string `text`, which stands at this location, is in the file.
-    /// A string with escapes is not in the file letter for letter, so it is marked whole.
+    /// The location in the file of `span` within `text`, which is the string at this location. A
+    /// string with escapes differs from its source, so all of it is marked.
     pub fn inside(&self, text: &str, span: Range<usize>) -> Self {
         match self.source.text[self.span.clone()].find(text) {
             Some(offset) => {

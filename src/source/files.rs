@@ -75,7 +75,8 @@ impl Files {
         lock(&self.0.copies).clone()
     }
 
-    /// Keeps what stands in for a file, such as the text that a model was imported as.
+    /// Keeps a text that a plan is to be stored with, such as the part file that a STEP model was
+    /// imported as.
     pub fn keep(&self, name: &str, bytes: &[u8]) {
         if matches!(self.0.mode, Mode::Recording | Mode::Given) {
             lock(&self.0.copies).insert(format!(":{name}"), bytes.into());
@@ -179,7 +180,7 @@ impl Files {
         }
     }
 
-    /// What a folder holds, sorted, without hidden files and editors' drafts.
+    /// The entries of a folder, sorted, without hidden files and the temporary files of editors.
     pub fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {
         let names: BTreeSet<_> = if !self.uses_disk() {
             let prefix = name_of(folder);

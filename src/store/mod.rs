@@ -108,20 +108,20 @@ impl From<serde_json::Error> for Failure {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Access {
     Read,
-    /// It may write, and all is undone.
+    /// It may write, but everything is rolled back.
     Try,
     Write,
 }
 
-/// `T` is `()` for a mere look at the records, which need not wait for the tables to load.
+/// `T` is `()` for a use case that only reads records, and so need not wait for the tables to load.
 pub struct Repository<T = Arc<Tables>> {
     db: Connection,
-    /// The command's own, which hold the release rules.
+    /// The tables that the command was given, which hold the release rules.
     given: T,
-    /// Those that plans are derived with: the same, or a stored plan's.
+    /// The tables that plans are derived with: the given ones, or those of a stored plan.
     pub tables: T,
     release: Option<Rc<Release>>,
-    /// By the hash of their list, so that what is parsed from them is shared.
+    /// Stored files by the hash of their list, so that what is parsed from them is shared.
     files: RefCell<FxHashMap<String, Files>>,
     /// What was done, for the user.
     pub remarks: Vec<String>,

@@ -63,7 +63,9 @@ pub fn declare(
                 .error("only a dynamic attribute can have another value before the work is done"),
         );
     }
-    if let Some(objection) = inherited.and_then(|inherited| widening(inherited, &attribute, role)) {
+    if let Some(objection) =
+        inherited.and_then(|inherited| forbidden_change(inherited, &attribute, role))
+    {
         errors.push(location.error(format!("`{key}` is inherited, and {objection}")));
     }
     Attribute { role, ..attribute }
@@ -194,8 +196,13 @@ fn set_options(attribute: &mut Attribute, node: &Node, errors: &mut Vec<Diagnost
     }
 }
 
-/// A feature of a subclass must still be a valid feature of its parent.
-fn widening(inherited: &Attribute, narrowed: &Attribute, role: Role) -> Option<&'static str> {
+/// Why a subclass may not declare an attribute this way. A feature of a subclass must still be a
+/// valid feature of its parent.
+fn forbidden_change(
+    inherited: &Attribute,
+    narrowed: &Attribute,
+    role: Role,
+) -> Option<&'static str> {
     let lowered =
         |old: Option<f64>, new: Option<f64>| old.zip(new).is_some_and(|(old, new)| new < old);
     let new_choice = !inherited.one_of.is_empty()

@@ -1,4 +1,5 @@
-//! Giving a feature the attributes that its class works out.
+//! Completes a feature: evaluates its class's defaults and computed attributes, and checks the
+//! requirements.
 
 use rustc_hash::FxHashSet;
 use ustr::Ustr;
@@ -10,9 +11,9 @@ use crate::model::{Feature, Role};
 /// How much is known about a feature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Phase {
-    /// Only what its file says: whatever depends on a fact has to wait.
+    /// Only what its file says is known, so formulas that read a fact are left for later.
     Written,
-    /// Its facts too.
+    /// The facts that the geometry supplies are known too.
     Placed,
     /// It is another state of a complete feature, so only computed values change.
     Reworked,
@@ -51,7 +52,8 @@ impl Tables {
             let settled = match item.action {
                 Action::Default(_) => phase == Phase::Reworked || values.contains_key(&item.name),
                 Action::Require(_) => phase == Phase::Reworked,
-                // A fixed value is the finished feature's.
+                // A fixed value describes the finished feature, so a less worked state keeps its
+                // own.
                 _ => {
                     phase == Phase::Reworked
                         && declared

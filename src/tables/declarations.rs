@@ -10,7 +10,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::history::{self, Aliases, Digests, UpgradeNote};
-use super::layer::{Declaration, Layer, Place, RowSource};
+use super::layer::{Declaration, Layer, LayerFiles, RowSource};
 use super::section::Section;
 use super::{BuiltIn, TableOptions};
 use crate::source::{Diagnostic, Entry, Location, Node, Source};
@@ -62,13 +62,13 @@ impl Declarations {
             built_in: built_in.sources(),
             ..Self::default()
         };
-        let layer = Layer::read(Place::BuiltIn(&all.built_in), &all, errors);
+        let layer = Layer::read(LayerFiles::BuiltIn(&all.built_in), &all, errors);
         all.lay(layer, 0, &[], errors);
         all.aliases.check(&all, errors);
         if !options.folders.is_empty() {
             let releases = history::releases(built_in, errors);
             for (index, folder) in options.folders.iter().enumerate() {
-                let layer = Layer::read(Place::Folder(&options.files, folder), &all, errors);
+                let layer = Layer::read(LayerFiles::Folder(&options.files, folder), &all, errors);
                 all.lay(layer, index + 1, &releases, errors);
             }
         }

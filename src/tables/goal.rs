@@ -38,11 +38,11 @@ pub struct Goal {
     pub each: ClassId,
     pub when: Option<Formula>,
     pub derive: ClassId,
-    /// Every rule and pick that applies gives a feature, and none at all is no failure.
+    /// Every rule and pick that applies gives a feature, and it is no error if none applies.
     pub all: bool,
     /// The feature is tried from each direction that a tool can come from.
     pub by_approach: bool,
-    /// It waits until the steps of its view are in order.
+    /// The goal is derived only after the steps of its view have been put in order.
     pub is_late: bool,
 }
 

@@ -65,7 +65,7 @@ pub fn resolve<'a>(declarations: &'a Declarations, errors: &mut Vec<Diagnostic>)
     }
     declarations.aliases.apply(&mut classes);
     for &(class, entry) in &declared {
-        adopt(class, entry, &mut classes, errors);
+        set_parent(class, entry, &mut classes, errors);
     }
     declared.sort_by_cached_key(|&(class, _)| classes.lineage(class).count());
     for &(class, entry) in &declared {
@@ -98,8 +98,8 @@ pub fn class_at(
     class
 }
 
-/// Links a class to its parent, unless that would close a circle.
-fn adopt(class: ClassId, entry: &Entry, classes: &mut Classes, errors: &mut Vec<Diagnostic>) {
+/// Links a class to its parent, unless that would make inheritance circular.
+fn set_parent(class: ClassId, entry: &Entry, classes: &mut Classes, errors: &mut Vec<Diagnostic>) {
     let fields = Fields(&entry.value);
     let (Some(parent), Some(node)) = (
         class_at(fields, "parent", classes, errors),

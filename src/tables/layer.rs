@@ -54,17 +54,17 @@ pub struct Layer {
 
 /// Where a layer's files are.
 #[derive(Clone, Copy)]
-pub enum Place<'a> {
+pub enum LayerFiles<'a> {
     BuiltIn(&'a [Arc<Source>]),
     Folder(&'a Files, &'a Path),
 }
 
 impl Layer {
     /// `below` has what the layers under this one declare.
-    pub fn read(place: Place<'_>, below: &Declarations, errors: &mut Vec<Diagnostic>) -> Self {
+    pub fn read(files: LayerFiles<'_>, below: &Declarations, errors: &mut Vec<Diagnostic>) -> Self {
         let mut reader = LayerReader {
             layer: Self::default(),
-            place,
+            files,
             below,
             tables: below[Section::Table].keys().cloned().collect(),
             declared: FxHashMap::default(),
@@ -77,7 +77,7 @@ impl Layer {
     }
 }
 
-impl Place<'_> {
+impl LayerFiles<'_> {
     /// Its files, sorted.
     fn paths(self) -> Result<Vec<PathBuf>, Diagnostic> {
         let mut paths = Vec::new();
@@ -140,7 +140,7 @@ fn walk(
 
 struct LayerReader<'a> {
     layer: Layer,
-    place: Place<'a>,
+    files: LayerFiles<'a>,
     below: &'a Declarations,
     /// The names of the lookup tables so far, in this layer or below it.
     tables: Vec<String>,
@@ -155,7 +155,7 @@ struct LayerReader<'a> {
 
 impl LayerReader<'_> {
     fn read(&mut self) {
-        let paths = self.place.paths().unwrap_or_else(|error| {
+        let paths = self.files.paths().unwrap_or_else(|error| {
             self.errors.push(error);
             Vec::new()
         });
@@ -205,7 +205,7 @@ impl LayerReader<'_> {
     }
 
     fn source(&mut self, path: &Path) -> Option<Arc<Source>> {
-        self.place
+        self.files
             .source(path)
             .map_err(|error| self.errors.push(error))
             .ok()
@@ -298,7 +298,7 @@ impl LayerReader<'_> {
             && let Some(name) = node.text(self.errors)
         {
             let path = declared_in.with_file_name("").join(name);
-            match self.place.row_source(&path) {
+            match self.files.row_source(&path) {
                 Ok(source) => sources.push(source),
                 Err(error) => self.errors.push(node.location.error(error.message)),
             }

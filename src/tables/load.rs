@@ -1,4 +1,4 @@
-//! From declarations to checked tables.
+//! Turns the declarations into checked tables, and gathers every mistake on the way.
 
 use std::sync::Arc;
 

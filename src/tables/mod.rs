@@ -9,6 +9,7 @@ mod attribute;
 mod built_in;
 mod completion;
 mod declarations;
+mod evaluation_order;
 mod goal;
 mod hierarchy;
 mod history;
@@ -16,6 +17,8 @@ mod known;
 mod layer;
 mod load;
 mod mapping;
+mod operand_types;
+mod options;
 mod planner_formulas;
 mod reading;
 mod recipe;
@@ -25,9 +28,6 @@ mod rule;
 mod rule_body;
 mod schema;
 mod section;
-mod transform;
-
-use std::path::{Path, PathBuf};
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
@@ -38,6 +38,7 @@ pub use completion::{Objection, Phase};
 pub use goal::{Goal, ROUTING_VIEW, View};
 pub use history::{DIGESTS_FILE, UpgradeNote};
 pub use known::Known;
+pub use options::TableOptions;
 pub use planner_formulas::{PlannerFormula, PlannerFormulas};
 pub use reading::Reader;
 pub use recipe::{Action, ClassRecipe, Item, Keys, Pick};
@@ -47,46 +48,7 @@ pub use schema::{part_schema, rules_schema};
 
 use crate::language::{Checker, Context, Formula, Scope, Vocabulary};
 use crate::model::{Attributes, ClassId, Classes, Feature, Graph, Type, Units, Value};
-use crate::source::records::Document;
-use crate::source::{Content, Diagnostic, Entry, Error, Files, Node};
-
-/// What to lay over the built-in tables.
-#[derive(Clone, Debug, Default)]
-pub struct TableOptions {
-    pub(crate) folders: Vec<PathBuf>,
-    pub(crate) lookups: Vec<(String, PathBuf)>,
-    pub(crate) units: Option<Units>,
-    pub(crate) files: Files,
-}
-
-impl TableOptions {
-    /// Adds a folder of tables. A rule, class or table in it replaces an earlier one of its name,
-    /// unless it is an unchanged copy from an earlier version, which gives way to the built-in one.
-    #[must_use]
-    pub fn folder(mut self, folder: impl Into<PathBuf>) -> Self {
-        self.folders.push(folder.into());
-        self
-    }
-
-    /// Replaces the rows of one lookup table with those of a spreadsheet or a tool library. Several
-    /// files for one table are joined.
-    #[must_use]
-    pub fn lookup(mut self, table: impl Into<String>, file: impl Into<PathBuf>) -> Self {
-        self.lookups.push((table.into(), file.into()));
-        self
-    }
-
-    /// Says whether bare lengths are inches or mm, in those of such files that do not say.
-    #[must_use]
-    pub fn lookups_in_inches(mut self, is_inches: bool) -> Self {
-        self.units = Some(if is_inches {
-            Units::Inches
-        } else {
-            Units::Millimetres
-        });
-        self
-    }
-}
+use crate::source::{Diagnostic, Error, Node};
 
 #[cfg(any(test, fuzzing))]
 pub use rows::{RecordReader, typed_rows};
@@ -111,7 +73,7 @@ pub struct Tables {
     pub upgrade_notes: Vec<UpgradeNote>,
     aliases: history::Aliases,
     mappings: Vec<mapping::Mapping>,
-    /// Checked only when a repository needs them.
+    /// The release rules, which are checked only when a repository needs them.
     release: release::Declared,
     recipes: Vec<ClassRecipe>,
     /// Rules by a class that they produce and the class that they start from.
@@ -160,61 +122,6 @@ impl Tables {
         rules
     }
 
-    /// The `[[feature]]` tables that mappings make of a file, and a sentence for each record skipped.
-    pub fn mapped_features(
-        &self,
-        files: &Files,
-        path: &Path,
-        units: Units,
-    ) -> Result<(Vec<Node>, Vec<String>), Error> {
-        let (documents, mut errors) = (Document::open(files, path, &[])?, Vec::new());
-        let outcome = mapping::apply(
-            self,
-            files,
-            |class| self.recipe(class).solid.is_some(),
-            &documents,
-            Some(units),
-            units,
-            &mut errors,
-        );
-        if outcome.unknown.len() == documents.len() {
-            errors.push(Diagnostic::new(format!(
-                "no mapping into a class of feature knows `{}`",
-                path.display()
-            )));
-        }
-        let table = |mapping::Mapped {
-                         class,
-                         mut record,
-                         units: own,
-                         ..
-                     }| {
-            errors.extend((own != units).then(|| {
-                record
-                    .location
-                    .error("this record is in other units than the part")
-            }));
-            let value = Node {
-                location: record.location.clone(),
-                content: Content::Text(self.classes[class].name.to_string()),
-            };
-            if let Content::Table(entries) = &mut record.content {
-                entries.push(Entry {
-                    key: "class".to_owned(),
-                    location: value.location.clone(),
-                    value,
-                });
-            }
-            record
-        };
-        let features = outcome.records.into_iter().map(table).collect();
-        let skipped = outcome
-            .skipped
-            .into_iter()
-            .map(|skipped| format!("{} ({})", skipped.name, skipped.reason));
-        Error::check(errors).map(|()| (features, skipped.collect()))
-    }
-
     /// Checks a formula that is not part of any rule.
     pub fn check_formula(
         &self,
@@ -240,7 +147,7 @@ impl Tables {
             || self.vocabulary.named.contains_key(name)
     }
 
-    /// For formulas that stand outside any plan.
+    /// The context for formulas that are evaluated outside any plan.
     pub fn context(&self, units: Units) -> Context<'_> {
         let (globals, graph) = &self.nothing;
         Context {

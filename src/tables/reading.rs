@@ -9,12 +9,13 @@ use crate::model::{Attribute, ClassId, Feature, Role, Size, Type, Units, Value, 
 use crate::quantity::{Dimension, Hardness, Length, Thread, Unit, parse_length, parse_quantity};
 use crate::source::{Content, Diagnostic, Entry, Node};
 
-/// Far beyond any real value, and far below where arithmetic loses micrometres.
+/// The largest number allowed. It is beyond any real value, and small enough to keep micrometres
+/// exact.
 const MAX_MAGNITUDE: f64 = 1e9;
 
 pub struct Reader<'a> {
     pub tables: &'a Tables,
-    /// Of bare lengths.
+    /// The unit of lengths that are written without one.
     pub units: Units,
     pub errors: &'a mut Vec<Diagnostic>,
 }
@@ -32,7 +33,7 @@ impl Reader<'_> {
         self.complete(&mut feature, node, phase).then_some(feature)
     }
 
-    /// Only what is written, or `None` after any mistake.
+    /// Reads the attributes that are written, without defaults. `None` after any mistake.
     pub fn attributes(
         &mut self,
         class: ClassId,
@@ -239,7 +240,8 @@ impl Reader<'_> {
         }
     }
 
-    /// A thread, a hardness or a row of a table, by what people call it.
+    /// Reads a thread, a hardness or a row of a table from its designation, such as `M6` or
+    /// `6061-T6`.
     pub fn designated(
         &mut self,
         class: ClassId,

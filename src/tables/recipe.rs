@@ -1,18 +1,17 @@
-//! The formulas of a class or rule, in an order in which each finds what it reads.
+//! A recipe is the list of a class's or rule's formulas, picks and requirements, ready to evaluate.
 
 use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashSet;
-use ustr::{Ustr, UstrMap, ustr};
+use ustr::{Ustr, ustr};
 
+use super::evaluation_order::ordered;
 use super::hierarchy::{SECTIONS, class_at};
 use crate::language::{Checker, Expression, Formula, Scope};
 use crate::model::{ClassId, Type};
-use crate::source::{Diagnostic, Entry, Fields, Location, Node};
+use crate::source::{Entry, Fields, Location, Node};
 
-const MAX_DEPENDENCY_DEPTH: usize = 200;
-
-/// Where a rule keeps the values that have no name of the user's choosing.
+/// The internal names under which a rule keeps its goal, its input and its cost.
 pub struct Keys {
     pub goal: Ustr,
     pub present: Ustr,
@@ -32,7 +31,7 @@ impl Keys {
     }
 }
 
-/// One thing to do. All but a requirement give `name` a value.
+/// One formula, pick or requirement of a recipe. All but a requirement give `name` a value.
 #[derive(Debug)]
 pub struct Item {
     pub name: Ustr,
@@ -43,13 +42,13 @@ pub struct Item {
 
 #[derive(Debug)]
 pub enum Action {
-    /// Gives way to a value in a part file or rule.
+    /// Used only if the part file or the rule gives no value.
     Default(Formula),
     Set(Formula),
     Pick(Box<Pick>),
     /// The goal with these attributes changed, which becomes a goal in its turn.
     Need(Vec<(Ustr, Formula)>),
-    /// What making the goal would take with these attributes changed.
+    /// An estimate of the time and cost of making the goal with these attributes changed.
     Suppose(Vec<(Ustr, Formula)>),
     /// The operators, and the name that they call the goal by.
     Transform(Expression, Ustr),
@@ -185,7 +184,7 @@ impl Item {
     }
 }
 
-/// What a class adds to its attributes' declarations, with what it inherits.
+/// The formulas of a class, the inherited ones included.
 #[derive(Clone, Debug, Default)]
 pub struct ClassRecipe {
     pub items: Vec<Arc<Item>>,
@@ -228,7 +227,7 @@ impl ClassRecipe {
                 checker.formula(node?, &scope, &attribute.ty),
             ))
         };
-        // The sections' own mistakes were reported with the hierarchy.
+        // Mistakes in the sections themselves were reported when the hierarchy was resolved.
         let entries = |section| fields.entries(section, &mut Vec::new());
         let mut own = Vec::new();
         let mut add = |checked: Option<(Ustr, Formula)>, action: fn(Formula) -> Action| {
@@ -281,114 +280,5 @@ pub fn overlay(own: Vec<Item>, inherited: &[Arc<Item>], own_first: bool) -> Vec<
         own.chain(kept).collect()
     } else {
         kept.chain(own).collect()
-    }
-}
-
-/// Orders items so that each follows what it reads, picks keep their order, and a requirement
-/// comes as soon as the picks that it depends on are made.
-pub fn ordered(items: Vec<Arc<Item>>, errors: &mut Vec<Diagnostic>) -> Vec<Arc<Item>> {
-    let by_name = items
-        .iter()
-        .enumerate()
-        .filter(|(_, item)| !item.is_requirement())
-        .map(|(index, item)| (item.name, index))
-        .collect();
-    let mut order = Order {
-        items: &items,
-        by_name,
-        placed: vec![None; items.len()],
-        path: Vec::new(),
-        sequence: Vec::new(),
-        picks: 0,
-        errors,
-    };
-    let rank = |item: &Item| match item.action {
-        Action::Pick(_) => 0,
-        Action::Require(_) => 1,
-        _ => 2,
-    };
-    for round in 0..3 {
-        for index in (0..items.len()).filter(|&index| rank(&items[index]) == round) {
-            order.place(index);
-        }
-    }
-    let Order {
-        mut sequence,
-        placed,
-        ..
-    } = order;
-    // Within one level, whatever no pick or requirement reads can wait for the very end.
-    let mut needed = FxHashSet::default();
-    let mut urgent = vec![false; items.len()];
-    for &index in sequence.iter().rev() {
-        if rank(&items[index]) < 2 || needed.contains(&items[index].name) {
-            urgent[index] = true;
-            needed.extend(items[index].reads.iter().copied());
-        }
-    }
-    sequence.sort_by_key(|&index| {
-        if urgent[index] {
-            placed[index]
-        } else {
-            Some(usize::MAX)
-        }
-    });
-    sequence
-        .into_iter()
-        .map(|index| Arc::clone(&items[index]))
-        .collect()
-}
-
-struct Order<'a> {
-    items: &'a [Arc<Item>],
-    by_name: UstrMap<usize>,
-    /// Each item's level: the number of the last pick that it depends on.
-    placed: Vec<Option<usize>>,
-    path: Vec<usize>,
-    sequence: Vec<usize>,
-    picks: usize,
-    errors: &'a mut Vec<Diagnostic>,
-}
-
-impl Order<'_> {
-    fn place(&mut self, index: usize) -> usize {
-        if let Some(level) = self.placed[index] {
-            return level;
-        }
-        let items = self.items;
-        let item = &items[index];
-        if let Some(start) = self.path.iter().position(|&open| open == index) {
-            let circle: Vec<_> = self.path[start..]
-                .iter()
-                .chain([&index])
-                .map(|&open| items[open].name.trim_start_matches('@'))
-                .collect();
-            self.errors.push(item.location.error(format!(
-                "these values depend on each other: {}",
-                circle.join(" → ")
-            )));
-            return 0;
-        }
-        if self.path.len() > MAX_DEPENDENCY_DEPTH {
-            self.errors.push(item.location.error(format!(
-                "values depend on each other past the limit of {MAX_DEPENDENCY_DEPTH} levels"
-            )));
-            return 0;
-        }
-        self.path.push(index);
-        let mut level = 0;
-        for read in &item.reads {
-            if let Some(&source) = self.by_name.get(read) {
-                level = level.max(self.place(source));
-            }
-        }
-        self.path.pop();
-        if matches!(item.action, Action::Pick(_)) {
-            self.picks += 1;
-            level = self.picks;
-        }
-        self.placed[index] = Some(level);
-        self.sequence.push(index);
-        level
     }
 }

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use ustr::{Ustr, ustr};
 
 use super::Known;
-use super::recipe::{Action, ClassRecipe, Item, Keys, ordered, overlay};
-use super::rule_body::Body;
+use super::evaluation_order::ordered;
+use super::recipe::{Action, ClassRecipe, Item, Keys, overlay};
+use super::rule_body::RuleBody;
 use crate::language::{Checker, Expression, Formula, Scope, Transformation};
 use crate::model::{ClassId, Operator, Type};
 use crate::source::{Entry, Location, Node};
@@ -45,18 +46,20 @@ pub struct Rule {
     pub when: Option<Formula>,
     /// While this holds, the rule is tried only if no other applies or a pin asks for it.
     pub fallback: Option<Formula>,
-    /// Of a rule's alternatives, only those with the least value are kept.
+    /// Only the outcomes for which this formula is least are kept.
     pub prefer: Option<Formula>,
     pub items: Vec<Arc<Item>>,
-    /// The requirements that only values which a user has pinned can break.
+    /// Requirements that are checked only on a pinned step, since only a user's values can break
+    /// them.
     pub pin_checks: Vec<Arc<Item>>,
     /// The names of the features that it draws on besides the goal.
     pub with: Vec<Ustr>,
     /// The attributes of features that it reads; `None` if its result depends on more than those.
     pub fields: Option<Vec<Ustr>>,
     pub reads_present: bool,
-    /// Whether its transformation has a comparison, and whether it names the stock.
+    /// Whether its transformation has a comparison.
     pub compares: bool,
+    /// Whether its transformation names the stock.
     pub names_stock: bool,
     pub examples: Vec<Node>,
 }
@@ -106,7 +109,7 @@ pub fn compile(
             .map(|node| checker.formula(node, &scope, &Type::Flag))
     });
 
-    let mut body = Body {
+    let mut body = RuleBody {
         fields,
         from,
         output,
@@ -129,7 +132,7 @@ pub fn compile(
     body.changes("needs", Action::Need);
     body.changes("suppose", Action::Suppose);
     body.settings();
-    let Body {
+    let RuleBody {
         scope,
         mut items,
         checker,

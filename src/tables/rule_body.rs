@@ -3,14 +3,14 @@
 use ustr::{Ustr, ustr};
 
 use super::Known;
+use super::operand_types::{OperandType, infer_type};
 use super::recipe::{Action, Item, Keys};
-use super::transform::{Shadow, foresee};
 use crate::language::{Checker, Expression, Formula, Scope};
 use crate::model::{Attribute, ClassId, Role, Type};
 use crate::source::{Entry, Fields, Node};
 
 /// The sections of a rule, as they become items.
-pub struct Body<'b, 'a> {
+pub struct RuleBody<'b, 'a> {
     pub fields: Fields<'b>,
     pub from: ClassId,
     pub output: ClassId,
@@ -19,7 +19,7 @@ pub struct Body<'b, 'a> {
     pub checker: &'b mut Checker<'a>,
 }
 
-impl<'b> Body<'b, '_> {
+impl<'b> RuleBody<'b, '_> {
     pub fn entries(&mut self, section: &str) -> &'b [Entry] {
         self.fields.entries(section, &mut self.checker.errors)
     }
@@ -64,21 +64,21 @@ impl<'b> Body<'b, '_> {
         known: &Known,
     ) {
         let resolve = |name: &str, compared: bool| match name {
-            _ if goal == name || needs.contains(&ustr(name)) => Some(Shadow::State(self.from)),
-            "stock" if compared => Some(Shadow::State(self.from)),
-            "stock" => Some(Shadow::Other(vec![known.stock])),
-            "part" => Some(Shadow::Other(vec![known.part])),
+            _ if goal == name || needs.contains(&ustr(name)) => Some(OperandType::State(self.from)),
+            "stock" if compared => Some(OperandType::State(self.from)),
+            "stock" => Some(OperandType::Other(vec![known.stock])),
+            "part" => Some(OperandType::Other(vec![known.part])),
             _ => self
                 .items
                 .iter()
                 .find(|item| item.name == name)
                 .and_then(|item| match item.formulas().first()?.ty {
-                    Type::Link(class) => Some(Shadow::Other(vec![class])),
+                    Type::Link(class) => Some(OperandType::Other(vec![class])),
                     _ => None,
                 }),
         };
-        let ty = match foresee(&input, self.checker.classes, &resolve, false)
-            .map(|shadow| shadow.classes())
+        let ty = match infer_type(&input, self.checker.classes, &resolve, false)
+            .map(|operand| operand.classes())
         {
             Ok(classes) if classes.is_empty() => Type::Any,
             Ok(classes) => Type::Composite(classes),

@@ -32,7 +32,7 @@ impl fmt::Display for Operator {
 /// An element of the feature algebra, which is closed under every operator.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Operand {
-    /// Absorbs everything, and keeps its reason.
+    /// The result of a broken constraint, with the reason. Any operator on it gives it again.
     Invalid(String),
     Truth(bool),
     Empty,
@@ -157,7 +157,8 @@ impl Algebra<'_> {
     }
 }
 
-/// One class means one domain, one level and the same types of attribute.
+/// The paper asks for the same domain, level and attribute types. Having the same class implies all
+/// three.
 fn equal(left: &Operand, right: &Operand) -> bool {
     let (Operand::Feature(a), Operand::Feature(b)) = (left, right) else {
         return left == right;
@@ -170,7 +171,8 @@ fn equal(left: &Operand, right: &Operand) -> bool {
     a.class == b.class && a.subjects == b.subjects && covers(a, b) && covers(b, a)
 }
 
-/// Both operators fill the gaps of `a` from `b`. A group describes both; a reference stays `a`.
+/// Grouping and reference both fill the gaps of `a` from `b`. A group has the subjects of both, and
+/// a reference only those of `a`.
 fn combine(operator: Operator, a: &Feature, b: &Feature) -> Operand {
     let mut result = a.clone();
     for (&name, value) in &b.attributes {

@@ -16,7 +16,7 @@ use super::routing::{Job, Router, Schedule};
 use super::{Plan, Product};
 use crate::language::{Context, Fault, Memo};
 use crate::model::{Attributes, FeatureId, Severity};
-use crate::reason::{Fixed, Knowledge, Solver};
+use crate::reason::{PinnedStep, Solver, SolverCache};
 use crate::tables::{Goal, Keys, PINNED, ROUTING_VIEW, Tables};
 
 /// A part or the assembly, with what has been derived for it so far.
@@ -59,7 +59,7 @@ pub struct ViewPlanner<'a> {
     owner: &'a mut Owner,
     /// The solved manufacturing goals, which wait to be sequenced together.
     jobs: Vec<Job>,
-    knowledge: Knowledge,
+    knowledge: SolverCache,
 }
 
 impl<'a> ViewPlanner<'a> {
@@ -75,7 +75,7 @@ impl<'a> ViewPlanner<'a> {
             request,
             owner,
             jobs: Vec::new(),
-            knowledge: Knowledge::default(),
+            knowledge: SolverCache::default(),
         }
     }
 
@@ -125,7 +125,7 @@ impl<'a> ViewPlanner<'a> {
     }
 
     /// The pins that apply to this goal, by the feature that they are on.
-    fn pins(&mut self, goal: &Goal) -> FxHashMap<FeatureId, Vec<Fixed>> {
+    fn pins(&mut self, goal: &Goal) -> FxHashMap<FeatureId, Vec<PinnedStep>> {
         let (tables, product) = (self.tables, &self.plan.product);
         let owner = Arc::clone(
             self.owner

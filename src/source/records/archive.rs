@@ -1,4 +1,4 @@
-//! Zip archives, unpacked no further than a limit whatever they say of their size.
+//! Unpacks zip archives, up to a limit that does not rely on the sizes that they state.
 
 use std::io::{Cursor, Read};
 

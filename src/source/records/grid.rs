@@ -73,17 +73,17 @@ impl Row {
 
 impl Grid {
     pub fn of_text(source: &Arc<Source>, columns: &[&str]) -> Result<Self, Diagnostic> {
-        let merit = |&delimiter: &u8| {
+        let score = |&delimiter: &u8| {
             let top = rows(source, delimiter, true, TOP).unwrap_or_default();
-            let telling = header(&top, columns).map(|index| &top[index]);
+            let header_row = header(&top, columns).map(|index| &top[index]);
             let widths = top.iter().map(|row| row.cells.len());
-            telling.map_or((0, widths.min().unwrap_or_default()), |row| {
+            header_row.map_or((0, widths.min().unwrap_or_default()), |row| {
                 (row.known(columns), row.filled().count())
             })
         };
         let delimiter = [b',', b';', b'\t']
             .into_iter()
-            .max_by_key(merit)
+            .max_by_key(score)
             .unwrap_or(b',');
         let mut grid = Self::new(
             rows(source, delimiter, true, MAX_RECORDS + TOP)?,
@@ -140,8 +140,8 @@ impl Grid {
             .map(Column::new)
     }
 
-    /// The rows below the header, by its keys. A row that starts as it does is a new header.
-    /// A cell under no heading has an empty key.
+    /// The rows below the header, as records. A row that repeats the header's first cells is a new
+    /// header. A cell under no heading has an empty key.
     pub fn records(&self) -> Vec<Node> {
         let Some((first, rest)) = self
             .header
@@ -222,7 +222,7 @@ impl Grid {
     }
 
     /// Why a number such as `10.000` cannot be trusted in this file, if it cannot.
-    pub fn doubt(&self, text: &str) -> Option<String> {
+    pub fn ambiguity(&self, text: &str) -> Option<String> {
         let (whole, part) = text.split(' ').next()?.split_once('.')?;
         let could_be_grouped = is_digits(whole)
             && is_digits(part)
@@ -237,7 +237,8 @@ fn is_digits(text: &str) -> bool {
     !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit())
 }
 
-/// The first row that names the most known columns, or else the first wide one if it has no number.
+/// The header is the first row that names the most known columns. If none does, it is the first
+/// wide row, provided that this has no number.
 fn header(top: &[Row], columns: &[&str]) -> Option<usize> {
     let named = top
         .iter()

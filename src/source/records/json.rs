@@ -1,4 +1,4 @@
-//! JSON as nodes that know their place.
+//! Parses JSON into nodes, with the location of each value.
 
 use std::sync::Arc;
 
@@ -24,7 +24,8 @@ pub fn parse(source: &Arc<Source>) -> Result<Node, Diagnostic> {
     Ok(node(value, source, &mut 0))
 }
 
-/// The parser keeps no places, but it keeps the order, so each key is the next of its spelling.
+/// The parser gives no locations but keeps the order, so each key is found by searching on from the
+/// last.
 fn node(value: Value, source: &Arc<Source>, cursor: &mut usize) -> Node {
     const LOOK_AHEAD: usize = 2048;
     let (mut location, start) = (source.at(*cursor..*cursor), *cursor);

@@ -1,6 +1,7 @@
 //! Turning a file of any supported format into records. What they mean is for a mapping to say.
 //!
-//! The format is told by the content, but for TOML, which is told by its extension.
+//! The format is recognised from the content, except for TOML, which is recognised by its
+//! extension.
 
 mod archive;
 mod grid;
@@ -126,7 +127,7 @@ impl Document {
         })
     }
 
-    /// What a mapping calls `file`.
+    /// The record that a mapping's formulas call `file`.
     pub fn root(&self) -> Node {
         let at = self.source.at(0..0);
         let list = |items: Vec<Node>| Content::List(items);
@@ -171,7 +172,7 @@ impl Document {
     }
 }
 
-/// A table whose keys stand where their values do.
+/// Builds a table from values. Each key gets the location of its value.
 pub fn record(location: &Location, fields: impl IntoIterator<Item = (String, Node)>) -> Node {
     let entries = fields.into_iter().map(|(key, value)| Entry {
         key,

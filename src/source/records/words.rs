@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::record;
 use crate::source::{Content, Node, Source};
 
-/// `None` if the first line that holds anything is of another kind. A later one is `unreadable`.
+/// `None` if the first line that is not empty has another form. A later line of another form gives
+/// a record that is marked `unreadable`.
 pub fn records(source: &Arc<Source>) -> Option<Vec<Node>> {
     let (mut records, mut start) = (Vec::new(), 0);
     for line in source.text.split_inclusive('\n') {

@@ -39,7 +39,7 @@ pub fn sheets(bytes: &[u8]) -> Result<Vec<(String, bool, String)>, String> {
 
 type Cells = BTreeMap<(u32, u32), String>;
 
-/// Cell by cell, since a range would fill all the space between two far corners.
+/// Reads cell by cell, because a range would allocate every empty cell between two distant ones.
 fn cells(bytes: &[u8]) -> Result<Vec<(String, bool, Cells)>, XlsxError> {
     let mut book = Xlsx::new(Cursor::new(bytes))?;
     let names: Vec<_> = book

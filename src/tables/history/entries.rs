@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::UpgradeNote;
 use super::digests::{DigestList, Digests};
 use super::members::{
-    ATTRIBUTE, BODY, CHOICE, CHOICE_KEYS, Member, REMARKS, REQUIREMENT, Written, choices,
+    ATTRIBUTE, BODY, CHOICE, CHOICE_KEYS, Member, Position, REMARKS, REQUIREMENT, choices,
     is_well_formed, join, members,
 };
 use super::three_way::{Versions, align};
@@ -263,7 +263,7 @@ impl<'a> Merger<'a> {
         with_keys(present, keys)
     }
 
-    fn note_member(&mut self, class: &Declaration, versions: &Versions<'_, Written<'_>>) {
+    fn note_member(&mut self, class: &Declaration, versions: &Versions<'_, Position<'_>>) {
         let (Some(own), Some(event)) = (versions.own, versions.conflict()) else {
             return;
         };
@@ -341,13 +341,13 @@ fn follow_requirements(members: &mut [Member<'_>], released: &DigestList) {
 /// them, a built-in rule that names one would be refused.
 fn add_new_choices(
     keys: &mut [Entry],
-    versions: &Versions<'_, Written<'_>>,
+    versions: &Versions<'_, Position<'_>>,
     released: &DigestList,
 ) {
     let written = [versions.own, versions.present].map(|member| member.map(|member| member.value));
     let [
-        Some(Written::InTable(outer, own)),
-        Some(Written::InTable(_, present)),
+        Some(Position::InTable(outer, own)),
+        Some(Position::InTable(_, present)),
     ] = written
     else {
         return;

@@ -21,11 +21,11 @@ pub const REQUIREMENT: &str = "require";
 pub const CHOICE: &str = "choice";
 pub const CHOICE_KEYS: [&str; 2] = ["one_of", "usual"];
 
-pub type Member<'a> = Item<Written<'a>>;
+pub type Member<'a> = Item<Position<'a>>;
 
 /// Where a member stands in its entry.
 #[derive(Clone, Copy)]
-pub enum Written<'a> {
+pub enum Position<'a> {
     Key(&'a Entry),
     /// An entry of a table such as `static`, with that table.
     InTable(&'a Entry, &'a Entry),
@@ -35,7 +35,7 @@ pub enum Written<'a> {
     Implied,
 }
 
-impl<'a> Written<'a> {
+impl<'a> Position<'a> {
     pub fn node(self) -> Option<&'a Node> {
         match self {
             Self::Key(entry) | Self::InTable(_, entry) => Some(&entry.value),
@@ -71,7 +71,7 @@ pub fn members(section: Section, entry: &Entry) -> Vec<Member<'_>> {
     members.push(Item {
         id: BODY.to_owned(),
         digest: Digest::of(&body),
-        value: Written::Implied,
+        value: Position::Implied,
     });
     members
 }
@@ -86,7 +86,7 @@ fn plain_key(key: &Entry) -> Member<'_> {
     Item {
         id: key.key.clone(),
         digest: digest(&key.key, &key.value),
-        value: Written::Key(key),
+        value: Position::Key(key),
     }
 }
 
@@ -108,13 +108,13 @@ fn class_members<'a>(key: &'a Entry, members: &mut Vec<Member<'a>>) {
                 members.push(Item {
                     id: format!("{ATTRIBUTE} {}", entry.key),
                     digest: digest(kind, declared.unwrap_or(&entry.value)),
-                    value: Written::InTable(key, entry),
+                    value: Position::InTable(key, entry),
                 });
                 let listed = CHOICE_KEYS.iter().flat_map(|key| choices(entry, key));
                 members.extend(listed.map(|(choice, _)| Item {
                     id: format!("{CHOICE} {} {choice}", entry.key),
                     digest: Digest::of(choice),
-                    value: Written::Implied,
+                    value: Position::Implied,
                 }));
             }
         }
@@ -122,7 +122,7 @@ fn class_members<'a>(key: &'a Entry, members: &mut Vec<Member<'a>>) {
             members.extend(entries.iter().map(|entry| Item {
                 id: format!("{kind} {}", entry.key),
                 digest: digest(kind, &entry.value),
-                value: Written::InTable(key, entry),
+                value: Position::InTable(key, entry),
             }));
         }
         ("require", Content::List(items)) => members.extend(items.iter().map(|item| {
@@ -131,7 +131,7 @@ fn class_members<'a>(key: &'a Entry, members: &mut Vec<Member<'a>>) {
             Item {
                 id: format!("{REQUIREMENT} {that} {otherwise}"),
                 digest: digest("require", item),
-                value: Written::InList(key, item),
+                value: Position::InList(key, item),
             }
         })),
         _ => members.push(plain_key(key)),
@@ -163,17 +163,17 @@ pub fn is_well_formed(entry: &Entry) -> bool {
 }
 
 /// The keys of the entry that has these members.
-pub fn join<'a>(members: impl IntoIterator<Item = Written<'a>>) -> Vec<Entry> {
+pub fn join<'a>(members: impl IntoIterator<Item = Position<'a>>) -> Vec<Entry> {
     let mut keys: Vec<Entry> = Vec::new();
     for member in members {
         let (outer, empty) = match member {
-            Written::Implied => continue,
-            Written::Key(key) => {
+            Position::Implied => continue,
+            Position::Key(key) => {
                 keys.push(key.clone());
                 continue;
             }
-            Written::InTable(outer, _) => (outer, Content::Table(Vec::new())),
-            Written::InList(outer, _) => (outer, Content::List(Vec::new())),
+            Position::InTable(outer, _) => (outer, Content::Table(Vec::new())),
+            Position::InList(outer, _) => (outer, Content::List(Vec::new())),
         };
         let index = keys.iter().position(|key| key.key == outer.key);
         let index = index.unwrap_or_else(|| {
@@ -188,8 +188,8 @@ pub fn join<'a>(members: impl IntoIterator<Item = Written<'a>>) -> Vec<Entry> {
             keys.len() - 1
         });
         match (&mut keys[index].value.content, member) {
-            (Content::Table(entries), Written::InTable(_, entry)) => entries.push(entry.clone()),
-            (Content::List(items), Written::InList(_, item)) => items.push(item.clone()),
+            (Content::Table(entries), Position::InTable(_, entry)) => entries.push(entry.clone()),
+            (Content::List(items), Position::InList(_, item)) => items.push(item.clone()),
             _ => {}
         }
     }

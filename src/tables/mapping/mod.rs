@@ -2,8 +2,9 @@
 //!
 //! After the mapping language of the COMBI project. A mapping knows its sources by their
 //! content, runs through every combination of the records that `each` lists, and makes one record
-//! in our own terms of each that meets `when`. That is then read as if it had been typed.
+//! of each that meets `when`. That record is then read as if it had been typed in a table.
 
+mod features;
 mod run;
 mod values;
 
@@ -29,12 +30,12 @@ pub struct Mapping {
     into: ClassId,
     /// Conditions on `file`. The mapping runs once for each file that meets the first.
     sources: Vec<(Ustr, Formula)>,
-    /// Lists of records. Every record of the first is accounted for.
+    /// Lists of records. Each record of the first list gives a row, or is listed as skipped.
     each: Vec<(Ustr, Formula)>,
-    /// In the order in which they are written.
+    /// The `let` and `open` entries, in the order in which they are written.
     bindings: Vec<(Ustr, Binding)>,
     when: Option<Formula>,
-    /// Conditions with their reasons.
+    /// The conditions under which a record is skipped, each with its reason.
     skips: Vec<(Formula, Formula)>,
     label: Option<Formula>,
     units: Option<Formula>,

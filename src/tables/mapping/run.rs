@@ -1,4 +1,4 @@
-//! Applying mappings to files.
+//! Applies mappings to files, by a nested-loop join of the lists that each mapping names.
 
 use std::cell::OnceCell;
 use std::path::Path;
@@ -6,7 +6,7 @@ use std::path::Path;
 use indexmap::IndexMap;
 use ustr::ustr;
 
-use super::values::{Places, written};
+use super::values::{RecordLocations, written};
 use super::{Binding, Mapping};
 use crate::language::{Context, Fault, Formula};
 use crate::model::{Attributes, ClassId, Feature, Role, Type, Units, Value};
@@ -17,7 +17,7 @@ use crate::tables::{Tables, units_at};
 
 const MAX_COMBINATIONS: usize = 10_000_000;
 
-/// A record in our own terms.
+/// A record whose fields are named after the attributes of the class that it is mapped into.
 pub struct Mapped {
     pub class: ClassId,
     pub record: Node,
@@ -37,7 +37,7 @@ pub struct Outcome<'d> {
 /// Runs the mappings into the wanted classes. `asked` is the unit for those that must be told.
 pub fn apply<'d>(
     tables: &Tables,
-    shelf: &Files,
+    origin: &Files,
     is_wanted: impl Fn(ClassId) -> bool,
     documents: &'d [Document],
     asked: Option<Units>,
@@ -51,13 +51,13 @@ pub fn apply<'d>(
         .collect();
     let mut run = Run {
         tables,
-        files: shelf,
+        files: origin,
         context: tables.context(Units::default()),
-        places: Places::default(),
+        locations: RecordLocations::default(),
         asked,
         units,
         records: Vec::new(),
-        fates: IndexMap::new(),
+        skip_reasons: IndexMap::new(),
         work: 0,
     };
     let files: Vec<_> = documents
@@ -66,7 +66,7 @@ pub fn apply<'d>(
             if mappings.is_empty() {
                 Value::None
             } else {
-                run.places.value(&document.root(), tables.known.finding)
+                run.locations.value(&document.root(), tables.known.finding)
             }
         })
         .collect();
@@ -135,7 +135,7 @@ pub fn apply<'d>(
         .map(|(document, _)| document);
     Outcome {
         records: run.records,
-        skipped: run.fates.into_values().flatten().collect(),
+        skipped: run.skip_reasons.into_values().flatten().collect(),
         unknown: unknown.collect(),
     }
 }
@@ -164,12 +164,13 @@ struct Run<'a> {
     tables: &'a Tables,
     files: &'a Files,
     context: Context<'a>,
-    places: Places,
+    locations: RecordLocations,
     asked: Option<Units>,
     units: Units,
     records: Vec<Mapped>,
-    /// For each leading record, why it gave nothing; `None` once it has given something.
-    fates: IndexMap<usize, Option<Skipped>>,
+    /// For each record of a mapping's first list, why it gave nothing, or `None` if it gave
+    /// something.
+    skip_reasons: IndexMap<usize, Option<Skipped>>,
     work: usize,
 }
 
@@ -207,18 +208,20 @@ impl Run<'_> {
             locals.insert(*name, item.clone());
             self.combine(mapping, document, locals, depth + 1)?;
             if depth == 0
-                && Places::index(item).is_some_and(|index| !self.fates.contains_key(&index))
+                && RecordLocations::index(item)
+                    .is_some_and(|index| !self.skip_reasons.contains_key(&index))
             {
                 let name = self.label(mapping, document, locals);
-                self.fates.extend(Places::index(item).map(|index| {
-                    (
-                        index,
-                        Some(Skipped {
-                            name,
-                            reason: format!("the mapping `{}` does not take it", mapping.name),
-                        }),
-                    )
-                }));
+                self.skip_reasons
+                    .extend(RecordLocations::index(item).map(|index| {
+                        (
+                            index,
+                            Some(Skipped {
+                                name,
+                                reason: format!("the mapping `{}` does not take it", mapping.name),
+                            }),
+                        )
+                    }));
             }
         }
         Ok(())
@@ -231,7 +234,7 @@ impl Run<'_> {
         locals: &Attributes,
         text: Option<&str>,
     ) -> Location {
-        self.places
+        self.locations
             .of(&locals[&mapping.each[0].0], text)
             .cloned()
             .unwrap_or_else(|| document.source.at(0..0))
@@ -269,9 +272,12 @@ impl Run<'_> {
         document: &Document,
         locals: &mut Attributes,
     ) -> Result<(), Diagnostic> {
-        // Most combinations of a join fail, and need no place.
+        // Most combinations of a join fail, so the location is looked up only when it is needed.
         let place = OnceCell::new();
-        let (context, leading) = (self.context, Places::index(&locals[&mapping.each[0].0]));
+        let (context, leading) = (
+            self.context,
+            RecordLocations::index(&locals[&mapping.each[0].0]),
+        );
         for (name, binding) in &mapping.bindings {
             let (Binding::Let(formula) | Binding::Open(formula, _)) = binding;
             let mut value = value(formula, context, locals).map_err(|fault| {
@@ -307,7 +313,7 @@ impl Run<'_> {
                     reason: reason.message(context, locals),
                 };
                 if let Some(index) = leading {
-                    self.fates.entry(index).or_insert(Some(skipped));
+                    self.skip_reasons.entry(index).or_insert(Some(skipped));
                 }
                 return Ok(());
             }
@@ -370,8 +376,8 @@ impl Run<'_> {
             if let (Body::Grid(grid), Type::Number(_), Some(text)) =
                 (&document.body, &attribute.ty, value.text())
             {
-                grid.doubt(text)
-                    .map_or(Ok(()), |doubt| Err(place.error(doubt)))?;
+                grid.ambiguity(text)
+                    .map_or(Ok(()), |ambiguity| Err(place.error(ambiguity)))?;
             }
             fields.extend(
                 written(&value, ty, attribute, &place).map(|node| (name.to_string(), node)),
@@ -384,7 +390,7 @@ impl Run<'_> {
             units,
             label,
         });
-        self.fates.extend(leading.map(|index| (index, None)));
+        self.skip_reasons.extend(leading.map(|index| (index, None)));
         Ok(())
     }
 
@@ -403,7 +409,7 @@ impl Run<'_> {
         Ok(opened
             .first()
             .map(|document| {
-                self.places
+                self.locations
                     .value(&document.root(), self.tables.known.finding)
             })
             .into())

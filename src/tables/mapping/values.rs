@@ -1,4 +1,4 @@
-//! Records as values that formulas can read, and values as records again.
+//! Converts foreign records to values that formulas can read, and the results back to records.
 
 use rustc_hash::FxHashMap;
 
@@ -6,15 +6,15 @@ use crate::model::{Attribute, ClassId, Feature, Type, Value};
 use crate::source::records::key_of;
 use crate::source::{Content, Location, Node};
 
-/// The attribute that leads from a record back to its place.
+/// The attribute that holds a record's index among the locations.
 const PLACE: &str = "$place";
 
-/// The places of all records so far, and of the texts in each.
+/// The location of each record so far, and of each text in it.
 #[derive(Default)]
-pub struct Places(Vec<(Location, FxHashMap<String, Location>)>);
+pub struct RecordLocations(Vec<(Location, FxHashMap<String, Location>)>);
 
-impl Places {
-    /// A record is a feature of no particular class, so any will do.
+impl RecordLocations {
+    /// A record becomes a feature. Its class is never looked at, so any `class` will do.
     pub fn value(&mut self, node: &Node, class: ClassId) -> Value {
         match &node.content {
             Content::Text(text) => Some(text.trim()).filter(|text| !text.is_empty()).into(),
@@ -42,7 +42,7 @@ impl Places {
         Some(record.link()?.number(PLACE)? as usize)
     }
 
-    /// Where a record stands or, if it has that text, where that does.
+    /// The location of the field that has this text, or else of the whole record.
     pub fn of(&self, record: &Value, text: Option<&str>) -> Option<&Location> {
         let (whole, cells) = &self.0[Self::index(record)?];
         Some(text.and_then(|text| cells.get(text)).unwrap_or(whole))

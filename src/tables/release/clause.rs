@@ -62,7 +62,7 @@ pub(super) struct Compiler<'c, 'a> {
     pub checker: &'c mut Checker<'a>,
 }
 
-/// A piece of a clause, which knows its place.
+/// A part of a clause as a node of its own, so that an error can point at it.
 fn piece(whole: &Node, text: &str) -> Node {
     let (all, text) = (whole.text(&mut Vec::new()).unwrap_or_default(), text.trim());
     let start = text.as_ptr().addr().saturating_sub(all.as_ptr().addr());
@@ -169,7 +169,8 @@ impl Compiler<'_, '_> {
         relation.or(self.operations.get_index_of(name).map(Target::Operation))
     }
 
-    /// A misspelt name is still a call if it has a call's arguments, which no function has.
+    /// Text with named arguments is a call even if its name is misspelt, because no function has
+    /// those.
     fn is_call(&self, text: &str) -> bool {
         let is_name = |name: &str| name.chars().all(|c| c.is_lowercase() || "_-".contains(c));
         split_call(text).is_some_and(|(name, arguments, _)| {

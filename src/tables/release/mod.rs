@@ -61,7 +61,7 @@ pub struct Operation {
     /// Whether a user may ask for it, or only other operations.
     pub is_listed: bool,
     pub parameters: Vec<Parameter>,
-    /// Each is its condition and then what it does.
+    /// The clauses of each alternative: its condition, and then what it does.
     pub alternatives: Vec<Vec<Clause>>,
 }
 

@@ -3,7 +3,7 @@
 pub struct Relation {
     pub name: &'static str,
     pub fields: &'static [&'static str],
-    /// How many of the first fields tell its records apart. One that only the program writes has none.
+    /// How many leading fields make up its key. A relation that the tables cannot write has 0.
     pub key: usize,
 }
 

@@ -255,17 +255,17 @@ impl<'a> RecordReader<'a> {
                     let is_number = table
                         .attribute(&entry.key)
                         .is_some_and(|column| matches!(column.ty, Type::Number(_)));
-                    let doubt = entry
+                    let ambiguity = entry
                         .value
                         .text(self.errors)
                         .filter(|_| is_number)
-                        .and_then(|text| grid.doubt(text));
+                        .and_then(|text| grid.ambiguity(text));
                     let stray = entry
                         .key
                         .is_empty()
                         .then(|| "this cell is in no column that the header names".to_owned());
                     self.errors.extend(
-                        doubt
+                        ambiguity
                             .or(stray)
                             .map(|message| entry.value.location.error(message)),
                     );

@@ -1,4 +1,5 @@
-//! Finding operands that can never be valid, before any part is read.
+//! Type checking of a rule's transformation, which finds operands that can never be valid before
+//! any part is read.
 
 use std::ops::Range;
 
@@ -7,15 +8,15 @@ use crate::model::{Algebra, ClassId, Classes, Joints, Operand, Operator};
 
 /// What is known of an operand when the tables are loaded.
 #[derive(Clone, Debug)]
-pub enum Shadow {
+pub enum OperandType {
     Constant(Operand),
-    /// The goal in some state of work, so all of these have exactly one class.
+    /// The goal in some state of work. All such operands have exactly the same class.
     State(ClassId),
     /// A feature of each of these classes or their subclasses.
     Other(Vec<ClassId>),
 }
 
-impl Shadow {
+impl OperandType {
     pub fn classes(&self) -> Vec<ClassId> {
         match self {
             Self::Constant(_) => Vec::new(),
@@ -26,21 +27,21 @@ impl Shadow {
 }
 
 /// `resolve` is told whether a name stands on the right of `/-`.
-pub fn foresee(
+pub fn infer_type(
     expression: &Expression,
     classes: &Classes,
-    resolve: &impl Fn(&str, bool) -> Option<Shadow>,
+    resolve: &impl Fn(&str, bool) -> Option<OperandType>,
     compared: bool,
-) -> Result<Shadow, (Range<usize>, String)> {
+) -> Result<OperandType, (Range<usize>, String)> {
     let (operator, span, sides) = match expression {
-        Expression::Constant(operand) => return Ok(Shadow::Constant(operand.clone())),
+        Expression::Constant(operand) => return Ok(OperandType::Constant(operand.clone())),
         Expression::Name(name, span) => {
             return resolve(name, compared).ok_or_else(|| (span.clone(), format!("`{name}` is not the goal, `stock`, `part`, or a name under `needs` or `with`")));
         }
         Expression::Apply(operator, span, sides) => (*operator, span, sides),
     };
-    let left = foresee(&sides[0], classes, resolve, false)?;
-    let right = foresee(
+    let left = infer_type(&sides[0], classes, resolve, false)?;
+    let right = infer_type(
         &sides[1],
         classes,
         resolve,
@@ -54,16 +55,18 @@ pub fn foresee(
         matches!(sides.as_ref(), [Expression::Name(a, _), Expression::Name(b, _)] if a == b);
     let is_leaf = |class| classes.iter().all(|(_, other)| other.parent != Some(class));
     let conflict = match (operator, &left, &right) {
-        (_, Shadow::Constant(Operand::Invalid(reason)), _)
-        | (_, _, Shadow::Constant(Operand::Invalid(reason))) => Some(reason.clone()),
-        (Operator::Equality, ..) => return Ok(Shadow::Constant(Operand::Truth(true))),
+        (_, OperandType::Constant(Operand::Invalid(reason)), _)
+        | (_, _, OperandType::Constant(Operand::Invalid(reason))) => Some(reason.clone()),
+        (Operator::Equality, ..) => return Ok(OperandType::Constant(Operand::Truth(true))),
         _ if twice => Some(format!("`{operator}` needs two different features")),
-        (Operator::Grouping | Operator::Reference, _, Shadow::Constant(Operand::Empty))
-        | (Operator::Grouping, Shadow::Constant(Operand::Empty), _) => None,
-        (_, Shadow::Constant(_), _) | (_, _, Shadow::Constant(_)) => Some(format!(
+        (Operator::Grouping | Operator::Reference, _, OperandType::Constant(Operand::Empty))
+        | (Operator::Grouping, OperandType::Constant(Operand::Empty), _) => None,
+        (_, OperandType::Constant(_), _) | (_, _, OperandType::Constant(_)) => Some(format!(
             "`{operator}` needs one subject, and TRUE, FALSE and the empty feature have none"
         )),
-        (_, Shadow::State(a), Shadow::State(b)) => algebra.class_conflict(operator, *a, *b),
+        (_, OperandType::State(a), OperandType::State(b)) => {
+            algebra.class_conflict(operator, *a, *b)
+        }
         _ => left
             .classes()
             .first()
@@ -79,6 +82,8 @@ pub fn foresee(
     match conflict {
         Some(reason) => Err((span.clone(), format!("this can never be valid: {reason}"))),
         None if operator == Operator::Comparison => Ok(left),
-        None => Ok(Shadow::Other([left.classes(), right.classes()].concat())),
+        None => Ok(OperandType::Other(
+            [left.classes(), right.classes()].concat(),
+        )),
     }
 }

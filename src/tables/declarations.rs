@@ -34,6 +34,8 @@ pub struct Declarations {
     pub aliases: Aliases,
     pub notes: Vec<UpgradeNote>,
     built_in: Vec<Arc<Source>>,
+    /// The versions that the shop's folders were written for.
+    bases: Vec<Arc<Digests>>,
 }
 
 impl Index<Section> for Declarations {
@@ -86,6 +88,11 @@ impl Declarations {
         self.built_in.iter().any(is_same)
     }
 
+    /// Whether a folder was written before any class had an attribute of this name.
+    pub fn is_newer_than_a_folder(&self, attribute: &str) -> bool {
+        self.bases.iter().any(|base| !base.has_attribute(attribute))
+    }
+
     /// Adds an entry, in the place of any other of its name.
     pub fn insert(&mut self, declaration: Declaration, height: usize) {
         let Declaration {
@@ -135,6 +142,7 @@ impl Declarations {
         for node in &layer.disabled {
             self.disable(node, base.as_deref(), errors);
         }
+        self.bases.extend(base);
     }
 
     /// Removes a rule or the like, and whatever has taken its place since `base`.

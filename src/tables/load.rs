@@ -8,8 +8,8 @@ use ustr::{UstrMap, ustr};
 use super::assembly_order::AssemblyOrder;
 use super::declarations::{ByName, Declarations};
 use super::hierarchy::{self, Hierarchy};
-use super::history::{Aliases, Digests};
 use super::planner_formulas::PlannerFormulas;
+use super::history::{Aliases, Digests, UpgradeNote};
 use super::rows::TableLoader;
 use super::section::Section;
 use super::{
@@ -83,7 +83,7 @@ fn check(
     let recipes = recipes(&declared, &mut checker);
     let rules: Vec<_> = declarations[Section::Rule]
         .values()
-        .filter_map(|entry| rule::compile(entry, &recipes, &known, &mut checker))
+        .filter_map(|entry| rule::compile(entry, declarations, &recipes, &known, &mut checker))
         .collect();
     let goals = declarations[Section::Goal]
         .values()
@@ -154,11 +154,38 @@ fn check(
         tables.rows.insert(table, rows);
         tables.omissions.insert(table, omissions);
     }
+    suggest_overrides(&mut errors, &notes, declarations);
     tables.upgrade_notes = notes;
     // A row that could not be read would only cause further errors in the order of assembly.
     Error::check(errors)?;
     tables.assembly_order = AssemblyOrder::read(&tables, declarations)?;
     Ok(tables)
+}
+
+/// A mistake in a built-in file comes from something of the shop's. An override that is out of date
+/// is the likely cause.
+fn suggest_overrides(
+    errors: &mut [Diagnostic],
+    notes: &[UpgradeNote],
+    declarations: &Declarations,
+) {
+    let is_built_in = |error: &&mut Diagnostic| {
+        error
+            .location
+            .as_ref()
+            .is_some_and(|at| declarations.is_built_in(at))
+    };
+    if let Some(error) = errors
+        .iter_mut()
+        .find(is_built_in)
+        .filter(|_| !notes.is_empty())
+    {
+        let notes: Vec<_> = notes.iter().map(ToString::to_string).collect();
+        error.help = Some(format!(
+            "one of your edits may be the cause:\n{}",
+            notes.join("\n")
+        ));
+    }
 }
 
 /// Reads `name = "formula"` and `"name(a, b)" = "formula"`.

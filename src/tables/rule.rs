@@ -6,6 +6,7 @@ use std::sync::Arc;
 use ustr::{Ustr, ustr};
 
 use super::Known;
+use super::declarations::Declarations;
 use super::evaluation_order::ordered;
 use super::recipe::{Action, ClassRecipe, Item, Keys, overlay};
 use super::rule_body::RuleBody;
@@ -66,6 +67,7 @@ pub struct Rule {
 
 pub fn compile(
     entry: &Entry,
+    declarations: &Declarations,
     recipes: &[ClassRecipe],
     known: &Known,
     checker: &mut Checker<'_>,
@@ -111,6 +113,7 @@ pub fn compile(
 
     let mut body = RuleBody {
         fields,
+        declarations,
         from,
         output,
         scope: Scope {

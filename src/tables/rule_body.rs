@@ -3,6 +3,7 @@
 use ustr::{Ustr, ustr};
 
 use super::Known;
+use super::declarations::Declarations;
 use super::operand_types::{OperandType, infer_type};
 use super::recipe::{Action, Item, Keys};
 use crate::language::{Checker, Expression, Formula, Scope};
@@ -12,6 +13,7 @@ use crate::source::{Entry, Fields, Node};
 /// The sections of a rule, as they become items.
 pub struct RuleBody<'b, 'a> {
     pub fields: Fields<'b>,
+    pub declarations: &'b Declarations,
     pub from: ClassId,
     pub output: ClassId,
     pub scope: Scope,
@@ -52,6 +54,25 @@ impl<'b> RuleBody<'b, '_> {
         self.items
             .push(Item::new(name, Action::Set(formula), &entry.location));
         name
+    }
+
+    /// A shop's `let` may have a name that the class has been given since. The rule then goes on
+    /// reading its own value, and the attribute keeps its default.
+    fn local_value(&mut self, entry: &Entry) {
+        let is_taken = self.checker.classes[self.output]
+            .attribute(&entry.key)
+            .is_some();
+        if !is_taken || !self.declarations.is_newer_than_a_folder(&entry.key) {
+            self.helper(entry);
+            return;
+        }
+        let formula = self.checker.formula(&entry.value, &self.scope, &Type::Any);
+        let key = ustr(&format!("let.{}", entry.key));
+        self.scope
+            .names
+            .push((ustr(&entry.key), key, formula.ty.clone()));
+        self.items
+            .push(Item::new(key, Action::Set(formula), &entry.location));
     }
 
     pub fn transform(
@@ -120,7 +141,7 @@ impl<'b> RuleBody<'b, '_> {
         let mut sources = Vec::new();
         for (section, entry) in entries {
             if section == "let" {
-                self.helper(entry);
+                self.local_value(entry);
             } else {
                 sources.extend(
                     Item::pick_source(entry, &mut self.scope, self.checker)

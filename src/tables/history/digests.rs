@@ -17,7 +17,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
 use super::canonical::Digest;
-use super::members::members;
+use super::members::{ATTRIBUTE, members};
 use crate::source::{Diagnostic, Source};
 use crate::tables::declarations::Declarations;
 use crate::tables::section::Section;
@@ -79,6 +79,14 @@ impl Digests {
 
     pub fn entry(&self, section: Section, name: &str) -> Option<&EntryDigests> {
         self.entries.get(&(section, name.to_owned()))
+    }
+
+    /// Whether any class or table has an attribute of this name.
+    pub fn has_attribute(&self, name: &str) -> bool {
+        let id = format!("{ATTRIBUTE} {name}");
+        self.entries
+            .values()
+            .any(|entry| entry.members.contains_key(&id))
     }
 
     pub fn parse(source: &Arc<Source>, version: &str) -> Result<Self, Diagnostic> {

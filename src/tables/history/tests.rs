@@ -276,7 +276,7 @@ domain = "wrap"
 static.layers = { type = "count", default = 2 }
 static.film = { type = "text", default = "'foil'", one_of = ["foil", "paper", "wax"] }
 static.play = { type = "mm", default = "2 mm" }
-static.label = { type = "flag", default = true }
+static.sticker = { type = "flag", default = true }
 require = [{ that = "layers < 8", otherwise = "too thick" }]
 
 [table.cartons]
@@ -335,6 +335,10 @@ static OLD_DIGESTS: LazyLock<String> = LazyLock::new(|| digests_with(OLD));
 
 /// The next version's tables under a folder with these files.
 fn next_with(files: &[(&str, &str)]) -> Tables {
+    try_next_with(files).unwrap_or_else(|error| panic!("{error}"))
+}
+
+fn try_next_with(files: &[(&str, &str)]) -> Result<Tables, crate::Error> {
     let mut built_in = built_in_with(NEW);
     built_in.history.push((Path::new("more.toml"), ALIASES));
     built_in
@@ -345,7 +349,7 @@ fn next_with(files: &[(&str, &str)]) -> Tables {
         files: Files::stored(files.iter().map(copy).collect()),
         ..TableOptions::default().folder("shop")
     };
-    load::load(&built_in, &options).unwrap_or_else(|error| panic!("{error}"))
+    load::load(&built_in, &options)
 }
 
 fn edited(text: &str, edits: &[(&str, &str)]) -> String {
@@ -399,7 +403,7 @@ fn packing(tables: &Tables, written: &str) -> Result<String, String> {
             &crate::model::Axes::FILE,
         )
     };
-    Ok(["layers", "film", "play", "label"].map(shown).join(" "))
+    Ok(["layers", "film", "play", "sticker"].map(shown).join(" "))
 }
 
 fn notes(tables: &Tables) -> Vec<String> {
@@ -559,6 +563,42 @@ fn a_newer_copy_can_go_back_to_a_released_value() {
         assert_eq!(value(&tables, TAPES), "10, 22, 7, 5");
         assert_eq!(notes(&tables), [""; 0]);
     }
+}
+
+#[test]
+fn a_local_name_may_be_that_of_a_newer_attribute_only() {
+    let with_let = |name: &str| {
+        let rule = format!("let.{name} = '3 mm'\nset.slack = '{name}'");
+        let copy = edited(OLD, &[("set.layers = 3", &rule)]);
+        try_next_with(&[("wrap.toml", &copy)])
+    };
+    let tables = with_let("sticker").unwrap();
+    let rule = tables.rule(tables.rule_named("t-renamed").unwrap());
+    let item = |name: &str| rule.items.iter().find(|item| item.name == name).unwrap();
+    assert_eq!(item("play").reads, ["let.sticker"]);
+    assert_eq!(item("sticker").formulas()[0].ty, Type::Flag);
+    let error = with_let("layers").err().unwrap().to_string();
+    assert!(error.contains("`layers` is already in use"), "{error}");
+}
+
+#[test]
+fn an_override_that_breaks_a_built_in_entry_is_pointed_out() {
+    let copy = edited(
+        OLD,
+        &[(
+            "{ type = \"text\", default = \"'foil'\", one_of = [\"foil\", \"paper\"] }",
+            "'mm'",
+        )],
+    );
+    let error = try_next_with(&[("wrap.toml", &copy)])
+        .err()
+        .unwrap()
+        .to_string();
+    assert!(error.contains("reasoning_tables/wrap.toml"), "{error}");
+    assert!(
+        error.contains("shop/wrap.toml:10: your attribute `film`"),
+        "{error}"
+    );
 }
 
 #[test]

@@ -6,6 +6,7 @@
 //! | --- | --- |
 //! | [`file`], [`content`], [`plans`] | The file, what is kept in it, and deriving that again |
 //! | [`check_in`], [`reimport`], [`revision_resolution`], [`plan_summary`] | `derive --repo`: which revision a design is, and what is noted of its plan |
+//! | [`cache`] | The derivation cache, which lets an unchanged feature keep its steps |
 //! | [`overrides`] | Pins and balloon numbers |
 //! | [`catalogue`], [`uses`] | Finding and listing parts, and where they are used |
 //! | [`propagation`], [`fits`], [`configurations`] | Assemblies with other revisions of their parts |

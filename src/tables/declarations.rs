@@ -99,6 +99,7 @@ impl Declarations {
             section,
             name,
             entry,
+            ..
         } = declaration;
         self.heights
             .entry((section, name.clone()))

@@ -1,5 +1,6 @@
 //! Reading one layer of tables: the built-in files, or the files of a shop's folder.
 
+use std::cell::OnceCell;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -7,7 +8,7 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use super::declarations::Declarations;
-use super::history::{DIGESTS_FILE, Digests};
+use super::history::{DIGESTS_FILE, DigestList, Digests};
 use super::section::Section;
 use crate::source::{
     Content, Diagnostic, Entry, Files, Location, Node, Source, has_extension, name_of,
@@ -37,6 +38,8 @@ pub struct Declaration {
     pub section: Section,
     pub name: String,
     pub entry: Entry,
+    /// The digests of its members, which are worked out when they are first needed.
+    pub digests: OnceCell<DigestList>,
 }
 
 /// All that the files of one layer say.
@@ -288,6 +291,7 @@ impl LayerReader<'_> {
             section,
             name,
             entry,
+            digests: OnceCell::new(),
         });
     }
 

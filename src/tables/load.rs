@@ -8,8 +8,8 @@ use ustr::{UstrMap, ustr};
 use super::assembly_order::AssemblyOrder;
 use super::declarations::{ByName, Declarations};
 use super::hierarchy::{self, Hierarchy};
-use super::planner_formulas::PlannerFormulas;
 use super::history::{Aliases, Digests, UpgradeNote};
+use super::planner_formulas::PlannerFormulas;
 use super::rows::TableLoader;
 use super::section::Section;
 use super::{

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::UpgradeNote;
+use super::canonical::Digest;
 use super::digests::{DigestList, Digests};
 use super::members::{
     ATTRIBUTE, BODY, CHOICE, CHOICE_KEYS, Member, Position, REMARKS, REQUIREMENT, choices,
@@ -23,28 +24,41 @@ pub fn likely_base(
     releases: &[Arc<Digests>],
     present: &Declarations,
 ) -> Option<Arc<Digests>> {
-    if releases.is_empty() {
-        return None;
-    }
-    let (mut in_releases, mut in_present) = (vec![0; releases.len()], 0);
-    for own in own {
-        let own_members = members(own.section, &own.entry);
-        let shared = |other: &DigestList| {
-            let is_shared = |member: &&Member<'_>| other.get(&member.id) == Some(&member.digest);
-            own_members.iter().filter(is_shared).count()
-        };
-        for (count, release) in in_releases.iter_mut().zip(releases) {
-            let released = release.entry(own.section, &own.name);
-            *count += released.map_or(0, |released| shared(&released.members));
-        }
+    let shared = |own: &Declaration, other: &DigestList| {
+        let is_shared = |(id, digest): &(&String, &Digest)| other.get(*id) == Some(digest);
+        own.digests().iter().filter(is_shared).count()
+    };
+    let in_release = |own: &Declaration, release: &Digests| {
+        let released = release.entry(own.section, &own.name);
+        released.map_or(0, |released| shared(own, &released.members))
+    };
+    let in_present = |own: &Declaration| {
         let name = present.aliases.name(own.section, &own.name);
-        if let Some(entry) = present[own.section].get(name) {
-            in_present += shared(&digest_list(own.section, entry));
-        }
+        let entry = present[own.section].get(name);
+        entry.map_or(0, |entry| shared(own, &digest_list(own.section, entry)))
+    };
+    let score = |release: &Digests| {
+        own.iter()
+            .map(|own| in_release(own, release))
+            .sum::<usize>()
+    };
+    let release = releases.iter().rev().max_by_key(|release| score(release))?;
+    // Only an entry that differs from the release can be nearer to the present tables. Usually none
+    // is, and then the other present entries need no digests.
+    let is_newer = |own: &Declaration| {
+        let released = in_release(own, release);
+        released < own.digests().len() && in_present(own) > released
+    };
+    let is_of_present =
+        own.iter().any(is_newer) && own.iter().map(in_present).sum::<usize>() > score(release);
+    (!is_of_present).then(|| Arc::clone(release))
+}
+
+impl Declaration {
+    fn digests(&self) -> &DigestList {
+        self.digests
+            .get_or_init(|| digest_list(self.section, &self.entry))
     }
-    let scored = in_releases.into_iter().zip(releases).rev();
-    let (count, release) = scored.max_by_key(|(count, _)| *count)?;
-    (count >= in_present).then(|| Arc::clone(release))
 }
 
 fn digest_list(section: Section, entry: &Entry) -> DigestList {
@@ -179,12 +193,12 @@ impl<'a> Merger<'a> {
         let is_constant = own.section == Section::Formula && !own.entry.key.contains('(');
         let is_meant = self.kept.contains(&own.name)
             || (is_constant && !self.copied_files.contains(&*released.file));
-        let (released, digests) = (&released.members, digest_list(own.section, &own.entry));
+        let (released, digests) = (&released.members, own.digests());
         let outcome = match self.counterpart(own) {
             _ if is_meant || digests.get(BODY) != released.get(BODY) => Outcome::Wins,
-            _ if digests == *released => Outcome::GivesWay,
+            _ if digests == released => Outcome::GivesWay,
             Some(present) if !own.section.has_attributes() => {
-                Outcome::Merged(with_remarks(present, own, &digests, released))
+                Outcome::Merged(with_remarks(present, own, released))
             }
             None if !own.section.has_attributes() => Outcome::GivesWay,
             Some(present) if is_well_formed(&own.entry) => {
@@ -211,7 +225,7 @@ impl<'a> Merger<'a> {
             (Some(present), _) => {
                 let present = digest_list(section, present);
                 match released {
-                    _ if is_alike(&present, &digest_list(section, &own.entry)) => return,
+                    _ if is_alike(&present, own.digests()) => return,
                     Some(released) if is_alike(&present, released) => return,
                     Some(_) => "has changed".to_owned(),
                     None => "is new".to_owned(),
@@ -298,14 +312,9 @@ fn with_keys(entry: &Entry, keys: Vec<Entry>) -> Entry {
 }
 
 /// The present rule or the like, with the shop's `about` and examples where it has edited those.
-fn with_remarks(
-    present: &Entry,
-    own: &Declaration,
-    digests: &DigestList,
-    released: &DigestList,
-) -> Entry {
+fn with_remarks(present: &Entry, own: &Declaration, released: &DigestList) -> Entry {
     let is_edited = |key: &&Entry| {
-        REMARKS.contains(&key.key.as_str()) && digests.get(&key.key) != released.get(&key.key)
+        REMARKS.contains(&key.key.as_str()) && own.digests().get(&key.key) != released.get(&key.key)
     };
     let [present_keys, own_keys] =
         [present, &own.entry].map(|entry| entry.value.entries(&mut Vec::new()).iter());

@@ -21,7 +21,7 @@ use std::sync::Arc;
 use serde::Serialize;
 
 pub use aliases::Aliases;
-pub use digests::{DIGESTS_FILE, Digests, RowDigests};
+pub use digests::{DIGESTS_FILE, DigestList, Digests, RowDigests};
 pub use entries::{likely_base, merge_entries};
 pub use rows::{RowMerge, row_digests};
 

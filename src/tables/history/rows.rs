@@ -30,21 +30,32 @@ pub fn row_digests(rows: &[WrittenRow], key: Vec<String>, table: &Class) -> RowD
     digests
 }
 
+fn present_names(columns: &[String], table: &Class) -> Vec<&'static str> {
+    columns
+        .iter()
+        .map(|name| table.present_name(name).as_str())
+        .collect()
+}
+
 /// Gives each row its id and digest, from the columns that the base has.
 fn identify<'a>(rows: &'a [WrittenRow], base: &RowDigests, table: &Class) -> Vec<Row<'a>> {
-    let present = |names: &[String]| -> Vec<_> {
-        names.iter().map(|name| table.present_name(name)).collect()
-    };
-    let (key, columns) = (present(&base.key), present(&base.columns));
+    let (key, columns) = (
+        present_names(&base.key, table),
+        present_names(&base.columns, table),
+    );
+    let position = |name: &&str| columns.iter().position(|column| column == name);
+    let key: Vec<_> = key.iter().filter_map(position).collect();
     let identified = |row: &'a WrittenRow| {
-        let joined = |columns: &[ustr::Ustr], separator| {
-            let cells = columns.iter().map(|name| row.cells.get(name).map(cell));
-            let cells: Vec<_> = cells.map(Option::unwrap_or_default).collect();
-            cells.join(separator)
-        };
+        let mut cells = vec![String::new(); columns.len()];
+        for entry in row.cells.entries(&mut Vec::new()) {
+            if let Some(index) = columns.iter().position(|column| *column == entry.key) {
+                cells[index] = cell(&entry.value);
+            }
+        }
+        let id: Vec<_> = key.iter().map(|&index| cells[index].as_str()).collect();
         Item {
-            id: joined(&key, ", ").trim_end().to_owned(),
-            digest: Digest::of(&(joined(&columns, "\0") + row.units.symbol())),
+            id: id.join(", ").trim_end().to_owned(),
+            digest: Digest::of(&(cells.join("\0") + row.units.symbol())),
             value: row,
         }
     };
@@ -59,6 +70,8 @@ pub struct RowMerge<'a> {
     own: Vec<Row<'a>>,
     version: &'a Digests,
     base: &'a RowDigests,
+    /// The base's columns, by their present names.
+    columns: Vec<&'static str>,
     /// How many of the shop's rows are as the base has them.
     unchanged: usize,
 }
@@ -87,6 +100,7 @@ impl<'a> RowMerge<'a> {
                 own,
                 version,
                 base,
+                columns: present_names(&base.columns, table),
                 unchanged,
             })
         });
@@ -142,16 +156,14 @@ impl<'a> RowMerge<'a> {
         if own.units != Units::default() || present.units != Units::default() {
             return winner.clone();
         }
-        let is_released = |cell: &Entry| {
-            let mut columns = self.base.columns.iter();
-            columns.any(|column| *column == cell.key || self.table.present_name(column) == cell.key)
-        };
+        let is_released = |cell: &Entry| self.columns.contains(&cell.key.as_str());
         let [own_cells, present_cells] =
             [own, present].map(|row| row.cells.entries(&mut Vec::new()).iter());
         let from_own = own_cells.filter(|cell| is_edited || !is_released(cell));
         let mut cells: Vec<_> = from_own.cloned().collect();
+        let own_count = cells.len();
         for cell in present_cells.filter(|cell| !is_edited || !is_released(cell)) {
-            if cells.iter().all(|own| own.key != cell.key) {
+            if cells[..own_count].iter().all(|own| own.key != cell.key) {
                 cells.push(cell.clone());
             }
         }

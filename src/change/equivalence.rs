@@ -49,8 +49,12 @@ fn is_same_part(
         })
     };
     old_part.axes == part.axes
-        && old_part.drawn.len() == part.drawn.len()
-        && old_part.drawn.iter().chain([&old_part.record]).all(is_kept)
+        && old_part.design_features.len() == part.design_features.len()
+        && old_part
+            .design_features
+            .iter()
+            .chain([&old_part.record])
+            .all(is_kept)
 }
 
 /// The features that mate differently in two states of one assembly, as `component/feature`.

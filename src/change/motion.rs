@@ -33,7 +33,7 @@ pub struct Landmark {
 impl Landmark {
     /// The landmarks of all features but the body.
     pub fn all(part: &ProductPart, product: &Product, tables: &Tables) -> Vec<Self> {
-        let mut sums = vec![(DVec3::ZERO, 0.0); part.drawn.len()];
+        let mut sums = vec![(DVec3::ZERO, 0.0); part.design_features.len()];
         for triangle in part.shape.triangles() {
             if let Some((moment, area)) = sums.get_mut(triangle.surface.feature) {
                 *moment += triangle.corners.iter().sum::<DVec3>() / 3.0 * triangle.area();
@@ -66,7 +66,7 @@ impl Landmark {
             }
             .moved(part.axes.to_file)
         };
-        part.drawn
+        part.design_features
             .iter()
             .zip(sums)
             .filter(|(id, _)| **id != part.body)

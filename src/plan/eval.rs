@@ -91,7 +91,7 @@ pub fn evaluate(plan: &Plan, tables: &Tables, text: &str) -> Result<Operand, Err
 fn operand(plan: &Plan, id: FeatureId) -> Arc<Feature> {
     match plan.product.parts.iter().find(|part| part.record == id) {
         Some(part) => Arc::new(Feature {
-            subjects: part.drawn.clone(),
+            subjects: part.design_features.clone(),
             ..Feature::clone(plan.feature(id))
         }),
         None => Arc::clone(plan.feature(id)),

@@ -34,8 +34,8 @@ pub struct ProductPart {
     /// The part as a whole, which formulas call `part`.
     pub record: FeatureId,
     pub body: FeatureId,
-    /// Its design features, in the order of its file.
-    pub drawn: Vec<FeatureId>,
+    /// In the order of its file. The body is one of them.
+    pub design_features: Vec<FeatureId>,
     pub characteristics: Vec<FeatureId>,
     /// For each approach of a feature, the features that must be cut first.
     pub hosts: FxHashMap<FeatureId, Vec<Vec<FeatureId>>>,
@@ -192,12 +192,14 @@ impl Product {
             shape,
         } = part;
         let name: Arc<str> = record.name().into();
-        let drawn: Vec<_> = features
+        let design_features: Vec<_> = features
             .into_iter()
-            .map(|feature| self.add_drawn(&name, feature))
+            .map(|feature| self.add_design_feature(&name, feature))
             .collect();
-        let body = drawn[body];
-        let features = drawn.iter().map(|&id| Arc::clone(&self.graph[id].feature));
+        let body = design_features[body];
+        let features = design_features
+            .iter()
+            .map(|&id| Arc::clone(&self.graph[id].feature));
         facts::set_lot_and_features(&mut record, quantity, features.collect());
         record.subjects = vec![body];
         Reader {
@@ -207,12 +209,23 @@ impl Product {
         }
         .complete(&mut record, &node, Phase::Placed);
         let record = self.graph.add(&name, &name, record, vec![body]);
-        let characteristics =
-            inspection::add_characteristics(&mut self.graph, record, &drawn, tables, units, &axes)
-                .map_err(|error| errors.push(error))
-                .unwrap_or_default();
-        let ids = |indices: Vec<usize>| indices.into_iter().map(|index| drawn[index]).collect();
-        let hosts = drawn
+        let characteristics = inspection::add_characteristics(
+            &mut self.graph,
+            record,
+            &design_features,
+            tables,
+            units,
+            &axes,
+        )
+        .map_err(|error| errors.push(error))
+        .unwrap_or_default();
+        let ids = |indices: Vec<usize>| {
+            indices
+                .into_iter()
+                .map(|index| design_features[index])
+                .collect()
+        };
+        let hosts = design_features
             .iter()
             .zip(hosts)
             .map(|(&id, hosts)| (id, hosts.into_iter().map(ids).collect()))
@@ -224,14 +237,18 @@ impl Product {
             shape,
             record,
             body,
-            drawn,
+            design_features,
             characteristics,
             hosts,
         });
     }
 
     /// Adds a design feature, which is its own subject.
-    pub(super) fn add_drawn(&mut self, owner: &Arc<str>, mut feature: Feature) -> FeatureId {
+    pub(super) fn add_design_feature(
+        &mut self,
+        owner: &Arc<str>,
+        mut feature: Feature,
+    ) -> FeatureId {
         feature.subjects = vec![self.graph.next_id()];
         self.graph.add(
             owner,

@@ -126,11 +126,17 @@ impl Merger<'_> {
         let mut taken: FxHashSet<_> = self
             .old
             .1
-            .drawn
+            .design_features
             .iter()
             .map(|&id| name(self.old, id))
             .collect();
-        for own in self.new.1.drawn.iter().map(|&id| name(self.new, id)) {
+        for own in self
+            .new
+            .1
+            .design_features
+            .iter()
+            .map(|&id| name(self.new, id))
+        {
             let stem = own
                 .trim_end_matches(|c: char| c.is_ascii_digit())
                 .to_owned();
@@ -168,7 +174,7 @@ impl Merger<'_> {
             .iter()
             .map(|&(old, new)| (new, old))
             .collect();
-        for (table, id) in features.iter_mut().zip(&self.new.1.drawn) {
+        for (table, id) in features.iter_mut().zip(&self.new.1.design_features) {
             let naming = table.iter_mut().filter(|(key, _)| {
                 key.get() == "name" || KEYS_THAT_NAME_FACES.contains(&key.get())
             });
@@ -182,7 +188,7 @@ impl Merger<'_> {
         for &id in self
             .old
             .1
-            .drawn
+            .design_features
             .iter()
             .filter(|id| olds.values().all(|old| old != *id))
         {

@@ -39,7 +39,7 @@ impl JointFacts<'_> {
     pub fn features_of(&self, component: usize) -> &[FeatureId] {
         self.occurrences[component]
             .part
-            .map_or(&[], |part| &self.product.parts[part].drawn)
+            .map_or(&[], |part| &self.product.parts[part].design_features)
     }
 
     /// The id of a side's feature, or of the component itself if that is bought.

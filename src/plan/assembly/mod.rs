@@ -165,7 +165,7 @@ fn add_components(
     built.sort_by_key(|(component, _)| component.feature);
     let name = Arc::clone(&product.name);
     for (_, feature) in built {
-        product.add_drawn(&name, feature);
+        product.add_design_feature(&name, feature);
     }
     for &[(_, a), (_, b)] in &mates {
         product.joints.join(a, b);

@@ -32,7 +32,11 @@ impl Owner {
     /// The parts in their order, and then the assembly.
     pub fn all(product: &Product) -> Vec<Self> {
         let parts = product.parts.iter().enumerate().map(|(index, part)| {
-            let features = [&[part.record], part.drawn.as_slice(), &part.characteristics];
+            let features = [
+                &[part.record],
+                part.design_features.as_slice(),
+                &part.characteristics,
+            ];
             (Some(index), features.concat())
         });
         let assembly = product.assembly.iter().map(|assembly| {

@@ -25,7 +25,7 @@ use crate::tables::{Phase, Tables};
 pub fn add_characteristics(
     graph: &mut Graph,
     record: FeatureId,
-    drawn: &[FeatureId],
+    design_features: &[FeatureId],
     tables: &Tables,
     units: Units,
     axes: &Axes,
@@ -41,7 +41,7 @@ pub fn add_characteristics(
         axes,
         ..tables.context(units)
     };
-    let features: Vec<_> = drawn
+    let features: Vec<_> = design_features
         .iter()
         .map(|&id| Arc::clone(&graph[id].feature))
         .collect();
@@ -53,7 +53,7 @@ pub fn add_characteristics(
     let locator = Locator::new(&body, &features, tables, context)?;
 
     let mut added = Vec::new();
-    for (&id, feature) in drawn.iter().zip(&features) {
+    for (&id, feature) in design_features.iter().zip(&features) {
         let (owner, path) = (Arc::clone(&graph[id].owner), graph[id].path.clone());
         let threaded = threaded_length(feature, &threads, axes);
         let mut candidates = stated::candidates(feature, tables, axes);

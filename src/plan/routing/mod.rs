@@ -209,7 +209,7 @@ impl Router<'_> {
             .map(|step| step.id)
             .find(|&step| classes.includes(known.primary, self.plan.feature(step)));
         for &id in part
-            .drawn
+            .design_features
             .iter()
             .filter(|&id| *id != part.body && !made.contains(id) && !reported.contains(id))
         {

@@ -50,7 +50,7 @@ pub fn bars(part: &ProductPart, derived: &PartPlan, plan: &Plan) -> Json {
         }
     };
     let mut bars: Vec<_> = part
-        .drawn
+        .design_features
         .iter()
         .map(|&id| (name(id), vec![id], costs.get(id)))
         .collect();

@@ -16,7 +16,7 @@ pub fn data(plan: &Plan, tables: &Tables) -> Json {
     let parts = &plan.product.parts;
     let mut meshes: Vec<_> = parts
         .iter()
-        .map(|part| mesh(&part.shape, &part.drawn))
+        .map(|part| mesh(&part.shape, &part.design_features))
         .collect();
     let components = plan.product.components().iter();
 
@@ -50,7 +50,7 @@ pub fn data(plan: &Plan, tables: &Tables) -> Json {
     let costs: Vec<_> = plan.parts.iter().map(FeatureCosts::of).collect();
     let features = parts
         .iter()
-        .flat_map(|part| part.drawn.iter().copied())
+        .flat_map(|part| part.design_features.iter().copied())
         .chain(components.map(|component| component.feature));
     json!({
         "meshes": meshes,

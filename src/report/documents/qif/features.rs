@@ -135,7 +135,7 @@ impl Builder<'_> {
     pub(super) fn add_datums(&mut self) {
         for feature in self
             .part
-            .drawn
+            .design_features
             .iter()
             .map(|&id| self.product.design_feature(id))
         {

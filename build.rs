@@ -31,7 +31,7 @@ const UNRELATED: [&str; 8] = [
     "tables/rows",
     "tables/mapping",
     "tables/release",
-    "tables/schema.rs",
+    "tables/schema",
     "sequence/file",
 ];
 

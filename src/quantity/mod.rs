@@ -31,6 +31,7 @@ pub use unit::{Unit, parse_quantity};
 fn read<T>(text: &str, reader: impl FnOnce(&str) -> Result<T, String>) -> Result<T, String> {
     let text = text.trim();
     // Word processors put these in place of the hyphen and the slash.
-    let plain = text.replace(['−', '–'], "-").replace('⁄', "/");
-    reader(&plain).map_err(|cause| format!("cannot read `{text}`: {cause}"))
+    let plain = (!text.is_ascii()).then(|| text.replace(['−', '–'], "-").replace('⁄', "/"));
+    reader(plain.as_deref().unwrap_or(text))
+        .map_err(|cause| format!("cannot read `{text}`: {cause}"))
 }

@@ -79,7 +79,11 @@ fn decimal(text: &str) -> Scanned<'_> {
         ));
     }
     let (power, rest) = exponent(rest).unwrap_or(("", rest));
-    let value = format!("{units}.{places}{power}").parse();
+    let value = if after_units.starts_with(',') {
+        format!("{units}.{places}{power}").parse()
+    } else {
+        text[..text.len() - rest.len()].parse()
+    };
     let value = value.map_err(|_| "a number is missing; write one such as `6.5` or `1/4`")?;
     Ok((finite(value)?, rest))
 }

@@ -35,6 +35,15 @@ pub struct Grid {
 
 /// A heading or key as formulas name it: `Flute Length` is `flute_length`.
 pub fn key_of(text: &str) -> String {
+    let is_plain_word = |word: &str| {
+        !word.is_empty()
+            && word
+                .bytes()
+                .all(|byte| byte.is_ascii_lowercase() || byte.is_ascii_digit())
+    };
+    if text.split('_').all(is_plain_word) {
+        return text.to_owned();
+    }
     let words = text
         .split(|c: char| !c.is_alphanumeric())
         .filter(|word| !word.is_empty());
@@ -64,8 +73,13 @@ impl Row {
         self.cells.iter().filter(|(text, _)| !text.is_empty())
     }
 
+    /// How many of its cells name one of these columns.
     fn known(&self, columns: &[&str]) -> usize {
+        // Most cells are numbers, which need not be read as headings.
         self.filled()
+            .filter(|(text, _)| {
+                text.contains(char::is_alphabetic) || columns.contains(&text.as_str())
+            })
             .filter(|cell| columns.contains(&Column::new(cell).key.as_str()))
             .count()
     }
@@ -149,30 +163,27 @@ impl Grid {
         else {
             return Vec::new();
         };
-        let opening = |row: &Row| {
-            row.filled()
-                .take(2)
-                .map(|(text, _)| text.clone())
-                .collect::<Vec<_>>()
+        let repeats_header = |row: &Row| {
+            let [own, header] = [row, first].map(|row| row.filled().take(2).map(|(text, _)| text));
+            own.eq(header)
         };
-        let (mut columns, heading): (Vec<_>, _) = (
-            first.cells.iter().map(Column::new).collect(),
-            opening(first),
-        );
+        let mut columns: Vec<_> = first.cells.iter().map(Column::new).collect();
         let mut records = Vec::new();
         for row in rest {
-            if opening(row) == heading {
+            if repeats_header(row) {
                 columns = row.cells.iter().map(Column::new).collect();
                 continue;
             }
             let entry = |(index, (text, location)): (usize, &Cell)| {
                 let column = columns.get(index);
-                let is_bare = !text.contains(|c: char| c.is_alphabetic() || "\"″”°".contains(c))
-                    || text.parse::<f64>().is_ok();
+                let is_bare = || {
+                    !text.contains(|c: char| c.is_alphabetic() || "\"″”°".contains(c))
+                        || text.parse::<f64>().is_ok()
+                };
                 let text = column
                     .and_then(|column| column.unit.as_ref())
-                    .filter(|_| is_bare)
-                    .map_or(text.clone(), |unit| format!("{text} {unit}"));
+                    .filter(|_| is_bare())
+                    .map_or_else(|| text.clone(), |unit| format!("{text} {unit}"));
                 let value = Node {
                     location: location.clone(),
                     content: Content::Text(text),

@@ -1,7 +1,5 @@
 //! Converts foreign records to values that formulas can read, and the results back to records.
 
-use rustc_hash::FxHashMap;
-
 use crate::model::{Attribute, ClassId, Feature, Type, Value};
 use crate::source::records::key_of;
 use crate::source::{Content, Location, Node};
@@ -11,7 +9,7 @@ const PLACE: &str = "$place";
 
 /// The location of each record so far, and of each text in it.
 #[derive(Default)]
-pub struct RecordLocations(Vec<(Location, FxHashMap<String, Location>)>);
+pub struct RecordLocations(Vec<(Location, Vec<(Value, Location)>)>);
 
 impl RecordLocations {
     /// A record becomes a feature. Its class is never looked at, so any `class` will do.
@@ -22,16 +20,20 @@ impl RecordLocations {
             Content::Flag(flag) => (*flag).into(),
             Content::List(items) => items.iter().map(|item| self.value(item, class)).collect(),
             Content::Table(entries) => {
-                let mut record = Feature::new(class).with(PLACE, self.0.len());
-                let texts = entries.iter().filter_map(|entry| {
-                    Some((
-                        entry.value.text(&mut Vec::new())?.trim().to_owned(),
-                        entry.value.location.clone(),
-                    ))
-                });
-                self.0.push((node.location.clone(), texts.collect()));
+                let index = self.0.len();
+                self.0
+                    .push((node.location.clone(), Vec::with_capacity(entries.len())));
+                let mut record = Feature::new(class);
+                record.attributes.reserve(entries.len() + 1);
+                record.set(PLACE, index);
                 for entry in entries {
-                    record.set(&key_of(&entry.key), self.value(&entry.value, class));
+                    let value = self.value(&entry.value, class);
+                    if value.text().is_some() {
+                        self.0[index]
+                            .1
+                            .push((value.clone(), entry.value.location.clone()));
+                    }
+                    record.set(&key_of(&entry.key), value);
                 }
                 record.into()
             }
@@ -45,7 +47,8 @@ impl RecordLocations {
     /// The location of the field that has this text, or else of the whole record.
     pub fn of(&self, record: &Value, text: Option<&str>) -> Option<&Location> {
         let (whole, cells) = &self.0[Self::index(record)?];
-        Some(text.and_then(|text| cells.get(text)).unwrap_or(whole))
+        let cell = cells.iter().rfind(|(value, _)| value.text() == text);
+        Some(cell.map_or(whole, |(_, location)| location))
     }
 }
 

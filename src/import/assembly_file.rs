@@ -10,7 +10,7 @@ use super::origin::written;
 use super::part::Part;
 use super::part_file::PartDesign;
 use super::{Design, Item, Loader, Origin, Usage, Used, is_assembly, standard_parts};
-use crate::model::{Attribute, Feature, Units};
+use crate::model::{Attribute, Feature, Finding, Severity, Units};
 use crate::source::{Content, Fields, Node};
 
 const MAX_NESTING: usize = 32;
@@ -29,8 +29,8 @@ pub struct AssemblyDesign {
     pub number: Option<String>,
     pub revision: Option<String>,
     pub units: Units,
-    /// What its STEP model holds and the plan leaves out.
-    pub unread: Vec<String>,
+    /// What its STEP file holds and the plan leaves out.
+    pub unread: Vec<Finding>,
     /// Those of its sub-assemblies too.
     pub occurrences: Vec<ComponentDesign>,
 }
@@ -52,6 +52,7 @@ pub(super) fn read(document: &Node, loader: &mut Loader<'_>) -> Option<Design> {
         parts,
         occurrences,
         items,
+        unreadable,
         ..
     } = walk;
     let name = loader.name(document)?;
@@ -72,6 +73,18 @@ pub(super) fn read(document: &Node, loader: &mut Loader<'_>) -> Option<Design> {
     if !loader.errors.is_empty() {
         return None;
     }
+    let unreadable = unreadable.into_iter().map(|(component, cause)| Finding {
+        severity: Severity::Error,
+        code: "unreadable-solid".to_owned(),
+        features: vec![format!("{name}/{component}")],
+        message: format!("its solid cannot be read, so it is neither made nor assembled: {cause}"),
+    });
+    let not_read = |message: &str| Finding {
+        severity: Severity::Warning,
+        code: "not-read".to_owned(),
+        features: Vec::new(),
+        message: message.to_owned(),
+    };
     let assembly = AssemblyDesign {
         number: written(document, "number"),
         revision: written(document, "revision"),
@@ -80,7 +93,8 @@ pub(super) fn read(document: &Node, loader: &mut Loader<'_>) -> Option<Design> {
             .list("unread", &mut loader.errors)
             .iter()
             .filter_map(|node| node.text(&mut loader.errors))
-            .map(str::to_owned)
+            .map(not_read)
+            .chain(unreadable)
             .collect(),
         occurrences,
     };
@@ -97,6 +111,8 @@ struct Walk<'w, 'a> {
     parts: Vec<PartDesign>,
     occurrences: Vec<ComponentDesign>,
     items: Vec<Item>,
+    /// The components whose solids could not be imported, each with the cause.
+    unreadable: Vec<(String, String)>,
     /// Each part file read so far, with its index in `parts` if it had no mistake.
     files: Vec<(PathBuf, Option<usize>)>,
     /// The assemblies being read, outermost first.
@@ -122,6 +138,7 @@ impl<'w, 'a> Walk<'w, 'a> {
             parts: Vec::new(),
             occurrences: Vec::new(),
             items: Vec::new(),
+            unreadable: Vec::new(),
             files: Vec::new(),
             open: Vec::new(),
         }
@@ -177,6 +194,13 @@ impl<'w, 'a> Walk<'w, 'a> {
         prefix: &str,
         outer: DAffine3,
     ) -> Option<Usage> {
+        if let Some(cause) = node.get("unreadable") {
+            node.fields(&["name", "unreadable"], &mut self.loader.errors);
+            let name = format!("{prefix}{}", self.loader.name(node)?);
+            let cause = cause.text(&mut self.loader.errors)?;
+            self.unreadable.push((name, cause.to_owned()));
+            return None;
+        }
         let (kind, turn, first) = match (node.get("buy"), node.get("part")) {
             (Some(_), Some(part)) => {
                 return self.loader.fail(

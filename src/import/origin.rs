@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::DAffine3;
 
 use super::step::StepModel;
-use super::{is_step, step, writer};
+use super::{Loader, Overrides, PartDesign, is_step, step, writer};
 use crate::source::{Content, Diagnostic, Error, Fields, Files, Node, Source, name_of};
 use crate::tables::Tables;
 
@@ -189,14 +189,31 @@ impl Origin {
     /// This STEP file as a part or assembly file, which finds its model at `link`.
     pub fn import(&self, link: &str, tables: &Tables) -> Result<String, Diagnostic> {
         let name = self.path.file_stem().unwrap_or_default().to_string_lossy();
-        Ok(writer::text(
-            &*self.model()?,
-            &writer::Heading {
-                name: &name,
-                link,
-                material: self.material.as_deref(),
-            },
+        let context = writer::Context {
+            name: &name,
+            link,
+            material: self.material.as_deref(),
             tables,
-        ))
+            read_back: &|text| self.mistakes_in(text, tables),
+            read_back_link: &self.path.file_name().unwrap_or_default().to_string_lossy(),
+        };
+        writer::text(&*self.model()?, &context)
+    }
+
+    /// The mistakes in the text of a part, if it lay beside this file and had any known material.
+    fn mistakes_in(&self, text: &str, tables: &Tables) -> Vec<Diagnostic> {
+        let materials = tables.rows.get(&tables.known.materials);
+        let material = materials.and_then(|rows| rows.items().first()?.link());
+        let origin = Self::new(
+            self.files.clone(),
+            &self.path,
+            material.map(|row| row.name().to_owned()),
+        );
+        let overrides = Overrides::default();
+        let mut loader = Loader::new(origin, tables, &overrides);
+        if let Some(document) = Node::parse(&Source::new("", text), &mut loader.errors) {
+            PartDesign::read(&document, &mut loader);
+        }
+        loader.errors
     }
 }

@@ -102,10 +102,8 @@ pub(super) fn solid(
             .errors
             .push(error.help("to take a feature away, change the model and import it again"));
     }
-    let placement = match model.occurrences.as_slice() {
-        [only] => only.placement,
-        _ => glam::DAffine3::IDENTITY,
-    };
+    let placement =
+        (model.lone_occurrence()).map_or(glam::DAffine3::IDENTITY, |only| only.placement);
     for ((feature, node), own) in features.iter().zip(nodes).zip(&faces) {
         loader
             .errors

@@ -92,20 +92,8 @@ fn asked_views(request: &Request<'_>, tables: &Tables) -> Result<Vec<String>, Di
 
 /// Says what the assembly's file and the shop's files hold beyond what was read.
 fn report_unread(plan: &mut Plan, tables: &Tables) {
-    let finding = |severity, message| Finding {
-        severity,
-        code: "not-read".to_owned(),
-        features: Vec::new(),
-        message,
-    };
-    for message in plan
-        .product
-        .assembly
-        .iter()
-        .flat_map(|assembly| &assembly.unread)
-    {
-        plan.findings
-            .push(finding(Severity::Warning, message.clone()));
+    if let Some(assembly) = &plan.product.assembly {
+        plan.findings.extend(assembly.unread.clone());
     }
     for (&table, omissions) in &tables.omissions {
         let (entries, columns) = (omissions.skipped.len(), omissions.ignored_columns.len());
@@ -114,7 +102,12 @@ fn report_unread(plan: &mut Plan, tables: &Tables) {
             let message = format!(
                 "the files of `{name}` hold more than was read (entries: {entries}, columns: {columns}); `table {name}` lists it"
             );
-            plan.findings.push(finding(Severity::Note, message));
+            plan.findings.push(Finding {
+                severity: Severity::Note,
+                code: "not-read".to_owned(),
+                features: Vec::new(),
+                message,
+            });
         }
     }
 }

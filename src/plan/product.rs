@@ -9,7 +9,7 @@ use super::typed::facts;
 use super::{ComponentRecord, DesignFeature, PartRecord, assembly, inspection};
 use crate::analysis::{AnalysedPart, Shape, analyse};
 use crate::import::{Design, Item, Origin, Overrides};
-use crate::model::{Axes, Feature, FeatureId, Graph, Joints, Units};
+use crate::model::{Axes, Feature, FeatureId, Finding, Graph, Joints, Units};
 use crate::source::{Diagnostic, Error, Node};
 use crate::tables::{Phase, Reader, Tables};
 
@@ -47,7 +47,7 @@ pub struct Assembly {
     pub revision: Option<String>,
     pub units: Units,
     /// What its STEP model holds and the plan leaves out.
-    pub unread: Vec<String>,
+    pub unread: Vec<Finding>,
     /// In an order in which they can go in.
     pub components: Vec<Component>,
     pub mates: Vec<Mate>,

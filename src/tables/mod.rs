@@ -136,6 +136,22 @@ impl Tables {
         formula
     }
 
+    /// The value of a named formula that depends on nothing, if the tables have one of this name.
+    pub fn constant(&self, name: &str, ty: &Type) -> Option<Result<f64, Diagnostic>> {
+        let body = &self.vocabulary.named.get(&ustr::ustr(name))?.body;
+        let mut errors = Vec::new();
+        let formula = self.check_formula(body, &Scope::default(), ty, &mut errors);
+        if let Some(error) = errors.into_iter().next() {
+            return Some(Err(error));
+        }
+        let value = formula.evaluate(self.context(Units::default()), &Attributes::default());
+        let message = format!("`{name}` must be a fixed value, which does not depend on the part");
+        Some(
+            (value.ok().and_then(|value| value.number()))
+                .ok_or_else(|| body.location.error(message)),
+        )
+    }
+
     /// Whether every formula can use this name: a global, a named formula or a table.
     pub fn is_vocabulary(&self, name: &ustr::Ustr) -> bool {
         let is_table = self

@@ -1,12 +1,13 @@
-//! Published models against their measured facts, if `FEATUREWRIGHT_CORPUS` names the corpus.
+//! Plans of published models, against their measured facts. The bounds are those of docs/step.md.
 
 use std::collections::BTreeSet;
 use std::fs;
 
+use rayon::prelude::*;
 use serde_json::{Value, json};
 
 use super::{derive, drawn};
-use crate::support::{Plan, assert_says, has, number};
+use crate::support::{Plan, assert_says, number};
 
 /// The peer finds no hole in spline faces, counts a counterbore as a hole, and a groove as two.
 const PEER_IS_WRONG: [(&str, f64); 3] = [
@@ -15,73 +16,118 @@ const PEER_IS_WRONG: [(&str, f64); 3] = [
     ("iso14405_fig17a.step", 1.0),
 ];
 
-fn folder() -> Option<String> {
-    Some(format!(
-        "{}/step",
-        std::env::var("FEATUREWRIGHT_CORPUS").ok()?
-    ))
+const VOLUME_ERROR: f64 = 1e-4;
+/// The facts come from OpenCASCADE's fixed-order integration, which is 0.03 % and 0.01 % low on these
+/// parts. These are the results of its adaptive one.
+const EXACT_VOLUMES: [(&str, f64); 2] = [
+    ("olu_cube.step", 60464.559),
+    ("openframe_layer_65.step", 410134.65),
+];
+const FREEFORM_SHARE: f64 = 0.05;
+
+fn corpus() -> String {
+    let corpus = std::env::var("FEATUREWRIGHT_CORPUS").expect("FEATUREWRIGHT_CORPUS is not set");
+    format!("{corpus}/step")
 }
 
 fn read(path: &str) -> Value {
     serde_json::from_str(&fs::read_to_string(path).unwrap()).unwrap()
 }
 
-#[test]
-fn plans_agree_with_the_measured_facts() {
-    let Some(corpus) = folder() else { return };
-    let (mut faces, mut unexplained) = (0, 0);
-    for folder in ["nist", "real"].map(|name| format!("{corpus}/{name}")) {
-        let peer = read(&format!("{folder}/peer_holes.json"));
-        for (name, facts) in read(&format!("{folder}/facts.json")).as_object().unwrap() {
-            let run = derive(&format!("{folder}/{name}"));
-            if facts["solids"] == 0 {
-                assert_says(run.refusal(), &["only surfaces"]);
-                continue;
-            }
-            let plan = Plan::of(&run);
-            let parts = plan.0["parts"].as_array().unwrap();
-            let volume: f64 = parts
-                .iter()
-                .map(|part| number(&part["volume"]) * number(&part["quantity"]))
-                .sum();
-            assert!(
-                (volume / number(&facts["volume_mm3"]) - 1.0).abs() < 0.005,
-                "{name}"
-            );
+/// The plan of a model, in which every solid was read and no rule failed.
+fn sound_plan(path: &str) -> Plan {
+    let plan = Plan::of(&derive(path));
+    for finding in plan.findings("error") {
+        let code = finding["code"].as_str().unwrap();
+        assert!(
+            !["rule-fault", "unreadable-solid"].contains(&code),
+            "{path}: {finding}"
+        );
+    }
+    plan
+}
 
-            let copies = |hole: &&Value| {
-                number(
-                    &parts
-                        .iter()
-                        .find(|part| part["name"] == hole["part"])
-                        .unwrap()["quantity"],
-                )
-            };
-            let holes: f64 = drawn(&plan, "hole").iter().map(copies).sum();
-            let known = PEER_IS_WRONG
-                .iter()
-                .find(|(file, _)| file == name)
-                .map(|(_, count)| *count);
-            if let Some(expected) = known.or(peer["files"][name]["hole_count"].as_f64()) {
-                assert_eq!(holes, expected, "{name}");
-            }
-            for feature in drawn(&plan, "design") {
-                let count = feature["attributes"]["faces"]
-                    .as_array()
-                    .map_or(0, Vec::len);
-                faces += count;
-                unexplained += if has(&feature["is"], "freeform") {
-                    count
-                } else {
-                    0
-                };
+#[test]
+#[ignore = "needs FEATUREWRIGHT_CORPUS"]
+fn every_solid_is_planned_and_agrees_with_the_measured_facts() {
+    let mut counts = Vec::new();
+    for folder in ["nist", "real", "shop"].map(|name| format!("{}/{name}", corpus())) {
+        let all_facts = read(&format!("{folder}/facts.json"));
+        let peer = if folder.ends_with("shop") {
+            Value::Null
+        } else {
+            read(&format!("{folder}/peer_holes.json"))
+        };
+        counts.par_extend(models_in(&folder).into_par_iter().map(|name| {
+            let (plan, facts) = (sound_plan(&format!("{folder}/{name}")), &all_facts[&name]);
+            // OpenCASCADE finds no solid in a watertight shell, and so gives no volume.
+            if facts["solids"] != 0 {
+                check_volume(&plan, facts, &name);
+                check_holes(&plan, &peer["files"][&name], &name);
             }
             if facts["pmi"].is_object() {
-                check_annotations(&plan, &facts["pmi"], name);
+                check_annotations(&plan, &facts["pmi"], &name);
             }
-        }
+            ["freeform", "design"].map(|class| face_count(&plan, class))
+        }));
     }
-    assert!(unexplained * 10 < faces);
+    let [freeform, all] = [0, 1].map(|k| counts.iter().map(|own| own[k]).sum::<usize>() as f64);
+    println!(
+        "{} models, {freeform} of {all} faces are freeform",
+        counts.len()
+    );
+    assert!(freeform <= FREEFORM_SHARE * all);
+}
+
+#[test]
+#[ignore = "needs FEATUREWRIGHT_CORPUS"]
+fn every_generated_model_is_planned() {
+    for folder in ["mfcad", "mfcadpp", "plates"].map(|name| format!("{}/{name}", corpus())) {
+        let names = models_in(&folder).into_par_iter();
+        names.for_each(|name| drop(sound_plan(&format!("{folder}/{name}"))));
+    }
+}
+
+fn models_in(folder: &str) -> Vec<String> {
+    let files = fs::read_dir(folder).unwrap();
+    let mut names: Vec<_> = (files.map(|file| file.unwrap().file_name().into_string().unwrap()))
+        .filter(|name| name.ends_with(".step") || name.ends_with(".stp"))
+        .collect();
+    assert!(!names.is_empty(), "{folder}");
+    names.sort();
+    names
+}
+
+fn face_count(plan: &Plan, class: &str) -> usize {
+    let features = drawn(plan, class).into_iter();
+    let faces = features.filter_map(|feature| feature["attributes"]["faces"].as_array());
+    faces.map(Vec::len).sum()
+}
+
+fn check_volume(plan: &Plan, facts: &Value, name: &str) {
+    let parts = plan.0["parts"].as_array().unwrap().iter();
+    let volume: f64 = (parts.map(|part| number(&part["volume"]) * number(&part["quantity"]))).sum();
+    let exact = EXACT_VOLUMES.iter().find(|(file, _)| *file == name);
+    let expected = exact.map_or_else(|| number(&facts["volume_mm3"]), |(_, volume)| *volume);
+    assert!(
+        (volume / expected - 1.0).abs() <= VOLUME_ERROR,
+        "{name}: {volume} is not {expected}"
+    );
+}
+
+fn check_holes(plan: &Plan, peer: &Value, name: &str) {
+    let copies = |hole: &&Value| {
+        let mut parts = plan.0["parts"].as_array().unwrap().iter();
+        number(&parts.find(|part| part["name"] == hole["part"]).unwrap()["quantity"])
+    };
+    let holes: f64 = drawn(plan, "hole").iter().map(copies).sum();
+    let known = PEER_IS_WRONG.iter().find(|(file, _)| *file == name);
+    if let Some(expected) = known
+        .map(|(_, count)| *count)
+        .or(peer["hole_count"].as_f64())
+    {
+        assert_eq!(holes, expected, "{name}");
+    }
 }
 
 fn check_annotations(plan: &Plan, facts: &Value, name: &str) {
@@ -107,8 +153,9 @@ fn check_annotations(plan: &Plan, facts: &Value, name: &str) {
 }
 
 #[test]
+#[ignore = "needs FEATUREWRIGHT_CORPUS"]
 fn the_headframe_model_has_the_holes_of_its_part_file() {
-    let Some(corpus) = folder() else { return };
+    let corpus = corpus();
     let plan = Plan::of(&derive(&format!("{corpus}/real/headframe_p004.step")));
     let size = |hole: &&Value| {
         json!([
@@ -135,8 +182,9 @@ fn the_headframe_model_has_the_holes_of_its_part_file() {
 }
 
 #[test]
+#[ignore = "needs FEATUREWRIGHT_CORPUS"]
 fn both_exports_of_as1_go_together_from_the_plate_outwards() {
-    let Some(corpus) = folder() else { return };
+    let corpus = corpus();
     for export in ["oc", "tc"] {
         let plan = Plan::of(&derive(&format!("{corpus}/real/asm_as1_{export}_214.step")));
         let steps = crate::assembly::steps(plan.assert_complete());

@@ -1,6 +1,7 @@
-//! Planning from STEP. `models.py` and `annotate.py` write the models in this folder.
+//! Planning from STEP. `models.py`, `annotate.py` and `awkward.py` write the models in this folder.
 
 mod corpus;
+mod fallback;
 mod import;
 mod recognition;
 

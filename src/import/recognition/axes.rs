@@ -7,20 +7,18 @@ use std::cmp::Ordering;
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::SLACK;
+use super::{SLACK, Thresholds};
 use crate::geometry::brep::{ANGULAR_SLACK, Brep, Face, Surface, sweep};
 use crate::geometry::extremes;
 use crate::geometry::space::Line;
 
 /// How many of the most common directions are tried for each axis.
 const TRIED: usize = 6;
-/// A turned part has round faces this far round at its largest diameter, in degrees.
-const ROUND_SWEEP: f64 = 200.0;
 
 /// From own coordinates to the file's, and the radius of a turned part.
-pub fn own_axes(solid: &Brep) -> (DAffine3, Option<f64>) {
+pub fn own_axes(solid: &Brep, thresholds: &Thresholds) -> (DAffine3, Option<f64>) {
     let directions = common_directions(solid);
-    let turned = turning_axis(solid);
+    let turned = turning_axis(solid, thresholds);
     let tops = match turned {
         Some((axis, _)) => vec![axis.direction],
         None => directions
@@ -131,7 +129,7 @@ fn across(solid: &Brep, directions: &[(DVec3, f64)], z: DVec3) -> Vec<DVec3> {
 }
 
 /// The axis and radius of the bar that a mostly round part fills.
-fn turning_axis(solid: &Brep) -> Option<(Line, f64)> {
+fn turning_axis(solid: &Brep, thresholds: &Thresholds) -> Option<(Line, f64)> {
     let mut round: Vec<_> = solid
         .faces
         .iter()
@@ -162,8 +160,9 @@ fn turning_axis(solid: &Brep) -> Option<(Line, f64)> {
             .iter()
             .copied()
             .filter(|face| face.surface.normal().is_none() && outermost(face) > radius - SLACK);
-        let is_turned = sweep(rim, axis) > ROUND_SWEEP
-            && faces.iter().map(|face| face.area()).sum::<f64>() > solid.area() / 2.0;
+        let is_turned = sweep(rim, axis) > thresholds.turned_part_sweep
+            && faces.iter().map(|face| face.area()).sum::<f64>()
+                > thresholds.turned_part_area_share * solid.area();
         is_turned.then_some((axis, radius))
     })
 }

@@ -6,9 +6,7 @@ use super::bands::{Band, End, bands};
 use super::body::TURNING_AXIS;
 use super::{Claims, Found, SIX_WAYS, SLACK};
 use crate::geometry::brep::{Bend, Brep};
-
-/// A boss goes further round than this, in degrees.
-const LEAST_SWEEP: f64 = 350.0;
+use crate::import::part::STRAY;
 
 struct Boss {
     band: Band,
@@ -30,7 +28,8 @@ pub fn claim(claims: &mut Claims<'_>) {
     };
     let standing = bands(claims, false)
         .into_iter()
-        .filter(|band| band.sweep(solid) > LEAST_SWEEP && !is_body(band));
+        .filter(|band| band.sweep(solid) > claims.thresholds.least_boss_sweep && !is_body(band))
+        .filter(|band| (band.faces.iter()).all(|&face| claims.exclusions.allow(face, "boss")));
     let bosses: Vec<_> = standing
         .filter_map(|band| [0, 1].into_iter().find_map(|end| boss(claims, &band, end)))
         .collect();
@@ -80,10 +79,10 @@ fn boss(claims: &Claims<'_>, band: &Band, top_end: End) -> Option<Boss> {
         .into_iter()
         .filter(|&face| (level(face) - top).abs() < SLACK)
         .collect();
-    let is_free_standing = band
-        .faces
-        .iter()
-        .all(|&face| claims.is_reachable(face, down));
+    // A cylinder that goes on below the floor is also a wall of whatever the floor is on.
+    let below_floor = (band.ends[1 - top_end] - level(floor)) * down.dot(band.axis.direction);
+    let is_free_standing =
+        below_floor < STRAY && (band.faces.iter()).all(|&face| claims.is_reachable(face, down));
     is_free_standing.then(|| Boss {
         band: band.clone(),
         top_end,

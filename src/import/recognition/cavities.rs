@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use glam::{DVec2, DVec3};
 
+use super::bands::bands;
 use super::clearing::{clearing, silhouette};
 use super::cuts::{Cut, cuts};
 use super::edges::Strictness;
@@ -14,14 +15,12 @@ use crate::geometry::brep::Bend;
 use crate::geometry::space::{Bounds, Frame};
 use crate::geometry::{NUDGE, extremes, least};
 
-/// How many times the part's thickness a cut must run to count as far.
-const FAR: f64 = 1.5;
-
 pub fn claim(claims: &mut Claims<'_>) {
     let mut choice = Choice {
         notches: Vec::new(),
         claims,
     };
+    choice.outline_round_posts();
     choice.take(true, |cut| {
         cut.faces().count() + cut.blends.len() > 1
             && (cut.awkwardness() < 2 || cut.faces().count() > 1)
@@ -154,7 +153,9 @@ impl Choice<'_, '_> {
                 .any(|way| self.claims.is_reachable(wall, way))
         };
         cut.floor.is_none()
-            && reach > FAR * body.bounds.size().min_element() + SLACK
+            && reach
+                > self.claims.thresholds.greatest_side_cut_ratio * body.bounds.size().min_element()
+                    + SLACK
             && cut.walls.iter().all(is_exposed)
             && cut.awkwardness() > 0
     }
@@ -189,20 +190,39 @@ impl Choice<'_, '_> {
         })
     }
 
+    /// A cylinder that stands on a floor and also goes on below it is partly the part's outside.
+    /// The cut over the floor would leave that piece uncut, so the outline takes the cylinder.
+    fn outline_round_posts(&mut self) {
+        let solid = self.claims.solid;
+        for band in bands(self.claims, false) {
+            let axis = band.axis.direction;
+            let is_outside = |&face: &usize| self.is_free(face) && self.is_outside(face, axis);
+            let mut neighbours = (0..2).flat_map(|end| band.neighbours(solid, end));
+            if SIX_WAYS.contains(&axis)
+                && neighbours.any(|(_, bend)| bend != Bend::Convex)
+                && band.sweep(solid) > self.claims.thresholds.least_boss_sweep
+                && band.faces.iter().all(is_outside)
+            {
+                let outline = self.outline(axis);
+                (band.faces.iter()).for_each(|&face| self.claims.give(face, outline));
+            }
+        }
+    }
+
     /// A rounded or cut corner is more than an edge if it is large, or if stock stands over it.
     fn start_outline(&mut self) {
         let (solid, size) = (self.claims.solid, self.claims.body.bounds.size());
+        let thresholds = self.claims.thresholds;
         let is_more = |face: usize| {
             let (top, bottom) = solid[face].span(DVec3::Z);
-            let is_large = solid[face]
-                .surface
-                .radius()
-                .is_some_and(|radius| radius > size.x.min(size.y) / 4.0 + SLACK);
+            let is_large = solid[face].surface.radius().is_some_and(|radius| {
+                radius > thresholds.outline_corner_radius_share * size.x.min(size.y) + SLACK
+            });
             self.is_free(face)
                 && self.is_outside(face, DVec3::Z)
                 && (is_large
                     || (solid[face].surface.radius().is_some()
-                        && bottom - top < 0.75 * size.z + SLACK))
+                        && bottom - top < thresholds.outline_corner_height_share * size.z + SLACK))
         };
         if self.claims.body.radius.is_none() && (0..solid.faces.len()).any(is_more) {
             self.outline(DVec3::NEG_Z);

@@ -6,9 +6,6 @@ use pathfinding::directed::bfs::bfs_reach;
 use super::{Claims, SIX_WAYS, SLACK, squared_up};
 use crate::geometry::brep::{Bend, Border, Brep, Face};
 
-/// A corner that is deeper than this many times its radius is more likely a fillet along a floor.
-const SLENDER: f64 = 12.0;
-
 #[derive(Clone, Debug)]
 pub struct Cut {
     /// The way the tool points.
@@ -88,7 +85,7 @@ pub fn cuts(claims: &Claims<'_>, must_reach: bool) -> Vec<Cut> {
                 && !has_end(solid, face, direction)
                 && reaches(face, direction)
         });
-        cuts.extend(through(solid, &walls, direction));
+        cuts.extend(through(claims, &walls, direction));
     }
     cuts
 }
@@ -194,7 +191,7 @@ fn on_floor(
         })
     };
     walls.retain(|&wall| reaches(wall, direction) || is_open_above(wall));
-    is_clean &= walls.len() == count && has_round_corners(solid, &walls, direction, level);
+    is_clean &= walls.len() == count && has_round_corners(claims, &walls, direction, level);
     let is_enclosed = solid[floor]
         .borders
         .iter()
@@ -219,7 +216,8 @@ fn has_own_floor(solid: &Brep, wall: usize, direction: DVec3, level: f64) -> boo
 }
 
 /// Whether a cutter fits every corner of some walls, down to a level.
-fn has_round_corners(solid: &Brep, walls: &[usize], direction: DVec3, level: f64) -> bool {
+fn has_round_corners(claims: &Claims<'_>, walls: &[usize], direction: DVec3, level: f64) -> bool {
+    let solid = claims.solid;
     walls.iter().all(|&wall| {
         let (top, bottom) = solid[wall].span(direction);
         let is_sharp = |border: &Border| {
@@ -234,14 +232,15 @@ fn has_round_corners(solid: &Brep, walls: &[usize], direction: DVec3, level: f64
                 }
         };
         !solid[wall].borders.iter().any(is_sharp)
-            && solid[wall]
-                .hollow_radius()
-                .is_none_or(|radius| bottom - top <= SLENDER * radius + SLACK)
+            && solid[wall].hollow_radius().is_none_or(|radius| {
+                bottom - top <= claims.thresholds.greatest_corner_depth_ratio * radius + SLACK
+            })
     })
 }
 
 /// Walls that go right round an opening are one cut; others part at their sharp outer corners.
-fn through(solid: &Brep, walls: &[usize], direction: DVec3) -> Vec<Cut> {
+fn through(claims: &Claims<'_>, walls: &[usize], direction: DVec3) -> Vec<Cut> {
+    let solid = claims.solid;
     let joined = |face: usize, keeps: fn(Bend) -> bool| -> Vec<_> {
         let borders = solid[face]
             .borders
@@ -252,7 +251,7 @@ fn through(solid: &Brep, walls: &[usize], direction: DVec3) -> Vec<Cut> {
     let cut = |walls: Vec<usize>, is_enclosed| Cut {
         direction,
         floor: None,
-        is_clean: has_round_corners(solid, &walls, direction, f64::INFINITY),
+        is_clean: has_round_corners(claims, &walls, direction, f64::INFINITY),
         walls,
         blends: Vec::new(),
         is_enclosed,

@@ -6,16 +6,12 @@ use glam::DVec3;
 
 use super::body::TURNING_AXIS;
 use super::cuts::groups;
-use super::{Claims, Found, Key, SLACK};
+use super::{Claims, Found, Key, SLACK, Thresholds};
 use crate::geometry::brep::{Bend, Border, Face, Surface, sweep};
 use crate::geometry::{extremes, least};
 
-/// The share of the part's diagonal up to which a slanted strip is a chamfer, whatever its angle.
-const NARROW: f64 = 0.06;
-/// The same for a fillet's radius, unless it is tangent on both sides.
-const SMALL: f64 = 0.1;
-/// The same for the radius of a fillet that runs into another one.
-const WAVE: f64 = 0.03;
+/// The angle at which two 45° chamfers meet in a square corner, in degrees.
+const MITRE_ANGLE: f64 = 60.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Strictness {
@@ -33,10 +29,10 @@ pub struct Edge {
 }
 
 impl Edge {
-    fn is_like(&self, other: &Self) -> bool {
+    fn is_like(&self, other: &Self, thresholds: &Thresholds) -> bool {
         self.is_fillet == other.is_fillet
             && self.is_concave == other.is_concave
-            && (self.size - other.size).abs() < 0.03 * self.size + SLACK
+            && (self.size - other.size).abs() < thresholds.edge_size_share * self.size + SLACK
     }
 }
 
@@ -83,7 +79,7 @@ pub fn claim(claims: &mut Claims<'_>, strictness: Strictness) {
             ways[*other] == ways[face]
                 && edges[*other]
                     .zip(edges[face])
-                    .is_some_and(|(a, b)| a.is_like(&b))
+                    .is_some_and(|(a, b)| a.is_like(&b, claims.thresholds))
         };
         solid[face]
             .borders
@@ -137,7 +133,7 @@ fn is_scrap(claims: &Claims<'_>, edges: &[Option<Edge>], index: usize) -> bool {
         claimed
             .or(edges[border.other].map(|edge| edge.size))
             .zip(edges[index])
-            .is_some_and(|(size, own)| size > 2.0 * own.size)
+            .is_some_and(|(size, own)| size > claims.thresholds.edge_run_out_ratio * own.size)
     };
     matches!(face.surface, Surface::Free) && face.borders.iter().any(is_larger)
 }
@@ -175,7 +171,7 @@ fn longest_first(face: &Face, is_wanted: impl Fn(&Border) -> bool) -> Vec<&Borde
 }
 
 fn fillet(claims: &Claims<'_>, index: usize, strictness: Strictness) -> Option<Edge> {
-    let (solid, face) = (claims.solid, &claims.solid[index]);
+    let (solid, face, thresholds) = (claims.solid, &claims.solid[index], claims.thresholds);
     let (size, is_concave) = face
         .tightest_curve()
         .filter(|_| !matches!(face.surface, Surface::Cone { .. }))?;
@@ -189,21 +185,25 @@ fn fillet(claims: &Claims<'_>, index: usize, strictness: Strictness) -> Option<E
         .iter()
         .filter(|border| !is_same_curve(&solid[border.other]))
         .collect();
-    let is_small = size < SMALL * claims.bounds.size().length();
+    let is_small = size < thresholds.fillet_radius_share * claims.bounds.size().length();
     // Large curves that run into each other are a sculpted surface, with no edge under them.
     let is_wave = |other: usize| {
         claims.is_free(other)
-            && solid[other]
-                .tightest_curve()
-                .is_some_and(|(radius, _)| radius < 2.0 * size && radius > size / 2.0)
+            && solid[other].tightest_curve().is_some_and(|(radius, _)| {
+                radius.max(size) < thresholds.freeform_radius_ratio * radius.min(size)
+            })
     };
     let is_fillet = match face.surface {
-        _ if size > WAVE * claims.bounds.size().length()
+        _ if size > thresholds.freeform_radius_share * claims.bounds.size().length()
             && sides.iter().any(|border| is_wave(border.other)) =>
         {
             false
         }
-        Surface::Cylinder { axis, .. } if sweep([face], axis) > 185.0 => false,
+        Surface::Cylinder { axis, .. }
+            if sweep([face], axis) > thresholds.greatest_fillet_sweep =>
+        {
+            false
+        }
         Surface::Sphere { .. } => smooth.len() - sides.len() > 1,
         Surface::Free => smooth.len() > 1 && is_small,
         _ => sides.len() > 1 || (is_small && strictness == Strictness::Loose && !smooth.is_empty()),
@@ -227,18 +227,20 @@ fn fillet(claims: &Claims<'_>, index: usize, strictness: Strictness) -> Option<E
 }
 
 pub fn chamfer(claims: &Claims<'_>, index: usize) -> Option<Edge> {
-    let (solid, face) = (claims.solid, &claims.solid[index]);
+    let (solid, face, thresholds) = (claims.solid, &claims.solid[index], claims.thresholds);
     if face.surface.radius().is_some() {
         return None;
     }
     let slanted = longest_first(face, |border| {
-        border.bend != Bend::Smooth && (10.0..80.0).contains(&border.turn)
+        border.bend != Bend::Smooth
+            && (thresholds.least_chamfer_angle..thresholds.greatest_chamfer_angle)
+                .contains(&border.turn)
     });
     // At a mitre it meets another chamfer, which is no larger than itself.
     let is_mitre = |border: &Border| {
         solid[border.other].area() < 4.0 * face.area()
             && claims.is_free(border.other)
-            && (border.turn - 60.0).abs() < 1.0
+            && (border.turn - MITRE_ANGLE).abs() < 1.0
     };
     let pairs = slanted
         .iter()
@@ -249,7 +251,7 @@ pub fn chamfer(claims: &Claims<'_>, index: usize) -> Option<Edge> {
             first.bend == second.bend
                 && !solid[first.other].is_flush_with(&solid[second.other])
                 && first.other != second.other
-                && first.turn + second.turn < 150.0
+                && first.turn + second.turn < thresholds.greatest_chamfer_turn
                 && !is_mitre(first)
                 && !is_mitre(second)
         })
@@ -286,11 +288,13 @@ pub fn chamfer(claims: &Claims<'_>, index: usize) -> Option<Edge> {
     let is_on_body = [first, second]
         .iter()
         .all(|border| claims.class_of(border.other) == Some("box"));
-    let is_chamfer = width < NARROW * claims.bounds.size().length()
+    let is_chamfer = width < thresholds.chamfer_width_share * claims.bounds.size().length()
         || (is_even
             && (is_on_body
                 || face.surface.normal().is_some()
-                    && size < claims.bounds.size().min_element() / 2.0 - SLACK));
+                    && size
+                        < thresholds.chamfer_thickness_share * claims.bounds.size().min_element()
+                            - SLACK));
     let size = if face.surface.normal().is_some() {
         size
     } else {

@@ -159,7 +159,11 @@ fn width(claims: &Claims<'_>, cut: &Cut) -> Option<f64> {
                 radius,
                 hollow: true,
                 axis,
-            } if crate::geometry::brep::sweep([first], axis) > 175.0 => Some(2.0 * radius),
+            } if crate::geometry::brep::sweep([first], axis)
+                > claims.thresholds.least_slot_end_sweep =>
+            {
+                Some(2.0 * radius)
+            }
             _ => None,
         });
     least(across.filter(|&width| width > SLACK))

@@ -9,13 +9,6 @@ use super::{Claims, Found, Key, SLACK};
 use crate::geometry::brep::{Bend, Brep, Surface};
 use crate::geometry::space::Frame;
 
-/// A bore goes further round than this, in degrees; the end of a slot does not.
-const LEAST_SWEEP: f64 = 190.0;
-/// A cone at a mouth that is this many times as wide as the bore is a countersink, not a chamfer.
-const COUNTERSINK_RATIO: f64 = 1.3;
-/// A recess that is wider than this many times its bore is a hole of its own, not a counterbore.
-const COUNTERBORE_RATIO: f64 = 3.5;
-
 struct Bore {
     band: Band,
     /// At each end, the faces that close it and the narrower cylinders that go on from those.
@@ -38,7 +31,9 @@ impl Bore {
 pub fn claim(claims: &mut Claims<'_>) {
     let solid = claims.solid;
     let mut round = bands(claims, true);
-    round.retain(|band| band.sweep(solid) > LEAST_SWEEP && is_empty(solid, band));
+    round.retain(|band| {
+        band.sweep(solid) > claims.thresholds.least_hole_sweep && is_empty(solid, band)
+    });
     let bore = |band: Band| Bore {
         caps: [0, 1].map(|end| band.cap(solid, end)),
         band,
@@ -152,7 +147,8 @@ fn counterbore<'b>(
     bores.iter().find(|wide| {
         wide.leads_to(bore, 1 - end)
             && claims.is_free(wide.band.faces[0])
-            && wide.band.radius <= COUNTERBORE_RATIO * bore.band.radius + SLACK
+            && wide.band.radius
+                <= claims.thresholds.greatest_counterbore_ratio * bore.band.radius + SLACK
     })
 }
 
@@ -161,16 +157,15 @@ fn is_further_counterbore(claims: &Claims<'_>, bore: &Bore, end: End) -> bool {
     let (solid, (cap, next)) = (claims.solid, &bore.caps[end]);
     let is_hole = |&face: &usize| {
         claims.class_of(face).is_some()
-            && solid[face]
-                .surface
-                .radius()
-                .is_some_and(|radius| COUNTERBORE_RATIO * radius + SLACK >= bore.band.radius)
+            && solid[face].surface.radius().is_some_and(|radius| {
+                claims.thresholds.greatest_counterbore_ratio * radius + SLACK >= bore.band.radius
+            })
     };
     next.iter().any(is_hole)
         && cap
             .iter()
             .all(|&face| solid[face].surface.normal().is_some())
-        && countersink(solid, &bore.band, 1 - end).is_none()
+        && countersink(claims, &bore.band, 1 - end).is_none()
 }
 
 /// The cone or rounding that widens one end of a bore.
@@ -194,13 +189,14 @@ fn mouth(solid: &Brep, band: &Band, end: End) -> Option<usize> {
 }
 
 /// The face, the diameter and the included angle of a cone that is wide enough to be a countersink.
-fn countersink(solid: &Brep, band: &Band, end: End) -> Option<(usize, f64, f64)> {
+fn countersink(claims: &Claims<'_>, band: &Band, end: End) -> Option<(usize, f64, f64)> {
+    let solid = claims.solid;
     let face = mouth(solid, band, end)?;
     let Surface::Cone { half_angle, .. } = solid[face].surface else {
         return None;
     };
     let radius = solid[face].radii(band.axis).1;
-    (radius + SLACK >= COUNTERSINK_RATIO * band.radius).then_some((
+    (radius + SLACK >= claims.thresholds.least_countersink_ratio * band.radius).then_some((
         face,
         2.0 * radius,
         2.0 * half_angle.to_degrees(),
@@ -221,7 +217,7 @@ fn entry(claims: &Claims<'_>, bore: &Bore) -> End {
             .faces
             .iter()
             .all(|&face| claims.is_reachable(face, -band.way_out(end)));
-        let sink = countersink(solid, band, end).map(|(_, diameter, _)| (diameter / SLACK) as u64);
+        let sink = countersink(claims, band, end).map(|(_, diameter, _)| (diameter / SLACK) as u64);
         (!is_blind_at(solid, bore, end), is_reachable, sink)
     };
     [0, 1].into_iter().max_by_key(merit).unwrap_or(1)
@@ -242,7 +238,9 @@ fn hole(claims: &Claims<'_>, bore: &Bore, counterbore: Option<(End, &Bore)>) -> 
                 && solid[face].radii(band.axis).1 > bore.band.radius - SLACK
         });
         let flat = cap.iter().copied().find(is_flat).filter(|&face| {
-            !has_cone || solid[face].radii(band.axis).1 > bore.band.radius / COUNTERSINK_RATIO
+            !has_cone
+                || solid[face].radii(band.axis).1
+                    > bore.band.radius / claims.thresholds.least_countersink_ratio
         });
         (
             flat.map_or(bore.band.ends[1 - end], |face| band.span(solid, &[face])[0]),
@@ -268,7 +266,7 @@ fn hole(claims: &Claims<'_>, bore: &Bore, counterbore: Option<(End, &Bore)>) -> 
     } else {
         hole = hole.with("depth", Key::Word("through"));
     }
-    let mut sink = countersink(solid, band, end);
+    let mut sink = countersink(claims, band, end);
     if let Some((_, wide)) = counterbore {
         hole.faces.extend(
             wide.band
@@ -279,7 +277,7 @@ fn hole(claims: &Claims<'_>, bore: &Bore, counterbore: Option<(End, &Bore)>) -> 
         hole = hole
             .length("counterbore_diameter", 2.0 * wide.band.radius)
             .length("counterbore_depth", (top - floor_of(wide).0).abs());
-        sink = sink.or_else(|| countersink(solid, &wide.band, end));
+        sink = sink.or_else(|| countersink(claims, &wide.band, end));
     }
     if let Some((face, diameter, angle)) = sink {
         hole.faces.push(face);

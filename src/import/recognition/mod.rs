@@ -26,11 +26,14 @@ mod holes;
 mod profile;
 mod remainder;
 mod rings;
+mod thresholds;
 
 use std::cell::RefCell;
 
 use glam::{DAffine3, DVec3};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+pub use thresholds::Thresholds;
 
 use crate::geometry::NUDGE;
 use crate::geometry::brep::Brep;
@@ -114,10 +117,34 @@ impl Found {
     }
 }
 
-pub fn recognise(in_file: &Brep) -> Recognised {
-    let (axes, radius) = axes::own_axes(in_file);
+/// The classes that faces may not be given, because the reader refused them as those.
+#[derive(Default)]
+pub struct Exclusions {
+    by_class: FxHashSet<(usize, &'static str)>,
+    freeform: FxHashSet<usize>,
+}
+
+impl Exclusions {
+    /// Leaves the faces of this feature to the other classes.
+    pub fn exclude_class(&mut self, feature: &Found) {
+        (self.by_class).extend(feature.faces.iter().map(|&face| (face, feature.class)));
+    }
+
+    /// Leaves these faces to the body and `freeform`.
+    pub fn make_freeform(&mut self, faces: &[usize]) {
+        self.freeform.extend(faces);
+    }
+
+    fn allow(&self, face: usize, class: &'static str) -> bool {
+        matches!(class, "box" | "cylinder" | "freeform")
+            || !(self.freeform.contains(&face) || self.by_class.contains(&(face, class)))
+    }
+}
+
+pub fn recognise(in_file: &Brep, thresholds: &Thresholds, exclusions: &Exclusions) -> Recognised {
+    let (axes, radius) = axes::own_axes(in_file, thresholds);
     let solid = in_file.moved(axes.inverse());
-    let mut claims = Claims::new(&solid, Body::around(&solid, radius));
+    let mut claims = Claims::new(&solid, Body::around(&solid, radius), thresholds, exclusions);
     rings::face_grooves(&mut claims);
     holes::claim(&mut claims);
     rings::turned(&mut claims);
@@ -139,7 +166,9 @@ pub fn recognise(in_file: &Brep) -> Recognised {
 struct Claims<'a> {
     solid: &'a Brep,
     body: Body,
-    /// Of the whole solid.
+    thresholds: &'a Thresholds,
+    exclusions: &'a Exclusions,
+    /// The envelope of the whole solid, which bosses can make larger than the body.
     bounds: Bounds,
     features: Vec<Found>,
     owners: Vec<Option<usize>>,
@@ -149,8 +178,15 @@ struct Claims<'a> {
 }
 
 impl<'a> Claims<'a> {
-    fn new(solid: &'a Brep, body: Body) -> Self {
+    fn new(
+        solid: &'a Brep,
+        body: Body,
+        thresholds: &'a Thresholds,
+        exclusions: &'a Exclusions,
+    ) -> Self {
         Self {
+            thresholds,
+            exclusions,
             solid,
             bounds: body.bounds,
             body,
@@ -175,9 +211,12 @@ impl<'a> Claims<'a> {
         self.owners[face].map(|owner| self.features[owner].class)
     }
 
-    /// Faces that are claimed already stay with their feature.
+    /// Adds a feature, unless its class is excluded. Faces that are claimed already stay as they are.
     fn add(&mut self, mut feature: Found) {
         let faces = std::mem::take(&mut feature.faces);
+        if (faces.iter()).any(|&face| !self.exclusions.allow(face, feature.class)) {
+            return;
+        }
         self.features.push(feature);
         faces
             .into_iter()
@@ -185,7 +224,7 @@ impl<'a> Claims<'a> {
     }
 
     fn give(&mut self, face: usize, feature: usize) {
-        if self.is_free(face) {
+        if self.is_free(face) && self.exclusions.allow(face, self.features[feature].class) {
             self.owners[face] = Some(feature);
             self.features[feature].faces.push(face);
         }
@@ -235,6 +274,9 @@ impl<'a> Claims<'a> {
             "fillet",
         ];
         let mut features = self.features;
+        features.retain(|feature| {
+            !feature.faces.is_empty() || matches!(feature.class, "box" | "cylinder")
+        });
         features.sort_by_cached_key(|feature| {
             let points = feature
                 .faces

@@ -8,9 +8,6 @@ use super::{Claims, Found, SLACK};
 use crate::geometry::brep::{Bend, Border, Brep, Face, Surface};
 use crate::geometry::{extremes, round_trip};
 
-/// The walls of a ring groove go further round than this, in degrees; a curved slot's need not.
-const LEAST_SWEEP: f64 = 190.0;
-
 pub fn face_grooves(claims: &mut Claims<'_>) {
     let solid = claims.solid;
     let cores = bands(claims, false);
@@ -32,7 +29,7 @@ pub fn face_grooves(claims: &mut Claims<'_>) {
                 solid[core.faces[0]].is_round(outer.axis)
                     && walls().any(|wall| core.faces.contains(&wall))
             })?;
-            let is_ring = outer.sweep(solid) > LEAST_SWEEP
+            let is_ring = outer.sweep(solid) > claims.thresholds.least_face_groove_sweep
                 && walls().all(|wall| solid[wall].is_round(outer.axis));
             let depth = outer.ends[1] - outer.ends[0];
             is_ring.then(|| {

@@ -3,7 +3,7 @@
 //! Faces are `ADVANCED_FACE` entity numbers. Lengths are in mm, angles in degrees and roughness in
 //! µm, whatever the file's units.
 
-/// Everything that a file demands of one solid beyond its shape.
+/// Everything that a file specifies for one solid besides its shape.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Annotations {
     pub dimensions: Vec<Dimension>,
@@ -15,6 +15,51 @@ pub struct Annotations {
     pub general_tolerance: Option<String>,
     /// A sentence for each annotation that could not be read, starting with its `#entity`.
     pub unread: Vec<String>,
+}
+
+impl Annotations {
+    /// How many there are. They are numbered from the general tolerance and the datums onwards,
+    /// so that none depends on a later one.
+    pub fn count(&self) -> usize {
+        let lists = [
+            self.datums.len(),
+            self.threads.len(),
+            self.dimensions.len(),
+            self.tolerances.len(),
+            self.finishes.len(),
+        ];
+        usize::from(self.general_tolerance.is_some()) + lists.iter().sum::<usize>()
+    }
+
+    /// Only the first `count` of them.
+    pub fn first(&self, count: usize) -> Self {
+        let mut first = self.clone();
+        while first.remove(count).is_some() {}
+        first
+    }
+
+    /// Removes the annotation of this number, and returns what a message calls it.
+    pub fn remove(&mut self, mut number: usize) -> Option<String> {
+        fn take<T>(list: &mut Vec<T>, number: &mut usize) -> Option<T> {
+            if *number < list.len() {
+                return Some(list.remove(*number));
+            }
+            *number -= list.len();
+            None
+        }
+        if self.general_tolerance.is_some() && number == 0 {
+            return (self.general_tolerance.take()).map(|_| "the general tolerance".to_owned());
+        }
+        number -= usize::from(self.general_tolerance.is_some());
+        if let Some(datum) = take(&mut self.datums, &mut number) {
+            return Some(format!("the datum `{}`", datum.letter));
+        }
+        let entity = (take(&mut self.threads, &mut number).map(|own| own.entity))
+            .or_else(|| take(&mut self.dimensions, &mut number).map(|own| own.entity))
+            .or_else(|| take(&mut self.tolerances, &mut number).map(|own| own.entity))
+            .or_else(|| take(&mut self.finishes, &mut number).map(|own| own.entity))?;
+        Some(format!("#{entity}"))
+    }
 }
 
 /// What a dimension measures.

@@ -9,10 +9,14 @@ use haecceity::express;
 use haecceity::p21::{Attribute, Document, RawEntity};
 use rustc_hash::FxHashMap;
 
+use super::guard::Stop;
+use super::refusal::Refusal;
+
 /// A parsed file, indexed by type.
 pub struct Records {
     document: Document,
     types: FxHashMap<String, Type>,
+    pub stop: Stop,
 }
 
 struct Type {
@@ -42,7 +46,7 @@ impl Type {
 }
 
 impl Records {
-    pub fn new(document: Document) -> Self {
+    pub fn new(document: Document, stop: Stop) -> Self {
         let mut types = FxHashMap::<String, Type>::default();
         for (&id, raw) in &document.graph().entities {
             for (name, _) in leaves(raw) {
@@ -54,11 +58,16 @@ impl Records {
                 }
             }
         }
-        Self { document, types }
+        Self {
+            document,
+            types,
+            stop,
+        }
     }
 
+    /// Once the reader is told to stop there are no records, which ends every walk through them.
     pub fn get(&self, id: u64) -> Option<Entity<'_>> {
-        let raw = self.document.get(id)?;
+        let raw = self.document.get(id).filter(|_| !self.stop.is_raised())?;
         Some(Entity { records: self, raw })
     }
 
@@ -73,7 +82,7 @@ impl Records {
         ids.into_iter().filter_map(|id| self.get(id)).collect()
     }
 
-    /// An entity number that the file does not use.
+    /// The first of the entity numbers that lie above all of the file's.
     pub fn free_id(&self) -> u64 {
         self.document.max_id() + 1
     }
@@ -117,6 +126,10 @@ pub struct Entity<'a> {
 impl<'a> Entity<'a> {
     pub fn id(self) -> u64 {
         self.raw.id()
+    }
+
+    pub fn stop(self) -> &'a Stop {
+        &self.records.stop
     }
 
     /// Whether it is of type `kind` or of a subtype.
@@ -204,13 +217,18 @@ impl<'a> Entity<'a> {
             .filter_map(|link| link.link("used_representation"))
     }
 
-    /// The numbers of all that it refers to, whether or not the file has them.
-    pub fn references(self) -> impl Iterator<Item = u64> + use<'a> {
+    /// All that it refers to, with a refusal for each record that the file lacks.
+    pub fn references(self) -> impl Iterator<Item = Result<Self, Refusal>> + use<'a> {
         let mut values = Vec::new();
         for attribute in leaves(self.raw).flat_map(|(_, attributes)| attributes) {
             flatten(attribute, &mut values);
         }
-        values.into_iter().filter_map(as_id)
+        values.into_iter().filter_map(as_id).map(move |id| {
+            let missing = || format!("{self} refers to #{id}, which is not in the file");
+            self.records
+                .get(id)
+                .ok_or_else(|| Refusal::damaged(missing()))
+        })
     }
 
     /// The record as the file has it.

@@ -1,4 +1,4 @@
-//! From a path to parsed records, or to the reason why the file is not STEP text.
+//! Loads a file and parses it into records, or says why it is not STEP text.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -8,6 +8,7 @@ use encoding_rs::{Encoding, UTF_8};
 use haecceity::p21::{Document, P21Error};
 
 use super::entity::Records;
+use super::guard::Stop;
 use super::refusal::Refusal;
 
 const MAX_FILE_MIB: u64 = 256;
@@ -36,7 +37,7 @@ pub fn load(path: &Path) -> Result<Vec<u8>, Refusal> {
     Ok(bytes)
 }
 
-pub fn parse(bytes: Vec<u8>) -> Result<Records, Refusal> {
+pub fn parse(bytes: Vec<u8>, stop: &Stop) -> Result<Records, Refusal> {
     let bytes = without_byte_order_mark(bytes);
     let text = bytes.trim_ascii();
     if text.is_empty() {
@@ -61,12 +62,12 @@ pub fn parse(bytes: Vec<u8>) -> Result<Records, Refusal> {
         .help("copy or export the file again"),
         None => syntax_error(error),
     })?;
-    Ok(Records::new(document))
+    Ok(Records::new(document, stop.clone()))
 }
 
 fn without_byte_order_mark(mut bytes: Vec<u8>) -> Vec<u8> {
     match Encoding::for_bom(&bytes) {
-        // Not decoded: the parser falls back to Latin-1 record by record.
+        // UTF-8 is left as it is, because the parser falls back to Latin-1 record by record.
         Some((encoding, mark)) if encoding == UTF_8 => bytes.split_off(mark),
         Some((encoding, _)) => encoding.decode(&bytes).0.into_owned().into_bytes(),
         None => bytes,

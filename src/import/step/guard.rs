@@ -1,13 +1,18 @@
-//! Keeping panics, deep recursion and stalls away from the caller.
+//! Keeps panics, deep recursion and overlong work away from the caller.
+//!
+//! Safe Rust cannot kill a thread, so cancellation is cooperative: at the time limit the caller
+//! raises a [`Stop`] flag and waits for the reader's threads to end. Our own loops look at the flag.
+//! The kernel cannot, so each call to it gets a bounded share of the work.
 
 use std::cell::Cell;
 use std::num::NonZero;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::{Once, mpsc};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Once, mpsc};
 use std::thread;
 use std::time::Duration;
 
-use rayon::ThreadPoolBuilder;
+use rayon::{ThreadBuilder, ThreadPool, ThreadPoolBuilder};
 
 use super::refusal::Refusal;
 
@@ -18,31 +23,60 @@ thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
 }
 
-/// Runs `work`, and whatever it gives to rayon, on threads of its own.
+/// A request to give up, which all clones share.
+#[derive(Clone, Debug, Default)]
+pub struct Stop(Arc<AtomicBool>);
+
+impl Stop {
+    pub fn raise(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+
+    pub fn is_raised(&self) -> bool {
+        self.0.load(Ordering::Relaxed)
+    }
+
+    pub fn check(&self) -> Result<(), Refusal> {
+        if self.is_raised() {
+            Err(Refusal::new("the reader was stopped"))
+        } else {
+            Ok(())
+        }
+    }
+}
+
+/// Runs `work`, and whatever it gives to rayon, on threads that have ended when this returns.
 ///
-/// A thread cannot be stopped from outside, so work that overruns `limit` is abandoned. Each call
-/// has its own pool, so that the next file does not queue behind it.
-pub fn run<T: Send + 'static>(
+/// After `limit` the work is told to stop and its result is dropped, since it may be incomplete.
+pub fn run<T: Send>(
     limit: Duration,
-    work: impl FnOnce() -> Result<T, Refusal> + Send + 'static,
+    work: impl FnOnce(&Stop) -> Result<T, Refusal> + Send,
 ) -> Result<T, Refusal> {
     silence_guarded_panics();
+    let stop = &Stop::default();
+    let guarded = |thread: ThreadBuilder| {
+        IS_GUARDED.set(true);
+        thread.run();
+    };
+    let supervise = |pool: &ThreadPool| {
+        let (sender, receiver) = mpsc::channel();
+        pool.in_place_scope(|scope| {
+            scope.spawn(move |_| drop(sender.send(catch(|| work(stop)))));
+            receiver.recv_timeout(limit).inspect_err(|_| stop.raise())
+        })
+    };
     let cores = thread::available_parallelism().map_or(1, NonZero::get);
-    let pool = ThreadPoolBuilder::new()
+    ThreadPoolBuilder::new()
         .num_threads(cores.min(MAX_THREADS))
         .thread_name(|index| format!("step-reader-{index}"))
         .stack_size(STACK_BYTES)
-        .start_handler(|_| IS_GUARDED.set(true))
-        .build()
-        .map_err(|error| Refusal::new(format!("no thread could be started: {error}")))?;
-    let (sender, receiver) = mpsc::channel();
-    // Sending fails only when the caller has given up.
-    pool.spawn(move || drop(sender.send(catch(work))));
-    receiver.recv_timeout(limit).map_err(|_| {
-        let seconds = limit.as_secs_f64();
-        Refusal::new(format!("it takes longer than the limit of {seconds} s"))
-            .help("export fewer or simpler parts to one file")
-    })?
+        .build_scoped(guarded, supervise)
+        .map_err(|error| Refusal::new(format!("no thread could be started: {error}")))?
+        .map_err(|_| {
+            let seconds = limit.as_secs_f64();
+            Refusal::new(format!("it takes longer than the limit of {seconds} s"))
+                .help("export fewer or simpler parts to one file")
+        })?
 }
 
 /// Turns a panic in `work` into a refusal. Within [`run`] nothing is printed.
@@ -56,7 +90,7 @@ pub fn catch<T>(work: impl FnOnce() -> Result<T, Refusal>) -> Result<T, Refusal>
     })
 }
 
-/// The panic hook is global, so the panics of all other threads go on to the previous one.
+/// The panic hook is global, so the panics of all other threads go on to the previous hook.
 fn silence_guarded_panics() {
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {
@@ -71,15 +105,15 @@ fn silence_guarded_panics() {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::atomic::AtomicUsize;
+
     use rayon::prelude::*;
 
     use super::*;
 
-    const AMPLE: Duration = Duration::from_secs(60);
-
     #[test]
     fn a_panic_in_parallel_work_becomes_a_refusal() {
-        let result = run(AMPLE, || {
+        let result = run(Duration::MAX, |_| {
             (0..64).into_par_iter().for_each(|n| {
                 assert!(IS_GUARDED.get());
                 assert!(n != 63, "face {n}");
@@ -91,13 +125,22 @@ mod tests {
     }
 
     #[test]
-    fn a_stall_is_abandoned_and_does_not_delay_the_next_file() {
-        let (_release, stall) = mpsc::channel::<()>();
-        let result = run(Duration::from_millis(50), move || Ok(stall.recv()));
+    fn endless_work_has_ended_when_the_refusal_is_returned() {
+        let ended = AtomicUsize::new(0);
+        let result = run(Duration::ZERO, |stop| {
+            (0..16).into_par_iter().for_each(|_| {
+                while !stop.is_raised() {
+                    thread::yield_now();
+                }
+                ended.fetch_add(1, Ordering::Relaxed);
+            });
+            Ok("an incomplete result")
+        });
         assert_eq!(
             result.unwrap_err().cause,
-            "it takes longer than the limit of 0.05 s"
+            "it takes longer than the limit of 0 s"
         );
-        assert_eq!(run(AMPLE, || Ok(1)).unwrap(), 1);
+        assert_eq!(ended.into_inner(), 16);
+        assert_eq!(run(Duration::MAX, |_| Ok(1)).unwrap(), 1);
     }
 }

@@ -1,24 +1,27 @@
-//! Reading STEP files: solids, where they are placed, and what is demanded of them.
+//! Reads STEP files: their solids, where those are placed, and their annotations (PMI).
 //!
-//! This is the only module that knows `haecceity`. The text is parsed into records, and the product
-//! structure and annotations are read from those. Each distinct solid goes to the geometry kernel
-//! alone, so that it is built once, in its own units, whatever else is wrong with the file.
+//! This is the only module that knows `haecceity`, the geometry kernel. The text is parsed into
+//! records, and the product structure and annotations are read from those. Each distinct solid is
+//! built and meshed alone, in its own units, whatever else is wrong with the file.
 
 mod annotations;
 mod entity;
+mod excerpt;
 mod file;
 mod geometry;
 mod guard;
+mod mesh;
 mod occurrences;
 mod placement;
 mod pmi;
 mod products;
 mod refusal;
+mod shells;
 mod solid;
 mod structure;
+mod surfaces;
 #[cfg(test)]
 mod tests;
-mod tori;
 mod units;
 
 use std::path::Path;
@@ -32,7 +35,8 @@ pub use annotations::{Annotations, Datum, Dimension, Finish, Measure, Thread, To
 use crate::geometry::brep::Brep;
 use crate::source::{Diagnostic, Files};
 use entity::Records;
-use occurrences::Body;
+use geometry::ExactSolid;
+use mesh::Mesher;
 use refusal::Refusal;
 
 const TIME_LIMIT: Duration = Duration::from_secs(120);
@@ -40,18 +44,30 @@ const TIME_LIMIT: Duration = Duration::from_secs(120);
 /// What a STEP file holds.
 #[derive(Clone, Debug)]
 pub struct StepModel {
-    /// The root product's.
+    /// The name of the root product.
     pub name: String,
     pub parts: Vec<StepSolid>,
     pub occurrences: Vec<Occurrence>,
+    /// The occurrences of solids that could not be read, as their paths with the cause.
+    pub unreadable: Vec<(Vec<String>, String)>,
     /// What was left out, such as a component that has only surfaces.
     pub warnings: Vec<String>,
+}
+
+impl StepModel {
+    /// The only occurrence, if the file is one part and not an assembly.
+    pub fn lone_occurrence(&self) -> Option<&Occurrence> {
+        match (&self.occurrences[..], &self.unreadable[..]) {
+            ([only], []) => Some(only),
+            _ => None,
+        }
+    }
 }
 
 /// One distinct solid, in its product's own coordinates, in mm.
 #[derive(Clone, Debug)]
 pub struct StepSolid {
-    /// No two parts of a model have the same.
+    /// No two solids of a file have the same name.
     pub name: String,
     /// The product's id, if that differs from its name.
     pub number: Option<String>,
@@ -72,58 +88,72 @@ pub struct Occurrence {
     pub placement: DAffine3,
 }
 
-/// Reads the STEP file at `path`. No file makes it panic or take longer than two minutes.
+/// Reads the STEP file at `path`. It never panics, and is stopped after two minutes.
 pub fn read(files: &Files, path: &Path) -> Result<StepModel, Diagnostic> {
-    let (files, owned) = (files.clone(), path.to_owned());
-    guard::run(TIME_LIMIT, move || {
-        let stem = owned.file_stem().unwrap_or_default().to_string_lossy();
-        let bytes = files
-            .read_with(&owned, || file::load(&owned))
-            .ok_or_else(|| Refusal::new(format!("it is not among {}", files.description())))??;
-        interpret(&file::parse(bytes)?, &stem)
-    })
-    .map_err(|refusal| refusal.of_file(path))
+    read_by(Mesher::Kernel, files, path).map_err(|refusal| refusal.of_file(path))
 }
 
-/// `default_name` names what the file does not.
-fn interpret(records: &Records, default_name: &str) -> Result<StepModel, Refusal> {
+fn read_by(mesher: Mesher, files: &Files, path: &Path) -> Result<StepModel, Refusal> {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let bytes = files
+        .read_with(path, || file::load(path))
+        .ok_or_else(|| Refusal::new(format!("it is not among {}", files.description())))??;
+    guard::run(TIME_LIMIT, |stop| {
+        interpret(&file::parse(bytes, stop)?, &stem, mesher)
+    })
+}
+
+/// `default_name` names what the file does not. The file is refused only if no solid can be read.
+fn interpret(records: &Records, default_name: &str, mesher: Mesher) -> Result<StepModel, Refusal> {
     let layout = occurrences::lay_out(records, default_name)?;
     let bodies = &layout.bodies;
-    let shapes = each(bodies, |_, body| geometry::build(records, body))?;
-    let (solids, annotated) = rayon::join(
-        || {
-            each(bodies, |index, _| {
-                solid::convert(&shapes[index], 0).map_err(Refusal::new)
-            })
-        },
-        || pmi::read(records, bodies, &shapes),
+    let (exact, failures): (Vec<_>, Vec<_>) = (bodies.par_iter())
+        .map(
+            |body| match guard::catch(|| geometry::build(records, body)) {
+                Ok(exact) => (exact, None),
+                Err(refusal) => (ExactSolid::default(), Some(refusal)),
+            },
+        )
+        .unzip();
+    let convert = |(exact, failure): (&ExactSolid, Option<Refusal>)| {
+        failure.map_or_else(
+            || guard::catch(|| solid::convert(exact, mesher, &records.stop)),
+            Err,
+        )
+    };
+    let (solids, annotated): (Vec<_>, _) = rayon::join(
+        || exact.par_iter().zip(failures).map(convert).collect(),
+        || pmi::read(records, bodies, &exact),
     );
-    let parts = (bodies.iter().zip(solids?).zip(annotated))
-        .map(|((body, solid), annotated)| StepSolid {
-            name: body.name.clone(),
-            number: body.number.clone(),
-            is_inch: body.is_inch() || annotated.is_inch(),
-            solid,
-            annotations: annotated.annotations,
-        })
-        .collect();
-    Ok(StepModel {
+    let mut model = StepModel {
         name: layout.name,
-        parts,
-        occurrences: layout.occurrences,
+        parts: Vec::new(),
+        occurrences: Vec::new(),
+        unreadable: Vec::new(),
         warnings: layout.warnings,
-    })
-}
-
-/// Works on all bodies in parallel, and reports the first that fails, however threads are timed.
-fn each<T: Send>(
-    bodies: &[Body],
-    work: impl Fn(usize, &Body) -> Result<T, Refusal> + Sync,
-) -> Result<Vec<T>, Refusal> {
-    let results: Vec<_> = (bodies.par_iter().enumerate())
-        .map(|(index, body)| {
-            guard::catch(|| work(index, body)).map_err(|refusal| refusal.of_part(&body.name))
-        })
-        .collect();
-    results.into_iter().collect()
+    };
+    let mut outcomes = Vec::new();
+    for ((body, solid), annotated) in bodies.iter().zip(solids).zip(annotated) {
+        let index = solid.map(|solid| {
+            model.parts.push(StepSolid {
+                name: body.name.clone(),
+                number: body.number.clone(),
+                is_inch: body.is_inch() || annotated.is_inch(),
+                solid,
+                annotations: annotated.annotations,
+            });
+            model.parts.len() - 1
+        });
+        outcomes.push(index.map_err(|refusal| refusal.of_part(&body.name)));
+    }
+    for occurrence in layout.occurrences {
+        match &outcomes[occurrence.part] {
+            &Ok(part) => model.occurrences.push(Occurrence { part, ..occurrence }),
+            Err(refusal) => (model.unreadable).push((occurrence.path, refusal.cause.clone())),
+        }
+    }
+    match outcomes.into_iter().find_map(Result::err) {
+        Some(first) if model.parts.is_empty() => Err(first),
+        _ => Ok(model),
+    }
 }

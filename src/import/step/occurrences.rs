@@ -6,12 +6,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::entity::{Entity, Records};
 use super::refusal::Refusal;
 use super::structure::{Member, Structure};
-use super::{Occurrence, products, units};
+use super::{Occurrence, products, shells, units};
 
 const MAX_OCCURRENCES: usize = 2000;
 const MAX_FACES: usize = 100_000;
 
-/// A distinct solid.
+/// A distinct solid or watertight shell, before its geometry is built.
 pub struct Body<'a> {
     pub name: String,
     pub number: Option<String>,
@@ -91,13 +91,22 @@ pub fn lay_out<'a>(records: &'a Records, default_name: &str) -> Result<Layout<'a
     Ok(layout)
 }
 
-/// Every solid of a file in which no product has one.
+/// Every solid, or else every watertight shell, of a file in which no product has one.
 fn solids_without_products(records: &Records) -> Result<Vec<Member<'_>>, Refusal> {
     let contexts = records.all("global_unit_assigned_context");
-    let members: Vec<_> = (records.all("manifold_solid_brep").into_iter())
+    let mut items: Vec<_> = (records.all("manifold_solid_brep").into_iter())
         .filter(|&solid| products::is_solid(solid))
-        .map(|solid| {
-            let context = (solid.users("representation", "items"))
+        .map(|solid| (solid, solid))
+        .collect();
+    if items.is_empty() {
+        for surfaces in records.all("shell_based_surface_model") {
+            let (watertight, _) = shells::of_surface_model(surfaces);
+            items.extend(watertight.into_iter().map(|shell| (shell, surfaces)));
+        }
+    }
+    let members: Vec<_> = (items.into_iter())
+        .map(|(solid, item)| {
+            let context = (item.users("representation", "items"))
                 .find_map(|holder| holder.link("context_of_items"));
             Member::Solid(solid, context.or(contexts.first().copied()))
         })

@@ -4,19 +4,21 @@ use glam::DAffine3;
 use rustc_hash::FxHashSet;
 
 use super::entity::Entity;
-use super::placement;
 use super::refusal::Refusal;
+use super::{placement, shells};
 
 const USAGE: &str = "next_assembly_usage_occurrence";
 
 /// One level of the product structure.
 pub struct Contents<'a> {
-    /// Each solid, with the representation that holds it.
+    /// Each solid or watertight shell, with the representation that holds it.
     pub solids: Vec<(Entity<'a>, Entity<'a>)>,
     /// Product definitions, and representations that are repeated without being products.
     pub components: Vec<(Entity<'a>, DAffine3)>,
     /// What it has that cannot be planned, such as `surfaces`.
     pub other_geometry: Option<&'static str>,
+    /// It is made of shells and not of solids, and some of those are not watertight.
+    pub has_open_shells: bool,
 }
 
 pub fn is_component(definition: Entity) -> bool {
@@ -55,8 +57,9 @@ pub fn contents(node: Entity) -> Result<Contents, Refusal> {
         solids: Vec::new(),
         components: Vec::new(),
         other_geometry: None,
+        has_open_shells: false,
     };
-    let mut mapped = Vec::new();
+    let (mut mapped, mut surface_models) = (Vec::new(), Vec::new());
     let mut seen = FxHashSet::default();
     for holder in representations(node) {
         for item in holder.links("items").filter(|item| seen.insert(item.id())) {
@@ -73,6 +76,7 @@ pub fn contents(node: Entity) -> Result<Contents, Refusal> {
                 contents.other_geometry = Some("a mesh");
             } else if item.is("shell_based_surface_model") || item.is("face_based_surface_model") {
                 contents.other_geometry = Some("surfaces");
+                surface_models.push((item, holder));
             }
         }
     }
@@ -91,6 +95,14 @@ pub fn contents(node: Entity) -> Result<Contents, Refusal> {
     for copy in mapped {
         let placement = placement::of_mapped_item(copy.item, copy.holder)?;
         contents.components.push((copy.source, placement));
+    }
+    // Beside a solid or components, surfaces are only construction geometry.
+    if contents.solids.is_empty() && contents.components.is_empty() {
+        for (surfaces, holder) in surface_models {
+            let (watertight, open) = shells::of_surface_model(surfaces);
+            (contents.solids).extend(watertight.into_iter().map(|shell| (shell, holder)));
+            contents.has_open_shells |= !open.is_empty();
+        }
     }
     Ok(contents)
 }

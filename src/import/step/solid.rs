@@ -1,73 +1,76 @@
-//! Meshing one solid of a file into the faces that recognition works on.
+//! Turns an exact solid into the meshed faces that recognition works on.
 
-use glam::DVec3;
+use glam::{DMat3, DVec3};
 use haecceity::geom::{Frame, Surface as Exact};
-use haecceity::mesh::FaceMesh;
 use rayon::prelude::*;
 
+use super::geometry::ExactSolid;
+use super::guard::Stop;
+use super::mesh::{self, FaceMesh, Mesher};
+use super::refusal::Refusal;
 use crate::geometry::brep::{Brep, Face, Surface};
-use crate::geometry::space::Line;
+use crate::geometry::space::{Bounds, Line};
 
-/// The most that the normals at the two ends of a triangle's side differ, in radians.
-const FACET_ANGLE: f64 = 0.4;
 /// How far triangles may stray from the surface, as a share of the solid's size and in mm.
 const DEFLECTION_SHARE: f64 = 2e-4;
 const DEFLECTION_LIMITS: (f64, f64) = (0.005, 0.1);
 
-pub fn convert(part: &haecceity::Part, solid: usize) -> Result<Brep, String> {
-    let indices = &part.solids[solid].faces;
-    let mut edges: Vec<_> = indices
-        .iter()
-        .flat_map(|&face| part.face_edges(face))
-        .collect();
-    edges.sort_unstable();
-    edges.dedup();
-    let outskirts: Vec<_> = edges
-        .iter()
-        .flat_map(|&edge| part.edges[edge].samples.iter().copied().map(DVec3::from))
+pub fn convert(exact: &ExactSolid, mesher: Mesher, stop: &Stop) -> Result<Brep, Refusal> {
+    let edge_points: Vec<_> = (exact.kernel.edges.iter())
+        .flat_map(|edge| edge.samples.iter().copied().map(DVec3::from))
         .collect();
     let deflection =
-        (DEFLECTION_SHARE * size(&outskirts)).clamp(DEFLECTION_LIMITS.0, DEFLECTION_LIMITS.1);
-    let id = |index: usize| part.face_source(index).map_or(0, |source| source.entity);
-    let meshes = part
-        .mesh(deflection, FACET_ANGLE)
-        .into_iter()
-        .enumerate()
-        .filter(|(index, _)| part.faces[*index].solid == Some(solid));
-    let meshes = meshes.map(|(index, mesh)| {
-        Ok((
-            index,
-            mesh.map_err(|refusal| format!("its face #{} cannot be meshed: {refusal}", id(index)))?,
-        ))
-    });
-    let mut meshes = meshes.collect::<Result<Vec<_>, String>>()?;
-    super::tori::mend(part, &mut meshes);
-    let solid = Brep::new(
-        meshes
-            .par_iter()
-            .map(|(index, mesh)| face(part, *index, id(*index), mesh))
-            .collect(),
-        outskirts,
-        deflection,
-    );
-    let (volume, gap) = (
-        solid.volume(),
-        solid
-            .faces
-            .iter()
-            .flat_map(Face::area_vectors)
-            .sum::<DVec3>()
-            .length(),
-    );
-    // The faces of a closed surface balance each other.
-    if volume > 0.0 && volume.is_finite() && gap < 1e-4 * solid.area() {
+        (DEFLECTION_SHARE * size(&edge_points)).clamp(DEFLECTION_LIMITS.0, DEFLECTION_LIMITS.1);
+    let meshes = mesh::faces(exact, deflection, mesher, stop)?;
+    let faces = (face_ids(exact, &meshes).into_par_iter().zip(meshes))
+        .zip(&exact.kernel.faces)
+        .filter(|((_, mesh), _)| !mesh.triangles.is_empty())
+        .map(|((ids, mesh), own)| face(ids, mesh, &own.surface))
+        .collect();
+    let solid = Brep::new(faces, edge_points, deflection);
+    if encloses_a_volume(&solid) {
         Ok(solid)
     } else {
-        Err("its faces do not enclose a volume".to_owned())
+        Err(Refusal::new("its faces do not enclose a volume")
+            .help("repair the solid in the CAD system, and export again"))
     }
 }
 
-/// A power of two near its diameter, which is the same however the solid lies.
+/// The entity numbers that each face stands for.
+///
+/// A sliver that is narrower than the mesh's tolerance has no triangles, and joins a neighbour.
+fn face_ids(exact: &ExactSolid, meshes: &[FaceMesh]) -> Vec<Vec<u64>> {
+    let mut ids: Vec<_> = exact.face_ids.iter().map(|&id| vec![id]).collect();
+    let is_meshed = |face: &usize| !meshes[*face].triangles.is_empty();
+    for sliver in (0..meshes.len()).filter(|face| !is_meshed(face)) {
+        let neighbours = exact.kernel.neighbours(sliver).into_iter();
+        if let Some(host) = neighbours.chain(0..meshes.len()).find(is_meshed) {
+            ids[host].push(exact.face_ids[sliver]);
+        }
+    }
+    ids
+}
+
+/// Tests the divergence theorem, which also accepts faces that meet without sharing their edges.
+///
+/// On a closed surface the area vectors sum to zero, and every axis gives the same volume.
+fn encloses_a_volume(solid: &Brep) -> bool {
+    let centre = Bounds::around(solid.points()).centre();
+    let (mut sum, mut moments) = (DVec3::ZERO, DMat3::ZERO);
+    for face in &solid.faces {
+        for ([a, b, c], area) in face.corners().zip(face.area_vectors()) {
+            let place = (a + b + c) / 3.0 - centre;
+            sum += area;
+            moments += DMat3::from_cols(place * area.x, place * area.y, place * area.z);
+        }
+    }
+    let volume = moments.diagonal().element_sum() / 3.0;
+    volume > 0.0
+        && sum.length() < 1e-4 * solid.area()
+        && moments.abs_diff_eq(DMat3::IDENTITY * volume, 1e-2 * volume)
+}
+
+/// A power of two near the diameter of some points, which is the same however they lie.
 fn size(points: &[DVec3]) -> f64 {
     let furthest = |from: DVec3| {
         points
@@ -83,13 +86,13 @@ fn size(points: &[DVec3]) -> f64 {
     (1.01 * end.distance(furthest(end))).log2().ceil().exp2()
 }
 
-fn face(part: &haecceity::Part, index: usize, id: u64, mesh: &FaceMesh) -> Face {
+fn face(ids: Vec<u64>, mesh: FaceMesh, surface: &Exact) -> Face {
     let mut face = Face {
-        ids: vec![id],
+        ids,
         surface: Surface::Free,
-        points: mesh.points.iter().copied().map(DVec3::from).collect(),
+        points: mesh.points,
         normals: Vec::new(),
-        triangles: mesh.triangles.clone(),
+        triangles: mesh.triangles,
         borders: Vec::new(),
     };
     let mut of_facets = vec![DVec3::ZERO; face.points.len()];
@@ -98,21 +101,24 @@ fn face(part: &haecceity::Part, index: usize, id: u64, mesh: &FaceMesh) -> Face 
             .iter()
             .for_each(|&corner| of_facets[corner] += area);
     }
-    // At an apex or a pole the surface has no normal of its own, or any.
-    let normal = |(&(u, v), of_facets): (&(f64, f64), DVec3)| {
-        let exact = part.face_normal(index, u, v).map(DVec3::from);
-        exact
-            .filter(|normal| normal.dot(of_facets) >= 0.0)
-            .unwrap_or(of_facets.normalize_or_zero())
-    };
-    face.normals = mesh.uv.iter().zip(of_facets).map(normal).collect();
+    // At an apex or a pole the surface's own normal is missing or arbitrary.
+    let (mut regular_points, mut regular_normals) = (Vec::new(), Vec::new());
+    for ((&point, exact), of_facets) in face.points.iter().zip(mesh.normals).zip(of_facets) {
+        let normal = (exact.filter(|normal| normal.dot(of_facets) >= 0.0))
+            .unwrap_or(of_facets.normalize_or_zero());
+        face.normals.push(normal);
+        if exact.is_some() {
+            regular_points.push(point);
+            regular_normals.push(normal);
+        }
+    }
     let largest = face
         .corners()
         .zip(face.area_vectors())
         .max_by(|a, b| a.1.length().total_cmp(&b.1.length()));
-    face.surface = match (analytic(&part.faces[index].surface), largest) {
+    face.surface = match (analytic(surface), largest) {
         (Some(surface), Some(([a, b, c], normal))) => surface.facing((a + b + c) / 3.0, normal),
-        _ => Surface::fitted(&face.points, &face.normals),
+        _ => Surface::fitted(&regular_points, &regular_normals),
     };
     face
 }
@@ -142,6 +148,8 @@ fn analytic(surface: &Exact) -> Option<Surface> {
             radius,
             hollow,
         },
+        // The inner sheet of a torus that crosses its axis is no ring.
+        Exact::Torus { major, .. } if major < 0.0 => return None,
         Exact::Torus {
             frame,
             major,

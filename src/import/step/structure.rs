@@ -99,23 +99,26 @@ impl<'a> Structure<'a> {
         solids.chain(components).collect()
     }
 
-    /// A warning for each product that should have had a solid.
+    /// A warning for each product that lacks a solid, or whose shape is only partly one.
     pub fn left_out(&self, records: &Records) -> Vec<String> {
         let warning = |definition: Entity| {
             let Node {
                 contents, count, ..
             } = self.0.get(&definition.id())?;
-            let lack = match contents.other_geometry {
+            let loss = match contents.other_geometry {
+                _ if *count > 0 && contents.has_open_shells => {
+                    "open surfaces beside its watertight shell, and those are".to_owned()
+                }
                 _ if *count > 0 => return None,
-                Some(geometry) => format!("only {geometry}"),
+                Some(geometry) => format!("only {geometry} and is"),
                 None if contents.components.is_empty() && products::is_component(definition) => {
-                    "no solid in this file".to_owned()
+                    "no solid in this file and is".to_owned()
                 }
                 None => return None,
             };
             let name = products::label(definition)
                 .map_or_else(|| format!("#{}", definition.id()), |label| label.0);
-            Some(format!("`{name}` has {lack} and is left out"))
+            Some(format!("`{name}` has {loss} left out"))
         };
         (records.all("product_definition").into_iter())
             .filter_map(warning)

@@ -43,22 +43,22 @@ impl Entry {
 }
 
 /// A part's entries, of which the first are its recognised features in their order.
-pub struct Sheet<'a> {
+pub struct Entries<'a> {
     pub found: &'a Recognised,
     pub axes: Axes,
     pub units: Units,
-    pub entries: Vec<Entry>,
+    pub list: Vec<Entry>,
     /// For each entity number, its feature and its face.
     places: FxHashMap<u64, (usize, usize)>,
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> Entries<'a> {
     pub fn new(found: &'a Recognised, axes: Axes, units: Units) -> Self {
-        let mut sheet = Self {
+        let mut entries = Self {
             found,
             axes,
             units,
-            entries: Vec::new(),
+            list: Vec::new(),
             places: FxHashMap::default(),
         };
         let mut counts: FxHashMap<&str, usize> = FxHashMap::default();
@@ -72,7 +72,7 @@ impl<'a> Sheet<'a> {
             let ids: Vec<_> = ids.collect();
             let mut faces: Vec<_> = ids.iter().map(|&(id, _)| id).collect();
             faces.sort_unstable();
-            sheet.places.extend(ids);
+            entries.places.extend(ids);
             let count = counts.entry(feature.class).or_default();
             *count += 1;
             let name = if index == 0 {
@@ -80,7 +80,7 @@ impl<'a> Sheet<'a> {
             } else {
                 format!("{}_{count}", feature.class)
             };
-            sheet.entries.push(Entry {
+            entries.list.push(Entry {
                 name,
                 class: feature.class,
                 keys: IndexMap::new(),
@@ -89,13 +89,13 @@ impl<'a> Sheet<'a> {
             });
         }
         for (index, feature) in found.features.iter().enumerate() {
-            sheet.entries[index].keys = feature
+            entries.list[index].keys = feature
                 .keys
                 .iter()
-                .map(|(name, key)| (*name, sheet.value(key, feature)))
+                .map(|(name, key)| (*name, entries.value(key, feature)))
                 .collect();
         }
-        sheet
+        entries
     }
 
     /// The distinct features and faces that these entity numbers stand for.
@@ -125,7 +125,7 @@ impl<'a> Sheet<'a> {
 
     /// Such as `body.+z`, `pocket_1.floor` or `hole_2`.
     pub fn face_name(&self, (owner, face): (usize, usize)) -> String {
-        let (feature, name) = (&self.found.features[owner], &self.entries[owner].name);
+        let (feature, name) = (&self.found.features[owner], &self.list[owner].name);
         let axis = feature.vector("axis").unwrap_or_default();
         match feature.class {
             "box" | "cylinder" if self.face(face).surface.normal().is_some() => {

@@ -1,47 +1,57 @@
-//! Writing a STEP model as a part or assembly file.
+//! Writes a STEP file's solids as a part or assembly file.
 //!
-//! Planning from STEP reads this same text, so a model and its import cannot give different plans.
+//! Planning from STEP reads this same text, so a file and its import cannot give different plans.
 
 mod entry;
+mod fallback;
+mod part;
 mod pmi;
 mod sizes;
 
 use std::fmt::Write;
 
-use glam::{DMat3, EulerRot};
+use glam::{DAffine3, DMat3, EulerRot};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::recognition::recognise;
+use super::recognition::Thresholds;
 use super::step::{StepModel, StepSolid};
-use crate::model::{Axes, Units};
 use crate::quantity::trimmed;
+use crate::source::Diagnostic;
 use crate::tables::Tables;
-use entry::{Sheet, quoted};
+use entry::quoted;
+use part::PartWriter;
 
-/// What the file says besides what the model does.
-pub struct Heading<'a> {
-    /// Of a lone part, or of an assembly whose model names none.
+/// What the writer needs besides the STEP model.
+pub struct Context<'a> {
+    /// The name of a lone part, or of an assembly that the STEP file leaves unnamed.
     pub name: &'a str,
-    /// The model's path, as seen from the file.
+    /// The STEP file's path, as seen from the file being written.
     pub link: &'a str,
     pub material: Option<&'a str>,
+    pub tables: &'a Tables,
+    /// Reads the text of one part, and returns its mistakes.
+    pub read_back: &'a (dyn Fn(&str) -> Vec<Diagnostic> + Sync),
+    /// The link by which `read_back` finds the STEP file.
+    pub read_back_link: &'a str,
 }
 
-pub fn text(model: &StepModel, heading: &Heading<'_>, tables: &Tables) -> String {
+pub fn text(model: &StepModel, context: &Context<'_>) -> Result<String, Diagnostic> {
+    let thresholds = &Thresholds::of(context.tables)?;
     let mut text = "# Recognised from a STEP model, whose faces each feature lists. Rename features, and add\n\
         # threads, fits and tolerances from the drawing. To change the shape, change the model.\n"
         .to_owned();
-    if let ([part], [occurrence]) = (model.parts.as_slice(), model.occurrences.as_slice()) {
+    if let Some(occurrence) = model.lone_occurrence() {
         // A lone part is reported where the file puts it, even inside an assembly of one.
-        let placed = PartFile {
-            part,
-            name: &plain(heading.name),
+        let writer = PartWriter {
+            part: &model.parts[occurrence.part],
+            name: &plain(context.name),
             placement: occurrence.placement,
             warnings: &model.warnings,
-            prefix: "",
+            context,
+            thresholds,
         };
-        return text + &placed.text(heading, tables);
+        return Ok(text + &writer.text(""));
     }
     let mut taken = FxHashSet::default();
     let names: Vec<_> = model
@@ -51,7 +61,7 @@ pub fn text(model: &StepModel, heading: &Heading<'_>, tables: &Tables) -> String
         .collect();
     let name = unique(
         &plain(if model.name.trim().is_empty() {
-            heading.name
+            context.name
         } else {
             &model.name
         }),
@@ -64,18 +74,15 @@ pub fn text(model: &StepModel, heading: &Heading<'_>, tables: &Tables) -> String
         model.warnings.iter().map(|warning| quoted(warning)),
     );
     let mut taken = FxHashSet::default();
-    for occurrence in &model.occurrences {
-        let path: Vec<_> = occurrence
-            .path
-            .iter()
+    let mut start_component = |text: &mut String, path: &[String]| {
+        let path: Vec<_> = (path.iter())
             .map(|name| plain(name).replace('.', "_"))
             .collect();
-        text += "\n[[component]]\n";
-        line(
-            &mut text,
-            "name",
-            &quoted(&unique(&path.join("."), &mut taken)),
-        );
+        *text += "\n[[component]]\n";
+        line(text, "name", &quoted(&unique(&path.join("."), &mut taken)));
+    };
+    for occurrence in &model.occurrences {
+        start_component(&mut text, &occurrence.path);
         line(&mut text, "part", &quoted(&names[occurrence.part]));
         let (z, y, x) = DMat3::to_euler(&occurrence.placement.matrix3, EulerRot::ZYX);
         for (key, numbers) in [
@@ -88,91 +95,23 @@ pub fn text(model: &StepModel, heading: &Heading<'_>, tables: &Tables) -> String
             }
         }
     }
+    for (path, cause) in &model.unreadable {
+        start_component(&mut text, path);
+        line(&mut text, "unreadable", &quoted(cause));
+    }
     let part = |(part, name): (&StepSolid, &String)| {
-        let file = PartFile {
+        let writer = PartWriter {
             part,
             name,
-            placement: glam::DAffine3::IDENTITY,
+            placement: DAffine3::IDENTITY,
             warnings: &[],
-            prefix: "part.",
+            context,
+            thresholds,
         };
-        format!("\n[[part]]\n{}", file.text(heading, tables))
+        format!("\n[[part]]\n{}", writer.text("part."))
     };
-    text + &model
-        .parts
-        .par_iter()
-        .zip(&names)
-        .map(part)
-        .collect::<String>()
-}
-
-struct PartFile<'a> {
-    part: &'a StepSolid,
-    name: &'a str,
-    placement: glam::DAffine3,
-    warnings: &'a [String],
-    /// Of its tables' headers.
-    prefix: &'a str,
-}
-
-impl PartFile<'_> {
-    fn text(&self, heading: &Heading<'_>, tables: &Tables) -> String {
-        let found = recognise(&self.part.solid);
-        let axes = Axes::new(self.placement * found.axes);
-        let units = if self.part.is_inch {
-            Units::Inches
-        } else {
-            Units::Millimetres
-        };
-        let mut sheet = Sheet::new(&found, axes, units);
-        let demands = pmi::attach(&mut sheet, &self.part.annotations, tables);
-
-        let mut text = String::new();
-        line(&mut text, "name", &quoted(self.name));
-        match heading.material {
-            Some(material) => line(&mut text, "material", &quoted(material)),
-            None => text += "# material = \"6061-T6\"\n",
-        }
-        if let Some(number) = self
-            .part
-            .number
-            .as_ref()
-            .filter(|number| !number.trim().is_empty())
-        {
-            line(&mut text, "# number", &quoted(&plain(number)));
-        }
-        line(&mut text, "model", &quoted(heading.link));
-        if self.part.is_inch {
-            line(&mut text, "units", "\"in\"");
-        }
-        if let Some(class) = &self.part.annotations.general_tolerance {
-            line(&mut text, "general_tolerance", &quoted(class));
-        }
-        let [x, z] = [glam::DVec3::X, glam::DVec3::Z].map(|axis| sheet.direction(axis));
-        line(&mut text, "axes", &format!("{{ x = {x}, z = {z} }}"));
-        list(
-            &mut text,
-            "unread",
-            self.warnings
-                .iter()
-                .chain(&demands.unread)
-                .map(|sentence| quoted(sentence)),
-        );
-        if !demands.datums.is_empty() {
-            write!(text, "\n[{}datums]\n", self.prefix).ok();
-            demands
-                .datums
-                .iter()
-                .for_each(|(letter, faces)| line(&mut text, &entry::key(letter), faces));
-        }
-        for entry in &sheet.entries {
-            write!(text, "\n[[{}feature]]\n", self.prefix).ok();
-            entry
-                .lines()
-                .for_each(|(key, value)| line(&mut text, key, &value));
-        }
-        text
-    }
+    let parts: String = model.parts.par_iter().zip(&names).map(part).collect();
+    Ok(text + &parts)
 }
 
 fn line(text: &mut String, key: &str, value: &str) {

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::entry::{Entry, Sheet, quoted, rows};
+use super::entry::{Entries, Entry, quoted, rows};
 use super::sizes;
 use crate::import::step::{Annotations, Finish, Thread, Tolerance};
 use crate::quantity::trimmed;
@@ -10,14 +10,14 @@ use crate::source::{Node, Source};
 use crate::tables::{Phase, Reader, Tables};
 
 /// What stands at the top of a part file.
-pub struct Demands {
+pub struct Attached {
     /// Each letter with its faces, as TOML.
     pub datums: IndexMap<String, String>,
     /// A sentence for each annotation that no feature could take.
     pub unread: Vec<String>,
 }
 
-pub fn attach(sheet: &mut Sheet<'_>, annotations: &Annotations, tables: &Tables) -> Demands {
+pub fn attach(entries: &mut Entries<'_>, annotations: &Annotations, tables: &Tables) -> Attached {
     let mut unread = annotations.unread.clone();
     let mut datums = IndexMap::new();
     for datum in annotations
@@ -25,10 +25,10 @@ pub fn attach(sheet: &mut Sheet<'_>, annotations: &Annotations, tables: &Tables)
         .iter()
         .filter(|datum| datum.letter.starts_with(char::is_alphabetic))
     {
-        let mut faces: Vec<_> = sheet
+        let mut faces: Vec<_> = entries
             .places(&datum.faces)
             .into_iter()
-            .map(|place| quoted(&sheet.face_name(place)))
+            .map(|place| quoted(&entries.face_name(place)))
             .collect();
         faces.dedup();
         datums.insert(
@@ -46,7 +46,7 @@ pub fn attach(sheet: &mut Sheet<'_>, annotations: &Annotations, tables: &Tables)
     for dimension in &annotations.dimensions {
         refuse(
             dimension.entity,
-            sizes::attach(sheet, dimension, &annotations.threads, tables),
+            sizes::attach(entries, dimension, &annotations.threads, tables),
         );
     }
     for own in &annotations.tolerances {
@@ -58,7 +58,7 @@ pub fn attach(sheet: &mut Sheet<'_>, annotations: &Annotations, tables: &Tables)
         refuse(
             own.entity,
             unknown.map_or_else(
-                || tolerance(sheet, own, tables),
+                || tolerance(entries, own, tables),
                 |letter| Err(format!("its {} refers to no datum `{letter}`", own.kind)),
             ),
         );
@@ -71,16 +71,21 @@ pub fn attach(sheet: &mut Sheet<'_>, annotations: &Annotations, tables: &Tables)
     local
         .into_iter()
         .chain(general)
-        .for_each(|own| refuse(own.entity, finish(sheet, own)));
+        .for_each(|own| refuse(own.entity, finish(entries, own)));
     annotations
         .threads
         .iter()
-        .for_each(|own| refuse(own.entity, thread(sheet, own)));
-    Demands { datums, unread }
+        .for_each(|own| refuse(own.entity, thread(entries, own)));
+    Attached { datums, unread }
 }
 
 /// Why the tables would refuse an inline table of a class, so that it cannot spoil the whole file.
-pub fn check(class: &str, table: &str, sheet: &Sheet<'_>, tables: &Tables) -> Result<(), String> {
+pub fn check(
+    class: &str,
+    table: &str,
+    entries: &Entries<'_>,
+    tables: &Tables,
+) -> Result<(), String> {
     let mut errors = Vec::new();
     let document = Node::parse(&Source::new("", format!("it = {table}")), &mut errors);
     if let Some((node, class)) = document
@@ -90,7 +95,7 @@ pub fn check(class: &str, table: &str, sheet: &Sheet<'_>, tables: &Tables) -> Re
     {
         Reader {
             tables,
-            units: sheet.units,
+            units: entries.units,
             errors: &mut errors,
         }
         .feature(class, node, &[], Phase::Placed);
@@ -103,10 +108,14 @@ pub fn check(class: &str, table: &str, sheet: &Sheet<'_>, tables: &Tables) -> Re
 
 pub const NO_FACE: &str = "it is on no face of the solid";
 
-fn tolerance(sheet: &mut Sheet<'_>, tolerance: &Tolerance, tables: &Tables) -> Result<(), String> {
+fn tolerance(
+    entries: &mut Entries<'_>,
+    tolerance: &Tolerance,
+    tables: &Tables,
+) -> Result<(), String> {
     let mut keys = vec![
         format!("kind = {}", quoted(tolerance.kind)),
-        format!("value = {}", sheet.length(tolerance.value)),
+        format!("value = {}", entries.length(tolerance.value)),
     ];
     for (key, words) in [
         ("datums", &tolerance.datums),
@@ -116,17 +125,17 @@ fn tolerance(sheet: &mut Sheet<'_>, tolerance: &Tolerance, tables: &Tables) -> R
         keys.extend((!words.is_empty()).then(|| format!("{key} = [{}]", words.join(", "))));
     }
     let keys = keys.join(", ");
-    check("tolerance", &format!("{{ {keys} }}"), sheet, tables)?;
+    check("tolerance", &format!("{{ {keys} }}"), entries, tables)?;
     if tolerance.is_all_over {
-        sheet.entries[0].add("tolerances", format!("{{ {keys} }}"));
+        entries.list[0].add("tolerances", format!("{{ {keys} }}"));
         return Ok(());
     }
-    let places = sheet.places(&tolerance.faces);
+    let places = entries.places(&tolerance.faces);
     let on_face = |&(owner, face): &(usize, usize)| {
         (
             owner,
             if owner == 0 {
-                format!(", face = {}", quoted(&sheet.side(face)))
+                format!(", face = {}", quoted(&entries.side(face)))
             } else {
                 String::new()
             },
@@ -134,7 +143,7 @@ fn tolerance(sheet: &mut Sheet<'_>, tolerance: &Tolerance, tables: &Tables) -> R
     };
     // Two equal tolerances on different faces of one feature are still two.
     for (owner, side) in places.iter().map(on_face).collect::<IndexSet<_>>() {
-        sheet.entries[owner]
+        entries.list[owner]
             .lists
             .entry("tolerances")
             .or_default()
@@ -147,7 +156,7 @@ fn tolerance(sheet: &mut Sheet<'_>, tolerance: &Tolerance, tables: &Tables) -> R
     }
 }
 
-fn finish(sheet: &mut Sheet<'_>, finish: &Finish) -> Result<(), String> {
+fn finish(entries: &mut Entries<'_>, finish: &Finish) -> Result<(), String> {
     if finish.ra <= 0.0 {
         return Err("its roughness is not above zero".to_owned());
     }
@@ -159,7 +168,7 @@ fn finish(sheet: &mut Sheet<'_>, finish: &Finish) -> Result<(), String> {
             .map_or(finish.ra, |ra: f64| ra.min(finish.ra))
     };
     if finish.faces.is_empty() {
-        for entry in &mut sheet.entries {
+        for entry in &mut entries.list {
             // The body has one value, so the finer holds for all of its faces.
             let ra = if entry.lists.shift_remove("ra_faces").is_some() {
                 finest(entry)
@@ -174,9 +183,9 @@ fn finish(sheet: &mut Sheet<'_>, finish: &Finish) -> Result<(), String> {
         }
         return Ok(());
     }
-    let places = sheet.places(&finish.faces);
+    let places = entries.places(&finish.faces);
     for &(owner, face) in &places {
-        let (side, entry) = (quoted(&sheet.side(face)), &mut sheet.entries[owner]);
+        let (side, entry) = (quoted(&entries.side(face)), &mut entries.list[owner]);
         entry.keys.insert("ra", trimmed(finest(entry), 3));
         if owner == 0 {
             entry.add("ra_faces", side);
@@ -189,37 +198,37 @@ fn finish(sheet: &mut Sheet<'_>, finish: &Finish) -> Result<(), String> {
     }
 }
 
-fn thread(sheet: &mut Sheet<'_>, thread: &Thread) -> Result<(), String> {
+fn thread(entries: &mut Entries<'_>, thread: &Thread) -> Result<(), String> {
     let major = thread.designation.parse::<crate::quantity::Thread>()?.major;
-    let mut owners: Vec<_> = sheet
+    let mut owners: Vec<_> = entries
         .places(&thread.faces)
         .into_iter()
         .map(|(owner, _)| owner)
         .collect();
     owners.dedup();
     let fits = |&owner: &usize| {
-        sheet.found.features[owner]
+        entries.found.features[owner]
             .number("diameter")
             .is_some_and(|diameter| (0.72..1.02).contains(&(diameter / major)))
     };
     owners.retain(fits);
     let (designation, depth) = (
         quoted(&thread.designation),
-        thread.depth.map(|depth| sheet.length(depth)),
+        thread.depth.map(|depth| entries.length(depth)),
     );
     let mut result = Err(format!(
         "its thread {} is on no hole or shaft of that size",
         thread.designation
     ));
     for owner in owners {
-        let entry = &mut sheet.entries[owner];
+        let entry = &mut entries.list[owner];
         match entry.class {
             "hole" => {
                 entry.class = "threaded_hole";
                 entry.keys.shift_remove("diameter");
                 entry.keys.insert("thread", designation.clone());
                 let drilled = entry.keys.get("depth").cloned().unwrap_or_default();
-                if depth.is_some() || sheet.found.features[owner].number("depth").is_some() {
+                if depth.is_some() || entries.found.features[owner].number("depth").is_some() {
                     entry
                         .keys
                         .insert("depth", depth.clone().unwrap_or(drilled.clone()));
@@ -227,7 +236,7 @@ fn thread(sheet: &mut Sheet<'_>, thread: &Thread) -> Result<(), String> {
                 }
             }
             "turned_step" | "boss" => {
-                let feature = &sheet.found.features[owner];
+                let feature = &entries.found.features[owner];
                 let [at, axis] =
                     ["at", "axis"].map(|name| feature.vector(name).unwrap_or_default());
                 let (end, inwards, length) = feature
@@ -235,15 +244,15 @@ fn thread(sheet: &mut Sheet<'_>, thread: &Thread) -> Result<(), String> {
                     .map_or((at, axis, feature.number("length")), |height| {
                         (at + axis * height, -axis, Some(height))
                     });
-                let length = sheet.length(thread.depth.or(length).unwrap_or_default());
+                let length = entries.length(thread.depth.or(length).unwrap_or_default());
                 let keys = [
-                    ("at", sheet.point(end)),
-                    ("axis", sheet.direction(inwards)),
+                    ("at", entries.point(end)),
+                    ("axis", entries.direction(inwards)),
                     ("thread", designation.clone()),
                     ("length", length),
                 ];
-                let name = format!("{}_thread", sheet.entries[owner].name);
-                sheet.entries.push(Entry {
+                let name = format!("{}_thread", entries.list[owner].name);
+                entries.list.push(Entry {
                     name,
                     class: "external_thread",
                     keys: keys.into(),

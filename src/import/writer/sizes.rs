@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::entry::{Sheet, quoted};
+use super::entry::{Entries, quoted};
 use super::pmi::{NO_FACE, check};
 use crate::import::step::{Dimension, Measure, Thread};
 use crate::model::Units;
@@ -15,7 +15,7 @@ const STRAY: f64 = 0.1;
 type Place = (usize, usize);
 
 pub fn attach(
-    sheet: &mut Sheet<'_>,
+    entries: &mut Entries<'_>,
     dimension: &Dimension,
     threads: &[Thread],
     tables: &Tables,
@@ -42,11 +42,14 @@ pub fn attach(
         } else {
             Err(format!(
                 "a thread of Ø{} is drawn, but not named",
-                sheet.units.bare(nominal)
+                entries.units.bare(nominal)
             ))
         };
     }
-    let (near, far) = (sheet.places(&dimension.faces), sheet.places(&dimension.to));
+    let (near, far) = (
+        entries.places(&dimension.faces),
+        entries.places(&dimension.to),
+    );
     // A size holds for each feature of a pattern. A distance is the worked feature's.
     let (own, other) = if !far.is_empty() && near.iter().all(|&(owner, _)| owner == 0) {
         (&far, &near)
@@ -62,7 +65,7 @@ pub fn attach(
         .map(|(owner, _)| owner)
         .collect::<std::collections::BTreeSet<_>>()
     {
-        taken |= set_own_size(sheet, owner, &all, dimension, nominal, tables)?;
+        taken |= set_own_size(entries, owner, &all, dimension, nominal, tables)?;
     }
     if taken {
         return Ok(());
@@ -70,11 +73,11 @@ pub fn attach(
     let from = |owner: usize| {
         own.iter()
             .find(|place| place.0 == owner && owner == 0)
-            .map(|&(_, face)| format!("face = {}", quoted(&sheet.side(face))))
+            .map(|&(_, face)| format!("face = {}", quoted(&entries.side(face))))
     };
     let to = other
         .first()
-        .map(|&place| format!("to = {}", quoted(&sheet.face_name(place))));
+        .map(|&place| format!("to = {}", quoted(&entries.face_name(place))));
     let value = match (&dimension.measure, dimension.limits) {
         (Measure::Angle, Some((lower, upper))) => format!(
             "angle = {}, limits = [{}, {}]",
@@ -83,7 +86,7 @@ pub fn attach(
             trimmed(upper, 4)
         ),
         (Measure::Angle, None) => format!("angle = {}", trimmed(nominal, 4)),
-        _ => format!("value = {}", size(sheet, dimension, nominal)),
+        _ => format!("value = {}", size(entries, dimension, nominal)),
     };
     let (kind, label) = match &dimension.measure {
         Measure::Diameter => ("diameter", None),
@@ -103,7 +106,7 @@ pub fn attach(
         || !other.is_empty()
         || owners
             .iter()
-            .all(|&owner| sheet.found.features[owner].class == "hole");
+            .all(|&owner| entries.found.features[owner].class == "hole");
     let tables_of = owners
         .iter()
         .take(if is_pattern { usize::MAX } else { 1 })
@@ -124,8 +127,8 @@ pub fn attach(
             )
         });
     for (owner, table) in tables_of.collect::<Vec<_>>() {
-        check("dimension", &table, sheet, tables)?;
-        sheet.entries[owner].add("dimensions", table);
+        check("dimension", &table, entries, tables)?;
+        entries.list[owner].add("dimensions", table);
     }
     if owners.is_empty() {
         Err(NO_FACE.to_owned())
@@ -136,14 +139,14 @@ pub fn attach(
 
 /// Puts the dimension in place of the feature's own size, if it is one of those.
 fn set_own_size(
-    sheet: &mut Sheet<'_>,
+    entries: &mut Entries<'_>,
     owner: usize,
     places: &[Place],
     dimension: &Dimension,
     nominal: f64,
     tables: &Tables,
 ) -> Result<bool, String> {
-    let feature = &sheet.found.features[owner];
+    let feature = &entries.found.features[owner];
     let (lower, upper) = dimension.limits.unwrap_or((nominal, nominal));
     let miss = |modelled: f64| {
         Some((modelled - nominal).abs()).filter(|_| {
@@ -152,7 +155,7 @@ fn set_own_size(
                 && (modelled - nominal).abs() < 2.5 * STRAY
         })
     };
-    let faces = || places.iter().map(|&(_, face)| sheet.face(face));
+    let faces = || places.iter().map(|&(_, face)| entries.face(face));
     let lie_across = |axis: DVec3| faces().all(|face| face.is_floor(axis) || face.is_floor(-axis));
     let axis = feature.vector("axis").unwrap_or(DVec3::Z);
     let is_own = places.iter().all(|&(other, _)| other == owner) || dimension.to.is_empty();
@@ -199,19 +202,19 @@ fn set_own_size(
         return Ok(true);
     }
     let written = size(
-        sheet,
+        entries,
         dimension,
         dimension.nominal.unwrap_or(modelled.clamp(lower, upper)),
     );
     check(
         "dimension",
         &format!("{{ kind = \"length\", value = {written} }}"),
-        sheet,
+        entries,
         tables,
     )?;
-    let in_file = side.map(|(_, k)| sheet.axes.size_in_file(DVec3::AXES[k]).max_position());
+    let in_file = side.map(|(_, k)| entries.axes.size_in_file(DVec3::AXES[k]).max_position());
     let key = nearest.map_or("size", |(name, ..)| name);
-    let Some(value) = sheet.entries[owner].keys.get_mut(key) else {
+    let Some(value) = entries.list[owner].keys.get_mut(key) else {
         return Ok(false);
     };
     let mut items: Vec<_> = value
@@ -233,8 +236,8 @@ fn set_own_size(
     Ok(true)
 }
 
-fn size(sheet: &Sheet<'_>, dimension: &Dimension, nominal: f64) -> String {
-    let shown = |length: f64| trimmed(length / sheet.units.length().scale, 6);
+fn size(entries: &Entries<'_>, dimension: &Dimension, nominal: f64) -> String {
+    let shown = |length: f64| trimmed(length / entries.units.length().scale, 6);
     let signed = |deviation: f64, zero: char| {
         format!(
             "{}{}",
@@ -249,7 +252,7 @@ fn size(sheet: &Sheet<'_>, dimension: &Dimension, nominal: f64) -> String {
         )
     };
     match (&dimension.fit, dimension.limits) {
-        (Some(fit), _) if sheet.units == Units::Inches => {
+        (Some(fit), _) if entries.units == Units::Inches => {
             quoted(&format!("{} mm {fit}", trimmed(nominal, 6)))
         }
         (Some(fit), _) => quoted(&format!("{} {fit}", shown(nominal))),

@@ -66,6 +66,7 @@ pub fn part_schema(tables: &Tables) -> Json {
         ("part", &text),
         ("buy", &text),
         ("function", &text),
+        ("unreadable", &text),
         ("optional", &json!({ "type": "boolean" })),
         ("alternatives", &list(text.clone())),
         ("at", &numbers),

@@ -4,6 +4,7 @@ use glam::{DAffine3, DVec3};
 use haecceity::geom::Surface;
 
 use crate::import::step::entity::Entity;
+use crate::import::step::geometry::ExactSolid;
 use crate::import::step::placement::{frame, point};
 
 /// How far from a face, in mm, a point still lies on it.
@@ -26,13 +27,13 @@ fn curves(item: Entity) -> impl Iterator<Item = Entity> {
 }
 
 /// The cylindrical faces whose thread a circle of `item` shows. It runs round them, off the face.
-pub fn threaded_faces(item: Entity, scale: f64, shape: &haecceity::Part) -> Vec<u64> {
+pub fn threaded_faces(item: Entity, scale: f64, shape: &ExactSolid) -> Vec<u64> {
     let circle = curves(item).find_map(|curve| circle(curve, scale));
     let Some((circle, radius)) = circle else {
         return Vec::new();
     };
     let is_threaded = |&face: &usize| {
-        let Surface::Cylinder { frame, radius: own } = &shape.faces[face].surface else {
+        let Surface::Cylinder { frame, radius: own } = &shape.kernel.faces[face].surface else {
             return false;
         };
         let axis = DVec3::from(frame.z);
@@ -43,34 +44,33 @@ pub fn threaded_faces(item: Entity, scale: f64, shape: &haecceity::Part) -> Vec<
             return false;
         }
         // A chamfer can take the face a little short of where the thread starts.
-        let (start, end) = shape.extent_along(&[face], frame.z);
+        let (start, end) = shape.kernel.extent_along(&[face], frame.z);
         (start - radius / 2.0..=end + radius / 2.0).contains(&circle.translation.dot(axis))
     };
-    let faces = (0..shape.faces.len()).filter(is_threaded);
-    faces
-        .filter_map(|face| Some(shape.face_source(face)?.entity))
-        .collect()
+    let faces = (0..shape.kernel.faces.len()).filter(is_threaded);
+    faces.map(|face| shape.face_ids[face]).collect()
 }
 
 /// The body and the face that hold most of `item`, whose length unit is `scale` mm.
 pub fn face_under<'a>(
     item: Entity,
     scale: f64,
-    shapes: impl Iterator<Item = (usize, &'a haecceity::Part)>,
+    shapes: impl Iterator<Item = (usize, &'a ExactSolid)>,
 ) -> Option<(usize, u64)> {
     let points = sample(item);
     let mut best = None;
     // A face that only an odd point touches is crossed by the item, not under it.
     let mut most = points.len().saturating_sub(1) / 2;
     for (body, shape) in shapes {
-        for face in 0..shape.faces.len() {
+        for face in 0..shape.kernel.faces.len() {
+            item.stop().check().ok()?;
             let score = points
                 .iter()
                 .map(|&at| contact(shape, face, at * scale))
                 .sum();
             if score > most {
                 most = score;
-                best = shape.face_source(face).map(|source| (body, source.entity));
+                best = Some((body, shape.face_ids[face]));
             }
         }
     }
@@ -78,9 +78,9 @@ pub fn face_under<'a>(
 }
 
 /// 2 for a point within the face, 1 for one that may be on its boundary, otherwise 0.
-fn contact(shape: &haecceity::Part, face: usize, at: DVec3) -> usize {
-    let surface = &shape.faces[face].surface;
-    let is_near = || shape.face_bounds(face).contains(at.to_array(), GAP);
+fn contact(shape: &ExactSolid, face: usize, at: DVec3) -> usize {
+    let surface = &shape.kernel.faces[face].surface;
+    let is_near = || shape.kernel.face_bounds(face).contains(at.to_array(), GAP);
     // A face's box takes longer to find than a point on an analytic surface, but not on others.
     if matches!(surface, Surface::Freeform { .. }) && !is_near() {
         return 0;
@@ -89,6 +89,7 @@ fn contact(shape: &haecceity::Part, face: usize, at: DVec3) -> usize {
         Some((u, v)) if at.distance(surface.value(u, v).into()) <= GAP && is_near() => {
             1 + usize::from(
                 shape
+                    .kernel
                     .domain(face)
                     .is_some_and(|domain| domain.contains(u, v)),
             )

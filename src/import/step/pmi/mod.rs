@@ -12,6 +12,7 @@ mod threads;
 mod tolerances;
 
 use super::entity::{Entity, Records};
+use super::geometry::ExactSolid;
 use super::occurrences::Body;
 use super::units::Amount;
 use super::{Annotations, guard};
@@ -61,7 +62,7 @@ const KINDS: [Kind; 6] = [
 ];
 
 /// Reads the annotations of each body. `shapes` has their geometry, in the same order.
-pub fn read(records: &Records, bodies: &[Body], shapes: &[haecceity::Part]) -> Vec<Annotated> {
+pub fn read(records: &Records, bodies: &[Body], shapes: &[ExactSolid]) -> Vec<Annotated> {
     let mut reader = Reader {
         solids: Solids::new(bodies, shapes),
         parts: bodies.iter().map(|_| Annotated::default()).collect(),

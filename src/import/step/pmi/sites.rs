@@ -7,6 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::contact;
 use crate::import::step::entity::Entity;
+use crate::import::step::geometry::ExactSolid;
 use crate::import::step::occurrences::Body;
 use crate::import::step::units::scale_of;
 
@@ -52,13 +53,13 @@ impl Site {
 /// The bodies of a file, and their geometry.
 pub struct Solids<'a> {
     bodies: &'a [Body<'a>],
-    shapes: &'a [haecceity::Part],
+    shapes: &'a [ExactSolid],
     /// By entity number, the faces that a face or an edge stands for. Most files never need it.
     topology: OnceCell<FxHashMap<u64, Vec<(usize, u64)>>>,
 }
 
 impl<'a> Solids<'a> {
-    pub fn new(bodies: &'a [Body<'a>], shapes: &'a [haecceity::Part]) -> Self {
+    pub fn new(bodies: &'a [Body<'a>], shapes: &'a [ExactSolid]) -> Self {
         Self {
             bodies,
             shapes,
@@ -160,22 +161,13 @@ impl<'a> Solids<'a> {
     }
 }
 
-fn index(shapes: &[haecceity::Part]) -> FxHashMap<u64, Vec<(usize, u64)>> {
+fn index(shapes: &[ExactSolid]) -> FxHashMap<u64, Vec<(usize, u64)>> {
     let mut topology = FxHashMap::<_, Vec<_>>::default();
     for (body, shape) in shapes.iter().enumerate() {
-        for face in 0..shape.faces.len() {
-            let Some(own) = shape.face_source(face) else {
-                continue;
-            };
-            let edges = shape.face_edges(face).into_iter();
-            for source in edges
-                .filter_map(|edge| shape.edge_source(edge))
-                .chain([own])
-            {
-                topology
-                    .entry(source.entity)
-                    .or_default()
-                    .push((body, own.entity));
+        for (face, &own) in shape.face_ids.iter().enumerate() {
+            let edges = shape.kernel.face_edges(face).into_iter();
+            for id in edges.map(|edge| shape.edge_ids[edge]).chain([own]) {
+                topology.entry(id).or_default().push((body, own));
             }
         }
     }

@@ -122,11 +122,11 @@ fn each_component_has_its_own_unit() {
         placed(800, 700, PART, 600),
         placed(810, 700, (1248, 1242), 601),
     ]);
-    let records = crate::import::step::file::parse(text.into()).unwrap();
+    let records = crate::import::step::file::parse(text.into(), &Default::default()).unwrap();
     let layout = crate::import::step::occurrences::lay_out(&records, "").unwrap();
     let sizes = layout.bodies.iter().map(|body| {
         let shape = crate::import::step::geometry::build(&records, body).unwrap();
-        (body.is_inch(), shape.bounds().max[0].round())
+        (body.is_inch(), shape.kernel.bounds().max[0].round())
     });
     assert_eq!(Vec::from_iter(sizes), [(false, 60.0), (true, 1524.0)]);
 }

@@ -33,7 +33,8 @@ fn a_syntax_error_has_its_line() {
 #[test]
 fn a_model_without_a_solid_says_what_it_has() {
     let instead = |item: &str| cause(BLOCK.replace("MANIFOLD_SOLID_BREP('',#240)", item));
-    assert!(instead("SHELL_BASED_SURFACE_MODEL('',(#240))").starts_with("it has only surfaces"));
+    let sheet = "SHELL_BASED_SURFACE_MODEL('',(#900));#900=CLOSED_SHELL('',(#33,#66))";
+    assert!(instead(sheet).starts_with("it has only surfaces"));
     assert!(instead("FACETED_BREP('',#240)").starts_with("it has only a mesh"));
     assert!(instead("TESSELLATED_SOLID('',(),$)").starts_with("it has only a mesh"));
     assert_eq!(cause(file_of("")), "it has no solid");

@@ -1,37 +1,63 @@
-//! Published models against their measured facts, if `FEATUREWRIGHT_CORPUS` names the corpus.
+//! The reader on published models, against their measured facts.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value, json};
 
-use crate::import::step::{StepModel, StepSolid, read};
+use super::{VOLUME_ERROR, assert_watertight};
+use crate::import::step::{Mesher, StepModel, StepSolid, read, read_by};
+
+/// Each model of some folders that has a solid, with its facts.
+fn models(folders: &[&str]) -> Vec<(PathBuf, Value)> {
+    let corpus = std::env::var_os("FEATUREWRIGHT_CORPUS").expect("FEATUREWRIGHT_CORPUS is not set");
+    let mut models = Vec::new();
+    for folder in folders
+        .iter()
+        .map(|name| Path::new(&corpus).join("step").join(name))
+    {
+        let text = std::fs::read_to_string(folder.join("facts.json")).unwrap();
+        let all = serde_json::from_str::<Map<_, _>>(&text)
+            .unwrap()
+            .into_iter();
+        models.extend(all.map(|(name, facts)| (folder.join(name), facts)));
+    }
+    models.retain(|(_, facts)| facts["solids"] != 0);
+    models
+}
 
 #[test]
+#[ignore = "needs FEATUREWRIGHT_CORPUS"]
+fn the_fallback_mesher_alone_gives_the_same_solids() {
+    for (path, _) in models(&["nist", "real", "shop"]) {
+        let name = path.display().to_string();
+        let [usual, fallback] = [Mesher::Kernel, Mesher::Fallback]
+            .map(|mesher| read_by(mesher, &Default::default(), &path).unwrap());
+        assert_eq!(usual.parts.len(), fallback.parts.len(), "{name}");
+        for (usual, fallback) in usual.parts.iter().zip(&fallback.parts) {
+            assert_watertight(&usual.solid, &name);
+            assert_watertight(&fallback.solid, &name);
+            let error = fallback.solid.volume() / usual.solid.volume() - 1.0;
+            assert!(error.abs() < VOLUME_ERROR, "{name}: {error}");
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs FEATUREWRIGHT_CORPUS"]
 fn the_corpus_agrees_with_its_facts() {
-    let Some(corpus) = std::env::var_os("FEATUREWRIGHT_CORPUS").map(PathBuf::from) else {
-        return;
-    };
-    for folder in ["nist", "real"].map(|name| corpus.join("step").join(name)) {
-        let text = std::fs::read_to_string(folder.join("facts.json")).unwrap();
-        for (name, facts) in serde_json::from_str::<Map<_, _>>(&text).unwrap() {
-            let path = folder.join(&name);
-            let model = match read(&Default::default(), &path) {
-                Err(error) if facts["solids"] == 0 && error.message.contains("only surfaces") => {
-                    continue;
-                }
-                result => result.unwrap_or_else(|error| panic!("{error}")),
-            };
-            assert_eq!(facts["solids"], model.occurrences.len(), "{name}");
-            assert_eq!(facts["solid_entities"], model.parts.len(), "{name}");
-            assert!(model.warnings.is_empty(), "{name}");
-            assert!(facts["unit"] != "inch" || model.parts[0].is_inch, "{name}");
-            if facts["assembly_usages"] != 0 {
-                check_placements(&model, &std::fs::read(&path).unwrap(), &name);
-            }
-            if facts["pmi"].is_object() {
-                check_annotations(&model.parts[0], &facts["pmi"], &name);
-            }
+    for (path, facts) in models(&["nist", "real"]) {
+        let name = path.display().to_string();
+        let model = read(&Default::default(), &path).unwrap_or_else(|error| panic!("{error}"));
+        assert_eq!(facts["solids"], model.occurrences.len(), "{name}");
+        assert_eq!(facts["solid_entities"], model.parts.len(), "{name}");
+        assert!(model.warnings.is_empty(), "{name}");
+        assert!(facts["unit"] != "inch" || model.parts[0].is_inch, "{name}");
+        if facts["assembly_usages"] != 0 {
+            check_placements(&model, &std::fs::read(&path).unwrap(), &name);
+        }
+        if facts["pmi"].is_object() {
+            check_annotations(&model.parts[0], &facts["pmi"], &name);
         }
     }
 }

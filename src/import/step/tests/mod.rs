@@ -4,9 +4,15 @@ mod annotations;
 mod assemblies;
 mod bad_input;
 mod corpus;
+mod meshing;
 
 use super::{StepModel, read};
+use crate::geometry::brep::Brep;
+use crate::geometry::round_trip;
 use crate::source::Diagnostic;
+
+/// The share by which docs/step.md says that a volume may be wrong.
+const VOLUME_ERROR: f64 = 1e-4;
 
 /// Its solid is #241 in representation #242, its context #239 and its product definition #248
 /// with shape #249. The annotations start at #251, and no number reaches 500.
@@ -22,6 +28,20 @@ fn read_bytes(bytes: impl AsRef<[u8]>) -> Result<StepModel, Diagnostic> {
 
 fn model(bytes: impl AsRef<[u8]>) -> StepModel {
     read_bytes(bytes).unwrap_or_else(|error| panic!("{error}"))
+}
+
+/// Each side of a triangle is walked as often in one direction as in the other.
+#[track_caller]
+fn assert_watertight(solid: &Brep, label: &str) {
+    let mut balance = rustc_hash::FxHashMap::<_, i32>::default();
+    for corners in solid.faces.iter().flat_map(|face| face.corners()) {
+        let keys = corners.map(|corner| corner.to_array().map(ordered_float::OrderedFloat));
+        for (from, to) in round_trip(&keys) {
+            *balance.entry((from.min(to), from.max(to))).or_default() += from.cmp(&to) as i32;
+        }
+    }
+    let open = balance.values().filter(|&&count| count != 0).count();
+    assert_eq!(open, 0, "sides without a neighbour in {label}");
 }
 
 /// The cause that a file is refused for.

@@ -1,4 +1,4 @@
-//! Going through an assembly file and the files that it names.
+//! Reads an assembly file and the files that it names.
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -31,13 +31,13 @@ pub struct AssemblyDesign {
     pub units: Units,
     /// What its STEP file holds and the plan leaves out.
     pub unread: Vec<Finding>,
-    /// Those of its sub-assemblies too.
+    /// They include the components of its sub-assemblies.
     pub occurrences: Vec<ComponentDesign>,
 }
 
 /// One occurrence of a part.
 pub struct ComponentDesign {
-    /// Its design feature, so far with its name and what its file says.
+    /// Its design feature, which so far has only its name and what its file says.
     pub feature: Feature,
     /// An index into the design's parts, unless it is bought.
     pub part: Option<usize>,
@@ -46,15 +46,15 @@ pub struct ComponentDesign {
 }
 
 pub(super) fn read(document: &Node, loader: &mut Loader<'_>) -> Option<Design> {
-    let mut walk = Walk::new(loader);
-    walk.assembly(document, "", DAffine3::IDENTITY);
-    let Walk {
+    let mut reader = AssemblyReader::new(loader);
+    reader.assembly(document, "", DAffine3::IDENTITY);
+    let AssemblyReader {
         parts,
         occurrences,
         items,
         unreadable,
         ..
-    } = walk;
+    } = reader;
     let name = loader.name(document)?;
     if parts.iter().any(|part| part.record.name() == name) {
         loader
@@ -106,7 +106,7 @@ pub(super) fn read(document: &Node, loader: &mut Loader<'_>) -> Option<Design> {
     })
 }
 
-struct Walk<'w, 'a> {
+struct AssemblyReader<'w, 'a> {
     loader: &'w mut Loader<'a>,
     parts: Vec<PartDesign>,
     occurrences: Vec<ComponentDesign>,
@@ -120,18 +120,18 @@ struct Walk<'w, 'a> {
 }
 
 /// A made part's description: a table of the assembly's own file, or another file.
-struct Found {
+struct PartSource {
     origin: Origin,
     root: Option<Arc<Node>>,
 }
 
-impl Found {
+impl PartSource {
     fn document<'n>(&'n self, assembly: &'n Node) -> Option<&'n Node> {
         self.origin.within(self.root.as_deref().unwrap_or(assembly))
     }
 }
 
-impl<'w, 'a> Walk<'w, 'a> {
+impl<'w, 'a> AssemblyReader<'w, 'a> {
     pub fn new(loader: &'w mut Loader<'a>) -> Self {
         Self {
             loader,
@@ -177,7 +177,7 @@ impl<'w, 'a> Walk<'w, 'a> {
         }
     }
 
-    /// The same for one document by whatever path it is named.
+    /// A key that is the same for one document, by whatever path it is named.
     fn identity(&self, document: &Node) -> PathBuf {
         let origin = &self.loader.origin;
         origin
@@ -311,7 +311,8 @@ impl<'w, 'a> Walk<'w, 'a> {
         })
     }
 
-    /// Reads `key` as the component's attribute `like` is read. The outer `None` is a mistake.
+    /// Reads `key` with the type of the attribute `like`. Gives `None` for a mistake, and
+    /// `Some(None)` if the key is absent.
     fn vector(
         &mut self,
         fields: Fields<'_>,
@@ -360,10 +361,10 @@ impl<'w, 'a> Walk<'w, 'a> {
         }
     }
 
-    fn find(&mut self, reference: &Node, assembly: &Node) -> Option<Found> {
+    fn find(&mut self, reference: &Node, assembly: &Node) -> Option<PartSource> {
         Fields(assembly).list("part", &mut self.loader.errors);
         let inline = Some(reference.text(&mut self.loader.errors)?.to_owned());
-        let mut found = Found {
+        let mut found = PartSource {
             origin: Origin {
                 inline,
                 ..self.loader.origin.clone()
@@ -372,7 +373,7 @@ impl<'w, 'a> Walk<'w, 'a> {
         };
         if found.document(assembly).is_none() {
             let (origin, root) = self.loader.linked(reference)?;
-            found = Found {
+            found = PartSource {
                 origin,
                 root: Some(root),
             };
@@ -383,7 +384,7 @@ impl<'w, 'a> Walk<'w, 'a> {
             .replacements
             .get(&found.origin.name(found.document(assembly)?))
         {
-            Some(origin) => Some(Found {
+            Some(origin) => Some(PartSource {
                 origin: origin.clone(),
                 root: Some(self.loader.root(origin, reference)?),
             }),
@@ -394,7 +395,7 @@ impl<'w, 'a> Walk<'w, 'a> {
     /// A sub-assembly adds its own components and gives no occurrence.
     fn made(
         &mut self,
-        found: &Found,
+        found: &PartSource,
         reference: &Node,
         assembly: &Node,
         name: &str,

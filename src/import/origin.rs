@@ -1,4 +1,4 @@
-//! Where a part or assembly is described, and what it is made up of.
+//! Says in which file a part or assembly is described, and which components it uses.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -17,11 +17,11 @@ pub struct Origin {
     pub path: PathBuf,
     /// The name of a `[[part]]` table in that file.
     pub inline: Option<String>,
-    /// Stands for whatever material the file names.
+    /// Overrides the material that the file names.
     pub material: Option<String>,
 }
 
-/// A part or assembly as a thing with a number, however often it occurs.
+/// A part or assembly as a line of a bill of materials, however often it occurs.
 #[derive(Clone, Debug)]
 pub struct Item {
     pub name: String,
@@ -36,10 +36,10 @@ pub struct Item {
 #[derive(Clone, Debug)]
 pub struct Usage {
     pub component: String,
-    /// What it is, and then its alternatives.
+    /// The item that is used by default, and then its alternatives.
     pub options: Vec<Used>,
     pub is_optional: bool,
-    /// In its own assembly.
+    /// It is relative to the assembly that lists it.
     pub placement: DAffine3,
 }
 
@@ -114,7 +114,7 @@ impl Origin {
         })
     }
 
-    /// The whole file. A STEP model's is what importing it gives.
+    /// The parsed file. For a STEP file that is the text which importing it gives.
     pub fn root(&self, tables: &Tables) -> Result<Arc<Node>, Error> {
         self.files.parsed("text", &self.path, || {
             let mut errors = Vec::new();
@@ -122,7 +122,7 @@ impl Origin {
         })
     }
 
-    /// Its own table in the whole file.
+    /// Finds this part's own table in the parsed file.
     pub(super) fn within<'n>(&self, root: &'n Node) -> Option<&'n Node> {
         let Some(name) = &self.inline else {
             return Some(root);
@@ -156,7 +156,7 @@ impl Origin {
         Ok(Source::new(name, text))
     }
 
-    /// Has this model read as that text from now on, if its files are being recorded.
+    /// Records `text` as the import of this STEP file, so that a stored plan reads it again unchanged.
     pub fn read_as(&self, text: &str) {
         self.files.keep(&name_of(&self.path), text.as_bytes());
     }
@@ -166,7 +166,7 @@ impl Origin {
             .parsed("model", &self.path, || step::read(&self.files, &self.path))
     }
 
-    /// The model that this part file links to. One that was moved with it is still found.
+    /// The STEP file that this part file links to, or else one of that name beside the part file.
     pub fn linked_model(&self, link: &str) -> Self {
         let named = self.beside(link);
         let moved = named
@@ -178,7 +178,7 @@ impl Origin {
             .unwrap_or(named)
     }
 
-    /// The import that would lie in this STEP file's own folder.
+    /// The text of an import that is to be saved in this STEP file's own folder.
     pub fn import_beside(&self, tables: &Tables) -> Result<String, Diagnostic> {
         self.import(
             &self.path.file_name().unwrap_or_default().to_string_lossy(),

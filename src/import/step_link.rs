@@ -1,4 +1,4 @@
-//! The link from a part file to its STEP model.
+//! Follows a part file's `model` key to its STEP solid, and checks the `faces` of its features.
 
 use std::sync::Arc;
 

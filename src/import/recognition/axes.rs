@@ -1,21 +1,21 @@
-//! A part's own axes, which depend on its shape and not on how it lies in the file.
+//! Finds a part's own axes, which depend on its shape and not on how it lies in the file.
 //!
-//! A turned part has its axis on z. Any other is thinnest along z and longest along x. The more
-//! worked end or side is on top.
+//! A turned part has its axis on z. Any other is thinnest along z and longest along x. The end or
+//! side with more machining is on top.
 
 use std::cmp::Ordering;
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::{SLACK, Thresholds};
+use super::{EPSILON, Thresholds};
 use crate::geometry::brep::{ANGULAR_SLACK, Brep, Face, Surface, sweep};
 use crate::geometry::extremes;
 use crate::geometry::space::Line;
 
 /// How many of the most common directions are tried for each axis.
-const TRIED: usize = 6;
+const CANDIDATES: usize = 6;
 
-/// From own coordinates to the file's, and the radius of a turned part.
+/// Returns the map from the part's own coordinates to the file's, and its radius if it is turned.
 pub fn own_axes(solid: &Brep, thresholds: &Thresholds) -> (DAffine3, Option<f64>) {
     let directions = common_directions(solid);
     let turned = turning_axis(solid, thresholds);
@@ -23,7 +23,7 @@ pub fn own_axes(solid: &Brep, thresholds: &Thresholds) -> (DAffine3, Option<f64>
         Some((axis, _)) => vec![axis.direction],
         None => directions
             .iter()
-            .take(TRIED)
+            .take(CANDIDATES)
             .map(|&(direction, _)| direction)
             .chain(directions.is_empty().then_some(DVec3::Z))
             .collect(),
@@ -33,7 +33,7 @@ pub fn own_axes(solid: &Brep, thresholds: &Thresholds) -> (DAffine3, Option<f64>
             .into_iter()
             .map(move |x| DMat3::from_cols(x, z.cross(x), z))
     });
-    let fitness = |frame: &DMat3| {
+    let score = |frame: &DMat3| {
         let axes = [frame.x_axis, frame.y_axis, frame.z_axis];
         let is_square = |direction: DVec3| {
             axes.iter()
@@ -50,11 +50,11 @@ pub fn own_axes(solid: &Brep, thresholds: &Thresholds) -> (DAffine3, Option<f64>
         };
         (square + 1.0) / axes.iter().map(extent).product::<f64>()
     };
-    let rated = frames.map(|frame| (fitness(&frame), frame));
+    let rated = frames.map(|frame| (score(&frame), frame));
     let frame = rated
         .reduce(|best, next| if next.0 > 1.001 * best.0 { next } else { best })
         .map_or(DMat3::IDENTITY, |(_, frame)| frame);
-    let rotation = upright(solid, on_file_axes(frame), turned.is_some());
+    let rotation = preferred_orientation(solid, on_file_axes(frame), turned.is_some());
 
     let low = DVec3::from(
         [rotation.x_axis, rotation.y_axis, rotation.z_axis].map(|axis| -solid.reach(-axis)),
@@ -95,14 +95,14 @@ fn common_directions(solid: &Brep) -> Vec<(DVec3, f64)> {
     common
 }
 
-/// Directions across `z`. Where no face gives one, the places of the round faces do.
+/// Candidates for the x axis. If no face is square to `z`, lines between round faces are used.
 fn across(solid: &Brep, directions: &[(DVec3, f64)], z: DVec3) -> Vec<DVec3> {
     let flat = |vector: DVec3| vector - z * vector.dot(z);
     let square = directions
         .iter()
         .map(|&(direction, _)| direction)
         .filter(|direction| direction.dot(z).abs() < ANGULAR_SLACK);
-    let mut found: Vec<_> = square.take(TRIED).collect();
+    let mut found: Vec<_> = square.take(CANDIDATES).collect();
     if found.is_empty() {
         let mut round: Vec<_> = solid
             .faces
@@ -115,8 +115,8 @@ fn across(solid: &Brep, directions: &[(DVec3, f64)], z: DVec3) -> Vec<DVec3> {
         found.extend(
             offsets
                 .chain(slanted)
-                .filter(|&offset| flat(offset).length() > SLACK)
-                .take(TRIED),
+                .filter(|&offset| flat(offset).length() > EPSILON)
+                .take(CANDIDATES),
         );
     }
     if found.is_empty() {
@@ -137,7 +137,7 @@ fn turning_axis(solid: &Brep, thresholds: &Thresholds) -> Option<(Line, f64)> {
         .filter_map(|face| Some((face.surface.axis()?, face.area())))
         .collect();
     round.sort_by(|a, b| b.1.total_cmp(&a.1));
-    round.into_iter().take(TRIED).find_map(|(axis, _)| {
+    round.into_iter().take(CANDIDATES).find_map(|(axis, _)| {
         let outermost = |face: &Face| match face.surface {
             Surface::Cylinder { radius, .. } if face.is_round(axis) => radius,
             Surface::Torus {
@@ -159,7 +159,7 @@ fn turning_axis(solid: &Brep, thresholds: &Thresholds) -> Option<(Line, f64)> {
         let rim = faces
             .iter()
             .copied()
-            .filter(|face| face.surface.normal().is_none() && outermost(face) > radius - SLACK);
+            .filter(|face| face.surface.normal().is_none() && outermost(face) > radius - EPSILON);
         let is_turned = sweep(rim, axis) > thresholds.turned_part_sweep
             && faces.iter().map(|face| face.area()).sum::<f64>()
                 > thresholds.turned_part_area_share * solid.area();
@@ -167,7 +167,7 @@ fn turning_axis(solid: &Brep, thresholds: &Thresholds) -> Option<(Line, f64)> {
     })
 }
 
-/// Axes that all but agree with the file's are the file's.
+/// Replaces axes that nearly agree with the file's by the file's exactly.
 fn on_file_axes(frame: DMat3) -> DMat3 {
     let round = DMat3::from_cols(
         frame.x_axis.round(),
@@ -181,8 +181,9 @@ fn on_file_axes(frame: DMat3) -> DMat3 {
     }
 }
 
-/// Of the 24 ways to name three axes, the one that the shape prefers; among equals, the file's.
-fn upright(solid: &Brep, frame: DMat3, keeps_z: bool) -> DMat3 {
+/// Chooses among the 24 ways to label three axes, by criteria of shape in order of importance.
+/// If the shape is symmetric, the file's own axes decide.
+fn preferred_orientation(solid: &Brep, frame: DMat3, keeps_z: bool) -> DMat3 {
     let axes = [frame.x_axis, frame.y_axis, frame.z_axis];
     let (low, high) = (
         DVec3::from(axes.map(|axis| -solid.reach(-axis))),
@@ -200,11 +201,11 @@ fn upright(solid: &Brep, frame: DMat3, keeps_z: bool) -> DMat3 {
     let end_area = |normal: DVec3| {
         let ends = solid.faces.iter().filter(|face| {
             face.is_floor(-normal)
-                && (face.points[0] - middle).dot(normal) > extent(normal) * scale / 2.0 - SLACK
+                && (face.points[0] - middle).dot(normal) > extent(normal) * scale / 2.0 - EPSILON
         });
         ends.map(Face::area).sum::<f64>() / area
     };
-    let traits = |rotation: &DMat3| {
+    let criteria = |rotation: &DMat3| {
         let moment = |term: &dyn Fn(DVec3) -> f64| {
             masses
                 .iter()
@@ -239,11 +240,11 @@ fn upright(solid: &Brep, frame: DMat3, keeps_z: bool) -> DMat3 {
                 .map(move |x| DMat3::from_cols(x + 0.0, z.cross(x) + 0.0, z + 0.0))
         });
     let compare = |a: &[f64; 15], b: &[f64; 15]| {
-        let telling = a.iter().zip(b).find(|(a, b)| (*a - *b).abs() > 2e-5);
-        telling.map_or(Ordering::Equal, |(a, b)| a.total_cmp(b))
+        let deciding = a.iter().zip(b).find(|(a, b)| (*a - *b).abs() > 2e-5);
+        deciding.map_or(Ordering::Equal, |(a, b)| a.total_cmp(b))
     };
     rotations
-        .map(|rotation| (traits(&rotation), rotation))
+        .map(|rotation| (criteria(&rotation), rotation))
         .max_by(|a, b| compare(&a.0, &b.0))
         .map_or(frame, |(_, rotation)| rotation)
 }

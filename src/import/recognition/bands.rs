@@ -1,19 +1,19 @@
-//! Cylinders as a designer drew them, however the file or other features have cut them up.
+//! Joins cylindrical faces into bands: whole cylinders, however the file or other features split them.
 
 use glam::DVec3;
 
-use super::{Claims, SLACK, squared_up};
+use super::{Claims, EPSILON, snapped_direction};
 use crate::geometry::brep::{Bend, Brep, Surface, sweep};
 use crate::geometry::space::Line;
 
 /// The faces of one cylinder over an unbroken stretch of its axis.
 #[derive(Clone, Debug)]
 pub struct Band {
-    /// Bands on one line share it exactly.
+    /// Coaxial bands have exactly the same line.
     pub axis: Line,
     pub radius: f64,
     pub faces: Vec<usize>,
-    /// Along the axis, ascending.
+    /// Where it starts and ends along the axis, the lower value first.
     pub ends: [f64; 2],
 }
 
@@ -29,18 +29,18 @@ impl Band {
         self.axis.origin == other.axis.origin && self.axis.direction == other.axis.direction
     }
 
-    /// Out of one of its ends.
-    pub fn way_out(&self, end: End) -> DVec3 {
+    /// The direction that leads out of one of its ends.
+    pub fn outward(&self, end: End) -> DVec3 {
         self.axis.direction * if end == 0 { -1.0 } else { 1.0 }
     }
 
-    /// Between which places on the axis some faces lie.
+    /// The least and the greatest position of some faces along its axis.
     pub fn span(&self, solid: &Brep, faces: &[usize]) -> [f64; 2] {
         let start = self.axis.origin.dot(self.axis.direction);
         <[f64; 2]>::from(solid.span(faces, self.axis.direction)).map(|place| place - start)
     }
 
-    /// The faces that border one half of it, with how they do.
+    /// The faces that border the half at one end, each with the bend of that border.
     pub fn neighbours(&self, solid: &Brep, end: End) -> Vec<(usize, Bend)> {
         let middle = self.ends[0].midpoint(self.ends[1]);
         let borders = self.faces.iter().flat_map(|&face| &solid[face].borders);
@@ -65,7 +65,7 @@ impl Band {
                 !cap.contains(&index) && !next.contains(&index) && !self.faces.contains(&index);
             let outwards = || {
                 self.span(solid, &[index]).map(|place| {
-                    (place - self.ends[end]) * self.way_out(end).dot(self.axis.direction)
+                    (place - self.ends[end]) * self.outward(end).dot(self.axis.direction)
                 })
             };
             // The relief in a corner cuts a little way into both faces.
@@ -80,11 +80,11 @@ impl Band {
                 0.0
             };
             let is_wider =
-                |&point: &DVec3| self.axis.outward(point).length() > self.radius + relief + SLACK;
+                |&point: &DVec3| self.axis.outward(point).length() > self.radius + relief + EPSILON;
             if !is_new
                 || face.points.iter().any(is_wider)
                 || !face.is_round(self.axis)
-                || outwards().iter().any(|&out| out < -relief - SLACK)
+                || outwards().iter().any(|&out| out < -relief - EPSILON)
             {
                 continue;
             }
@@ -99,7 +99,7 @@ impl Band {
     }
 }
 
-/// The bands of the free faces that are hollow, or of those that are not; narrowest first.
+/// The bands among the unclaimed faces, either hollow or outside ones, the narrowest first.
 pub fn bands(claims: &Claims<'_>, is_hollow: bool) -> Vec<Band> {
     let solid = claims.solid;
     let mut axes: Vec<Line> = Vec::new();
@@ -121,7 +121,7 @@ pub fn bands(claims: &Claims<'_>, is_hollow: bool) -> Vec<Band> {
             .position(|&known| solid[face].is_round(known))
             .unwrap_or(axes.len());
         if line == axes.len() {
-            let direction = squared_up(axis.direction);
+            let direction = snapped_direction(axis.direction);
             let origin = axis.at(axis.along(solid[face].points[0]));
             axes.push(Line::new(
                 origin,
@@ -142,8 +142,8 @@ pub fn bands(claims: &Claims<'_>, is_hollow: bool) -> Vec<Band> {
     for piece in pieces {
         let continues = |band: &&mut Band| {
             band.is_coaxial(&piece)
-                && (band.radius - piece.radius).abs() < SLACK / 2.0
-                && piece.ends[0] < band.ends[1] + SLACK
+                && (band.radius - piece.radius).abs() < EPSILON / 2.0
+                && piece.ends[0] < band.ends[1] + EPSILON
         };
         match bands.iter_mut().find(continues) {
             Some(band) => {

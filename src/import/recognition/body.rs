@@ -1,8 +1,8 @@
-//! The box or cylinder that everything else is cut from or stands on.
+//! Recognises the body: the box or cylinder that everything else is cut from or stands on.
 
 use glam::DVec3;
 
-use super::{Claims, Found, Key, SIX_WAYS, SLACK, snapped};
+use super::{Claims, EPSILON, KeyValue, RecognisedFeature, SIX_WAYS, snapped};
 use crate::geometry::brep::{Brep, Face, Surface};
 use crate::geometry::space::{Bounds, Line};
 
@@ -14,7 +14,7 @@ pub const TURNING_AXIS: Line = Line {
 #[derive(Clone, Copy)]
 pub struct Body {
     pub bounds: Bounds,
-    /// If it is a cylinder.
+    /// Only a cylinder has one.
     pub radius: Option<f64>,
 }
 
@@ -53,11 +53,11 @@ impl Body {
                     ..
                 },
                 Some(own),
-            ) => face.is_round(TURNING_AXIS) && radius > own - SLACK,
+            ) => face.is_round(TURNING_AXIS) && radius > own - EPSILON,
             (Surface::Plane(_), _) => {
                 let ways = &SIX_WAYS[..if self.radius.is_some() { 2 } else { 6 }];
                 ways.iter().any(|&way| {
-                    face.is_floor(way) && (face.span(-way).0 - self.reach(-way)).abs() < SLACK
+                    face.is_floor(way) && (face.span(-way).0 - self.reach(-way)).abs() < EPSILON
                 })
             }
             _ => false,
@@ -70,12 +70,12 @@ pub fn claim(claims: &mut Claims<'_>) {
     faces.retain(|&face| body.has(&claims.solid[face]));
     let Bounds { min, max } = body.bounds;
     claims.add(match body.radius {
-        Some(radius) => Found::new("cylinder", faces)
-            .with("at", Key::Point(DVec3::Z * min.z))
+        Some(radius) => RecognisedFeature::new("cylinder", faces)
+            .with("at", KeyValue::Point(DVec3::Z * min.z))
             .length("diameter", 2.0 * radius)
             .length("length", max.z - min.z),
-        None => Found::new("box", faces)
-            .with("at", Key::Point(min))
-            .with("size", Key::Size((max - min).map(snapped))),
+        None => RecognisedFeature::new("box", faces)
+            .with("at", KeyValue::Point(min))
+            .with("size", KeyValue::Size((max - min).map(snapped))),
     });
 }

@@ -1,21 +1,21 @@
-//! Round bosses, and the body beneath those that stand out of it.
+//! Recognises round bosses, and shrinks the body to their feet where they stand out of it.
 
 use glam::DVec3;
 
 use super::bands::{Band, End, bands};
 use super::body::TURNING_AXIS;
-use super::{Claims, Found, SIX_WAYS, SLACK};
+use super::{Claims, EPSILON, RecognisedFeature, SIX_WAYS};
 use crate::geometry::brep::{Bend, Brep};
 use crate::import::part::STRAY;
 
 struct Boss {
     band: Band,
     top_end: End,
-    /// Along the band's axis.
+    /// The positions of its foot and its top along the band's axis.
     foot: f64,
     top: f64,
     top_faces: Vec<usize>,
-    /// That of its fillet, if it has one.
+    /// Its radius at the floor, including any fillet there.
     foot_radius: f64,
 }
 
@@ -23,7 +23,7 @@ pub fn claim(claims: &mut Claims<'_>) {
     let solid = claims.solid;
     let is_body = |band: &Band| {
         claims.body.radius.is_some_and(|radius| {
-            band.radius > radius - SLACK && solid[band.faces[0]].is_round(TURNING_AXIS)
+            band.radius > radius - EPSILON && solid[band.faces[0]].is_round(TURNING_AXIS)
         })
     };
     let standing = bands(claims, false)
@@ -36,7 +36,7 @@ pub fn claim(claims: &mut Claims<'_>) {
     if claims.body.radius.is_none() {
         SIX_WAYS
             .into_iter()
-            .for_each(|way| lower_side(claims, &bosses, -way));
+            .for_each(|way| lower_to_boss_feet(claims, &bosses, -way));
     }
     for Boss {
         band,
@@ -47,14 +47,14 @@ pub fn claim(claims: &mut Claims<'_>) {
         ..
     } in bosses
     {
-        let up = band.way_out(top_end);
+        let up = band.outward(top_end);
         // A top that is level with the body's side is part of that.
         top_faces.retain(|_| {
             up.abs().max_element() < 1.0
-                || (band.axis.at(top).dot(up) - claims.body.reach(up)).abs() > SLACK
+                || (band.axis.at(top).dot(up) - claims.body.reach(up)).abs() > EPSILON
         });
-        let boss =
-            Found::new("boss", [band.faces, top_faces].concat()).placed(band.axis.at(foot), up);
+        let boss = RecognisedFeature::new("boss", [band.faces, top_faces].concat())
+            .placed(band.axis.at(foot), up);
         claims.add(
             boss.length("diameter", 2.0 * band.radius)
                 .length("height", (top - foot).abs()),
@@ -63,7 +63,7 @@ pub fn claim(claims: &mut Claims<'_>) {
 }
 
 fn boss(claims: &Claims<'_>, band: &Band, top_end: End) -> Option<Boss> {
-    let (solid, down) = (claims.solid, band.way_out(1 - top_end));
+    let (solid, down) = (claims.solid, band.outward(1 - top_end));
     let (floor, foot_radius) = floor_under(solid, band, 1 - top_end)?;
     let top_faces: Vec<_> = band
         .cap(solid, top_end)
@@ -77,7 +77,7 @@ fn boss(claims: &Claims<'_>, band: &Band, top_end: End) -> Option<Boss> {
         .map_or(band.ends[top_end], |&face| level(face));
     let top_faces = top_faces
         .into_iter()
-        .filter(|&face| (level(face) - top).abs() < SLACK)
+        .filter(|&face| (level(face) - top).abs() < EPSILON)
         .collect();
     // A cylinder that goes on below the floor is also a wall of whatever the floor is on.
     let below_floor = (band.ends[1 - top_end] - level(floor)) * down.dot(band.axis.direction);
@@ -95,7 +95,7 @@ fn boss(claims: &Claims<'_>, band: &Band, top_end: End) -> Option<Boss> {
 
 /// The flat face that a band stands on, and how wide it is there.
 fn floor_under(solid: &Brep, band: &Band, end: End) -> Option<(usize, f64)> {
-    let is_floor = |face: usize| solid[face].is_floor(band.way_out(end));
+    let is_floor = |face: usize| solid[face].is_floor(band.outward(end));
     band.neighbours(solid, end)
         .into_iter()
         .filter(|&(_, bend)| bend != Bend::Convex)
@@ -108,16 +108,16 @@ fn floor_under(solid: &Brep, band: &Band, end: End) -> Option<(usize, f64)> {
                 .borders
                 .iter()
                 .find(|border| border.bend != Bend::Convex && is_floor(border.other))?;
-            (face.is_round(band.axis) && widest > band.radius + SLACK)
+            (face.is_round(band.axis) && widest > band.radius + EPSILON)
                 .then_some((floor.other, widest))
         })
 }
 
 /// Brings one side of the body down to the foot of its bosses, if nothing else stands on it.
-fn lower_side(claims: &mut Claims<'_>, bosses: &[Boss], up: DVec3) {
+fn lower_to_boss_feet(claims: &mut Claims<'_>, bosses: &[Boss], up: DVec3) {
     let standing: Vec<_> = bosses
         .iter()
-        .filter(|boss| boss.band.way_out(boss.top_end) == up)
+        .filter(|boss| boss.band.outward(boss.top_end) == up)
         .collect();
     let Some(level) = standing
         .iter()
@@ -128,14 +128,14 @@ fn lower_side(claims: &mut Claims<'_>, bosses: &[Boss], up: DVec3) {
     };
     let is_on_boss = |point: DVec3| {
         standing.iter().any(|boss| {
-            boss.band.axis.outward(point).length() < boss.foot_radius + SLACK
-                && point.dot(up) < boss.band.axis.at(boss.top).dot(up) + SLACK
+            boss.band.axis.outward(point).length() < boss.foot_radius + EPSILON
+                && point.dot(up) < boss.band.axis.at(boss.top).dot(up) + EPSILON
         })
     };
     if claims
         .solid
         .points()
-        .all(|point| point.dot(up) < level + SLACK || is_on_boss(point))
+        .all(|point| point.dot(up) < level + EPSILON || is_on_boss(point))
     {
         let (bounds, axis) = (&mut claims.body.bounds, up.abs().max_position());
         let corner = if up[axis] > 0.0 {

@@ -1,56 +1,61 @@
-//! Pockets, slots, steps and outlines: choosing among the possible cuts, and describing each.
+//! Recognises pockets, slots, steps and outlines, by a greedy choice among the possible cuts.
+//!
+//! The clearest cuts claim their faces first. Chamfers and fillets are claimed between the passes,
+//! so that they are not mistaken for small slanted cuts.
 
 use std::cmp::Reverse;
 
 use glam::{DVec2, DVec3};
 
 use super::bands::bands;
-use super::clearing::{clearing, silhouette};
+use super::cleared_area::{cleared_area, silhouette};
 use super::cuts::{Cut, cuts};
 use super::edges::Strictness;
 use super::family::{Family, family};
 use super::profile::Rectangle;
-use super::{Claims, Found, Key, SIX_WAYS, SLACK, edges, profile, squared_up};
+use super::{
+    Claims, EPSILON, KeyValue, RecognisedFeature, SIX_WAYS, edges, profile, snapped_direction,
+};
 use crate::geometry::brep::Bend;
 use crate::geometry::space::{Bounds, Frame};
 use crate::geometry::{NUDGE, extremes, least};
 
 pub fn claim(claims: &mut Claims<'_>) {
-    let mut choice = Choice {
+    let mut selection = CutSelection {
         notches: Vec::new(),
         claims,
     };
-    choice.outline_round_posts();
-    choice.take(true, |cut| {
+    selection.outline_round_posts();
+    selection.claim_cuts(true, |cut| {
         cut.faces().count() + cut.blends.len() > 1
-            && (cut.awkwardness() < 2 || cut.faces().count() > 1)
+            && (cut.tilt_rank() < 2 || cut.faces().count() > 1)
     });
-    choice.join_pieces();
-    choice.take(true, |cut| cut.floor.is_some() && cut.awkwardness() == 0);
-    choice.start_outline();
-    choice.join_outlines();
-    edges::claim(choice.claims, Strictness::Strict);
-    choice.take(true, |cut| cut.awkwardness() < 2);
-    choice.join_outlines();
-    edges::claim(choice.claims, Strictness::Loose);
-    choice.take(true, |cut| cut.floor.is_some());
-    choice.take(false, |cut| cut.faces().count() > 1);
-    choice.draw_outlines();
+    selection.join_pieces();
+    selection.claim_cuts(true, |cut| cut.floor.is_some() && cut.tilt_rank() == 0);
+    selection.start_outline();
+    selection.join_outlines();
+    edges::claim(selection.claims, Strictness::Strict);
+    selection.claim_cuts(true, |cut| cut.tilt_rank() < 2);
+    selection.join_outlines();
+    edges::claim(selection.claims, Strictness::Loose);
+    selection.claim_cuts(true, |cut| cut.floor.is_some());
+    selection.claim_cuts(false, |cut| cut.faces().count() > 1);
+    selection.draw_outlines();
 }
 
-struct Choice<'c, 'a> {
+struct CutSelection<'c, 'a> {
     claims: &'c mut Claims<'a>,
     /// The walls of the cuts that run through the part's edge.
     notches: Vec<(DVec3, Vec<usize>)>,
 }
 
-impl Choice<'_, '_> {
+impl CutSelection<'_, '_> {
     fn is_free(&self, face: usize) -> bool {
-        self.claims.is_free(face) && !self.claims.is_kept[face]
+        self.claims.is_free(face) && !self.claims.is_reserved[face]
     }
 
-    /// Takes the wanted cuts, best first, until no more can be found among the faces left.
-    fn take(&mut self, must_reach: bool, is_wanted: impl Fn(&Cut) -> bool) {
+    /// Claims the wanted cuts, best first, until no more can be found among the faces left.
+    fn claim_cuts(&mut self, must_reach: bool, is_wanted: impl Fn(&Cut) -> bool) {
         loop {
             let mut cuts = cuts(self.claims, must_reach);
             cuts.retain(&is_wanted);
@@ -72,9 +77,9 @@ impl Choice<'_, '_> {
                 let way = SIX_WAYS.iter().position(|&way| way == cut.direction);
                 (
                     !cut.is_clean,
-                    if cut.is_clean { cut.awkwardness() } else { 0 },
+                    if cut.is_clean { cut.tilt_rank() } else { 0 },
                     size,
-                    cut.awkwardness(),
+                    cut.tilt_rank(),
                     (reach * 10.0 + NUDGE) as i64,
                     Reverse((area * 10.0) as u64),
                     way,
@@ -87,7 +92,7 @@ impl Choice<'_, '_> {
                     .as_ref()
                     .map_or(cut.walls.as_slice(), std::slice::from_ref);
                 if own.iter().all(|&face| self.is_free(face)) {
-                    self.enter(&cut, must_reach);
+                    self.add_cut(&cut, must_reach);
                 }
             }
             if self.claims.free().len() == before {
@@ -96,7 +101,7 @@ impl Choice<'_, '_> {
         }
     }
 
-    fn enter(&mut self, cut: &Cut, must_reach: bool) {
+    fn add_cut(&mut self, cut: &Cut, must_reach: bool) {
         let mut family = family(self.claims, cut);
         if (cut.is_clean || family == Family::Outline) && self.is_better_from_above(cut) {
             return;
@@ -113,7 +118,7 @@ impl Choice<'_, '_> {
                 .walls
                 .iter()
                 .all(|&wall| self.is_outside(wall, cut.direction))
-                && cut.awkwardness() < 2
+                && cut.tilt_rank() < 2
             {
                 let outline = self.outline(cut.direction);
                 return cut
@@ -132,7 +137,7 @@ impl Choice<'_, '_> {
             });
             cut.blends
                 .iter()
-                .for_each(|&blend| self.claims.is_kept[blend] = true);
+                .for_each(|&blend| self.claims.is_reserved[blend] = true);
             self.notches.extend(
                 cut.floor
                     .is_none()
@@ -155,11 +160,12 @@ impl Choice<'_, '_> {
         cut.floor.is_none()
             && reach
                 > self.claims.thresholds.greatest_side_cut_ratio * body.bounds.size().min_element()
-                    + SLACK
+                    + EPSILON
             && cut.walls.iter().all(is_exposed)
-            && cut.awkwardness() > 0
+            && cut.tilt_rank() > 0
     }
 
+    /// Whether a wall is open to a tool from both ends, as the outside of the part is.
     fn is_outside(&self, wall: usize, direction: DVec3) -> bool {
         self.claims.solid[wall].is_wall(direction)
             && [direction, -direction]
@@ -176,6 +182,7 @@ impl Choice<'_, '_> {
             .collect()
     }
 
+    /// The index of the outline that is cut along this direction, which is added if there is none.
     fn outline(&mut self, direction: DVec3) -> usize {
         let known = self
             .outlines()
@@ -183,8 +190,8 @@ impl Choice<'_, '_> {
             .find(|(_, axis)| axis.dot(direction).abs() > 0.5);
         known.map(|(index, _)| index).unwrap_or_else(|| {
             self.claims.add(
-                Found::new("outline", Vec::new())
-                    .with("axis", Key::Direction(-direction.abs() + 0.0)),
+                RecognisedFeature::new("outline", Vec::new())
+                    .with("axis", KeyValue::Direction(-direction.abs() + 0.0)),
             );
             self.claims.features.len() - 1
         })
@@ -209,27 +216,28 @@ impl Choice<'_, '_> {
         }
     }
 
-    /// A rounded or cut corner is more than an edge if it is large, or if stock stands over it.
+    /// Starts an outline if a rounded corner is too large to be a fillet, or has stock over it.
     fn start_outline(&mut self) {
         let (solid, size) = (self.claims.solid, self.claims.body.bounds.size());
         let thresholds = self.claims.thresholds;
-        let is_more = |face: usize| {
+        let is_outline_corner = |face: usize| {
             let (top, bottom) = solid[face].span(DVec3::Z);
             let is_large = solid[face].surface.radius().is_some_and(|radius| {
-                radius > thresholds.outline_corner_radius_share * size.x.min(size.y) + SLACK
+                radius > thresholds.outline_corner_radius_share * size.x.min(size.y) + EPSILON
             });
             self.is_free(face)
                 && self.is_outside(face, DVec3::Z)
                 && (is_large
                     || (solid[face].surface.radius().is_some()
-                        && bottom - top < thresholds.outline_corner_height_share * size.z + SLACK))
+                        && bottom - top
+                            < thresholds.outline_corner_height_share * size.z + EPSILON))
         };
-        if self.claims.body.radius.is_none() && (0..solid.faces.len()).any(is_more) {
+        if self.claims.body.radius.is_none() && (0..solid.faces.len()).any(is_outline_corner) {
             self.outline(DVec3::NEG_Z);
         }
     }
 
-    /// Lone walls, chamfered corners among them, belong to an outline that passes them anyway.
+    /// Gives single outside walls, such as chamfered corners, to an outline that passes them anyway.
     fn join_outlines(&mut self) {
         for (outline, direction) in self.outlines() {
             for face in self.claims.free() {
@@ -248,7 +256,7 @@ impl Choice<'_, '_> {
                 solid[*face].is_flush_with(&solid[piece])
                     && shares_neighbour(self.claims, *face, piece)
             };
-            let is_wall_of = |cavity: &Found| {
+            let is_wall_of = |cavity: &RecognisedFeature| {
                 let is_wall = cavity.vector("axis").is_some_and(|axis| {
                     solid[piece].is_wall(axis) && self.claims.is_reachable(piece, axis)
                 });
@@ -268,6 +276,7 @@ impl Choice<'_, '_> {
         }
     }
 
+    /// Gives each outline its profile, which is the silhouette of the part.
     fn draw_outlines(&mut self) {
         for (index, direction) in self.outlines() {
             let (solid, frame) = (self.claims.solid, frame(direction));
@@ -280,16 +289,19 @@ impl Choice<'_, '_> {
             let corner = frame.flat(self.claims.body.bounds.min);
             let at = frame.point(corner, -self.claims.body.reach(-direction));
             let faces = std::mem::take(&mut self.claims.features[index].faces);
-            self.claims.features[index] = Found::new("outline", faces)
+            self.claims.features[index] = RecognisedFeature::new("outline", faces)
                 .placed(at, direction)
-                .with("along", Key::Direction(frame.vector(DVec2::X)))
-                .with("depth", Key::Word("through"))
-                .with("profile", Key::Profile(profile::written(&sides, corner)));
+                .with("along", KeyValue::Direction(frame.vector(DVec2::X)))
+                .with("depth", KeyValue::Word("through"))
+                .with(
+                    "profile",
+                    KeyValue::Profile(profile::written(&sides, corner)),
+                );
         }
     }
 }
 
-/// Whether one feature other than the body borders both faces, as whatever parted them does.
+/// Whether one feature other than the body borders both faces, as a feature that split them would.
 fn shares_neighbour(claims: &Claims<'_>, first: usize, second: usize) -> bool {
     let neighbours = |face: usize| {
         claims.solid[face]
@@ -350,7 +362,7 @@ fn mouth_level(claims: &Claims<'_>, cut: &Cut) -> f64 {
         .floor
         .map_or(f64::INFINITY, |floor| solid[floor].span(direction).0);
     let top = least(tops).unwrap_or_else(|| stock_over(claims, cut));
-    if body_top < floor - SLACK {
+    if body_top < floor - EPSILON {
         top.max(body_top)
     } else {
         top
@@ -380,7 +392,8 @@ fn stock_over(claims: &Claims<'_>, cut: &Cut) -> f64 {
     extremes(places.map(|point| point.dot(direction) - rise(point))).0
 }
 
-fn describe(claims: &Claims<'_>, cut: &Cut, family: Family) -> Option<Found> {
+/// Describes a cut by its sizes if it is a rectangle, and otherwise by its profile.
+fn describe(claims: &Claims<'_>, cut: &Cut, family: Family) -> Option<RecognisedFeature> {
     let (solid, frame, direction) = (claims.solid, frame(cut.direction), cut.direction);
     let falling = cut
         .floor
@@ -394,7 +407,7 @@ fn describe(claims: &Claims<'_>, cut: &Cut, family: Family) -> Option<Found> {
         })
         .collect();
     let mut outlines =
-        clearing(solid, cut, &rim, &frame).map(|points| profile::sides(&points, solid, &frame));
+        cleared_area(solid, cut, &rim, &frame).map(|points| profile::sides(&points, solid, &frame));
     let truest = outlines.next()?;
     let sides = if profile::is_simple(&truest) {
         truest
@@ -408,14 +421,17 @@ fn describe(claims: &Claims<'_>, cut: &Cut, family: Family) -> Option<Found> {
     });
     if sides.len() < 2
         || (sides.len() == 2 && sides.iter().all(|side| side.circle.is_none()))
-        || depth(top).is_some_and(|depth| depth < SLACK / 2.0)
+        || depth(top).is_some_and(|depth| depth < EPSILON / 2.0)
     {
         return None;
     }
     let start = |class, place: DVec2, along: DVec2| {
-        let found =
-            Found::new(class, cut.faces().collect()).placed(frame.point(place, top), direction);
-        found.with("along", Key::Direction(squared_up(frame.vector(along))))
+        let found = RecognisedFeature::new(class, cut.faces().collect())
+            .placed(frame.point(place, top), direction);
+        found.with(
+            "along",
+            KeyValue::Direction(snapped_direction(frame.vector(along))),
+        )
     };
     let body = frame.enclose(claims.body.bounds.corners());
     // The axis of the plane along which a rectangle crosses the whole body.
@@ -424,11 +440,11 @@ fn describe(claims: &Claims<'_>, cut: &Cut, family: Family) -> Option<Found> {
             + rectangle.along.perp().abs() * rectangle.size.y;
         let is_plain = rectangle.corner_radius == 0.0
             && rectangle.along.abs().min_element() < 1e-6
-            && cut.awkwardness() < 2;
+            && cut.tilt_rank() < 2;
         let axis = (0..2).find(|&axis| {
             is_plain
-                && size[axis] > body.size()[axis] - SLACK
-                && size[1 - axis] < body.size()[1 - axis] - SLACK
+                && size[axis] > body.size()[axis] - EPSILON
+                && size[1 - axis] < body.size()[1 - axis] - EPSILON
         })?;
         Some((DVec2::AXES[axis], size[1 - axis]))
     };
@@ -444,7 +460,7 @@ fn describe(claims: &Claims<'_>, cut: &Cut, family: Family) -> Option<Found> {
             }),
             _,
         ) => {
-            let is_slot = (size.y - 2.0 * corner_radius).abs() < SLACK;
+            let is_slot = (size.y - 2.0 * corner_radius).abs() < EPSILON;
             let found = start(if is_slot { "slot" } else { "pocket" }, *centre, *along)
                 .length("length", size.x)
                 .length("width", size.y);
@@ -456,7 +472,7 @@ fn describe(claims: &Claims<'_>, cut: &Cut, family: Family) -> Option<Found> {
         }
         (Family::Slot(Some(_)), Some(rectangle), Some((along, width))) if cut.floor.is_some() => {
             start("slot", rectangle.centre, along)
-                .with("length", Key::Word("through"))
+                .with("length", KeyValue::Word("through"))
                 .length("width", width)
         }
         (Family::Step, Some(rectangle), Some((along, width)))
@@ -480,17 +496,20 @@ fn describe(claims: &Claims<'_>, cut: &Cut, family: Family) -> Option<Found> {
                 Family::Slot(None) => start("slot", centre, DVec2::X),
                 Family::Step | Family::Outline => start("step", centre, DVec2::X),
             };
-            found.with("profile", Key::Profile(profile::written(&sides, centre)))
+            found.with(
+                "profile",
+                KeyValue::Profile(profile::written(&sides, centre)),
+            )
         }
     };
     Some(match depth(top) {
         Some(depth) => found.length("depth", depth),
-        None => found.with("depth", Key::Word("through")),
+        None => found.with("depth", KeyValue::Word("through")),
     })
 }
 
 fn reaches_edge(centre: DVec2, along: DVec2, width: f64, body: Bounds) -> bool {
     let across = along.perp().abs();
     (centre - body.centre().truncate()).dot(across).abs() + width / 2.0
-        > body.size().truncate().dot(across) / 2.0 - SLACK
+        > body.size().truncate().dot(across) / 2.0 - EPSILON
 }

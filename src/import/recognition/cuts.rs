@@ -1,9 +1,9 @@
-//! The sets of free faces that one end mill could leave: a floor with its walls, or walls alone.
+//! Lists the sets of unclaimed faces that one end mill could leave: a floor with walls, or walls alone.
 
 use glam::DVec3;
 use pathfinding::directed::bfs::bfs_reach;
 
-use super::{Claims, SIX_WAYS, SLACK, squared_up};
+use super::{Claims, EPSILON, SIX_WAYS, snapped_direction};
 use crate::geometry::brep::{Bend, Border, Brep, Face};
 
 #[derive(Clone, Debug)]
@@ -11,7 +11,7 @@ pub struct Cut {
     /// The way the tool points.
     pub direction: DVec3,
     pub floor: Option<usize>,
-    /// With those that other features have claimed.
+    /// They include walls that other features have claimed.
     pub walls: Vec<usize>,
     /// The fillets and chamfers between the floor and the walls.
     pub blends: Vec<usize>,
@@ -26,8 +26,8 @@ impl Cut {
         self.floor.iter().chain(&self.walls).copied()
     }
 
-    /// 0 along z, 1 along another axis, and 2 for a slant.
-    pub fn awkwardness(&self) -> usize {
+    /// How hard its direction is to set up: 0 along z, 1 along another axis, and 2 for a slant.
+    pub fn tilt_rank(&self) -> usize {
         SIX_WAYS
             .iter()
             .position(|&way| way == self.direction)
@@ -38,7 +38,7 @@ impl Cut {
 /// Every cut of the free faces. With `must_reach`, only those that a tool can get at.
 pub fn cuts(claims: &Claims<'_>, must_reach: bool) -> Vec<Cut> {
     let (solid, mut free) = (claims.solid, claims.free());
-    free.retain(|&face| !claims.is_kept[face]);
+    free.retain(|&face| !claims.is_reserved[face]);
     let reaches = |face, direction| !must_reach || claims.is_reachable(face, direction);
     let mut cuts = Vec::new();
     let mut directions = SIX_WAYS.to_vec();
@@ -46,7 +46,7 @@ pub fn cuts(claims: &Claims<'_>, must_reach: bool) -> Vec<Cut> {
         if let Some(direction) = solid[face]
             .surface
             .normal()
-            .map(|normal| squared_up(-normal))
+            .map(|normal| snapped_direction(-normal))
         {
             let is_chamfer =
                 !SIX_WAYS.contains(&direction) && super::edges::chamfer(claims, face).is_some();
@@ -69,7 +69,7 @@ pub fn cuts(claims: &Claims<'_>, must_reach: bool) -> Vec<Cut> {
         });
         for axis in along_corners
             .chain(solid[face].surface.axis().map(|axis| axis.direction))
-            .map(squared_up)
+            .map(snapped_direction)
         {
             if solid[face].is_wall(axis)
                 && directions.iter().all(|known| known.distance(axis) > 1e-3)
@@ -82,7 +82,7 @@ pub fn cuts(claims: &Claims<'_>, must_reach: bool) -> Vec<Cut> {
         let mut walls = free.clone();
         walls.retain(|&face| {
             solid[face].is_wall(direction)
-                && !has_end(solid, face, direction)
+                && !is_blocked_at_an_end(solid, face, direction)
                 && reaches(face, direction)
         });
         cuts.extend(through(claims, &walls, direction));
@@ -91,8 +91,8 @@ pub fn cuts(claims: &Claims<'_>, must_reach: bool) -> Vec<Cut> {
 }
 
 /// Whether a wall stands on something, or has something over it.
-fn has_end(solid: &Brep, face: usize, direction: DVec3) -> bool {
-    let curls_out = |border: &Border| {
+fn is_blocked_at_an_end(solid: &Brep, face: usize, direction: DVec3) -> bool {
+    let is_concave_blend = |border: &Border| {
         solid[border.other]
             .tightest_curve()
             .is_some_and(|(_, is_hollow)| is_hollow)
@@ -103,7 +103,9 @@ fn has_end(solid: &Brep, face: usize, direction: DVec3) -> bool {
         .filter(|border| !solid[border.other].is_wall(direction));
     ends.any(|border| {
         border.bend == Bend::Concave
-            || (border.bend == Bend::Smooth && !border.runs_along(direction) && curls_out(border))
+            || (border.bend == Bend::Smooth
+                && !border.runs_along(direction)
+                && is_concave_blend(border))
     })
 }
 
@@ -115,7 +117,7 @@ fn on_floor(
 ) -> Cut {
     let solid = claims.solid;
     let level = solid[floor].span(direction).0;
-    let rises = |face: usize| solid[face].span(direction).0 < level - SLACK;
+    let rises = |face: usize| solid[face].span(direction).0 < level - EPSILON;
     let rising = |face: usize| {
         solid[face]
             .borders
@@ -137,11 +139,11 @@ fn on_floor(
             border.bend == Bend::Smooth || super::edges::chamfer(claims, border.other).is_some();
         if solid[border.other].is_wall(direction) {
             walls.push(border.other);
-        } else if is_blend && solid[border.other].lean(direction).1 < SLACK {
+        } else if is_blend && solid[border.other].lean(direction).1 < EPSILON {
             blends.push(border.other);
             walls.extend(beyond);
         } else {
-            is_clean &= solid[border.other].lean(direction).1 < SLACK;
+            is_clean &= solid[border.other].lean(direction).1 < EPSILON;
         }
     }
     // A ball in a corner touches the floor in a point only.
@@ -157,7 +159,7 @@ fn on_floor(
                 && solid[face]
                     .tightest_curve()
                     .is_some_and(|(_, is_hollow)| is_hollow)
-                && (solid[face].span(direction).1 - level).abs() < SLACK
+                && (solid[face].span(direction).1 - level).abs() < EPSILON
         })
         .collect();
     blends.extend(balls);
@@ -166,7 +168,7 @@ fn on_floor(
     let is_further_wall = |face: usize| {
         solid[face].is_wall(direction)
             && claims.is_free(face)
-            && solid[face].span(direction).1 < level + SLACK
+            && solid[face].span(direction).1 < level + EPSILON
             && !has_own_floor(solid, face, direction, level)
     };
     for start in walls.clone() {
@@ -208,7 +210,7 @@ fn on_floor(
 
 fn has_own_floor(solid: &Brep, wall: usize, direction: DVec3, level: f64) -> bool {
     let is_higher_floor =
-        |face: &Face| face.is_floor(direction) && face.span(direction).0 < level - SLACK;
+        |face: &Face| face.is_floor(direction) && face.span(direction).0 < level - EPSILON;
     solid[wall]
         .borders
         .iter()
@@ -226,19 +228,19 @@ fn has_round_corners(claims: &Claims<'_>, walls: &[usize], direction: DVec3, lev
                     walls.contains(&border.other)
                         && border
                             .points()
-                            .any(|point| point.dot(direction) < level - SLACK)
+                            .any(|point| point.dot(direction) < level - EPSILON)
                 } else {
                     solid[border.other].is_wall(direction)
                 }
         };
         !solid[wall].borders.iter().any(is_sharp)
             && solid[wall].hollow_radius().is_none_or(|radius| {
-                bottom - top <= claims.thresholds.greatest_corner_depth_ratio * radius + SLACK
+                bottom - top <= claims.thresholds.greatest_corner_depth_ratio * radius + EPSILON
             })
     })
 }
 
-/// Walls that go right round an opening are one cut; others part at their sharp outer corners.
+/// The cuts without a floor. Walls round an opening are one; others are split at sharp outer corners.
 fn through(claims: &Claims<'_>, walls: &[usize], direction: DVec3) -> Vec<Cut> {
     let solid = claims.solid;
     let joined = |face: usize, keeps: fn(Bend) -> bool| -> Vec<_> {

@@ -1,4 +1,4 @@
-//! Chamfers and fillets: narrow faces between two others.
+//! Recognises chamfers and fillets, which are narrow faces between two others.
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::body::TURNING_AXIS;
 use super::cuts::groups;
-use super::{Claims, Found, Key, SLACK, Thresholds};
+use super::{Claims, EPSILON, KeyValue, RecognisedFeature, Thresholds};
 use crate::geometry::brep::{Bend, Border, Face, Surface, sweep};
 use crate::geometry::{extremes, least};
 
@@ -16,7 +16,7 @@ const MITRE_ANGLE: f64 = 60.0;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Strictness {
     Strict,
-    /// Also takes a rounding that is tangent on one side only, and the scraps where edges meet.
+    /// Also takes a rounding that is tangent on one side only, and the patches where edges meet.
     Loose,
 }
 
@@ -32,7 +32,7 @@ impl Edge {
     fn is_like(&self, other: &Self, thresholds: &Thresholds) -> bool {
         self.is_fillet == other.is_fillet
             && self.is_concave == other.is_concave
-            && (self.size - other.size).abs() < thresholds.edge_size_share * self.size + SLACK
+            && (self.size - other.size).abs() < thresholds.edge_size_share * self.size + EPSILON
     }
 }
 
@@ -91,7 +91,7 @@ pub fn claim(claims: &mut Claims<'_>, strictness: Strictness) {
     let mut faces = claims.free();
     faces.retain(|&face| edges[face].is_some());
     for faces in groups(&faces, continuing) {
-        if faces.iter().all(|&face| is_scrap(claims, &edges, face)) {
+        if faces.iter().all(|&face| is_run_out(claims, &edges, face)) {
             continue;
         }
         let largest = faces.iter().copied().max_by_key(|&face| {
@@ -113,19 +113,19 @@ pub fn claim(claims: &mut Claims<'_>, strictness: Strictness) {
                 ("chamfer", "size")
             };
             claims.add(
-                Found::new(class, faces)
-                    .with("between", Key::Between(between))
+                RecognisedFeature::new(class, faces)
+                    .with("between", KeyValue::Between(between))
                     .length(key, size),
             );
         }
     }
     if strictness == Strictness::Loose {
-        join_scraps(claims);
+        join_corner_patches(claims);
     }
 }
 
-/// Whether a shapeless strip is only the run-out of a larger edge beside it.
-fn is_scrap(claims: &Claims<'_>, edges: &[Option<Edge>], index: usize) -> bool {
+/// Whether a spline strip is only the run-out of a larger edge beside it.
+fn is_run_out(claims: &Claims<'_>, edges: &[Option<Edge>], index: usize) -> bool {
     let face = &claims.solid[index];
     let is_larger = |border: &Border| {
         let claimed =
@@ -138,14 +138,14 @@ fn is_scrap(claims: &Claims<'_>, edges: &[Option<Edge>], index: usize) -> bool {
     matches!(face.surface, Surface::Free) && face.borders.iter().any(is_larger)
 }
 
-fn edge_size(feature: &Found) -> Option<f64> {
+fn edge_size(feature: &RecognisedFeature) -> Option<f64> {
     feature.number("radius").or(feature.number("size"))
 }
 
 /// Where fillets or chamfers meet, a CAD system closes the gap with a small patch of any shape.
-fn join_scraps(claims: &mut Claims<'_>) {
-    for scrap in claims.free() {
-        let face = &claims.solid[scrap];
+fn join_corner_patches(claims: &mut Claims<'_>) {
+    for patch in claims.free() {
+        let face = &claims.solid[patch];
         let length = face.borders.iter().map(Border::length).fold(0.0, f64::max);
         let fits = |owner: usize| {
             edge_size(&claims.features[owner])
@@ -155,7 +155,7 @@ fn join_scraps(claims: &mut Claims<'_>) {
             .into_iter()
             .filter_map(|border| claims.owners[border.other]);
         if let Some(owner) = neighbours.into_iter().find(|&owner| fits(owner)) {
-            claims.give(scrap, owner);
+            claims.give(patch, owner);
         }
     }
 }
@@ -186,8 +186,8 @@ fn fillet(claims: &Claims<'_>, index: usize, strictness: Strictness) -> Option<E
         .filter(|border| !is_same_curve(&solid[border.other]))
         .collect();
     let is_small = size < thresholds.fillet_radius_share * claims.bounds.size().length();
-    // Large curves that run into each other are a sculpted surface, with no edge under them.
-    let is_wave = |other: usize| {
+    // Large curves that run into each other are a freeform surface, and not a rounded edge.
+    let is_similar_curve = |other: usize| {
         claims.is_free(other)
             && solid[other].tightest_curve().is_some_and(|(radius, _)| {
                 radius.max(size) < thresholds.freeform_radius_ratio * radius.min(size)
@@ -195,7 +195,7 @@ fn fillet(claims: &Claims<'_>, index: usize, strictness: Strictness) -> Option<E
     };
     let is_fillet = match face.surface {
         _ if size > thresholds.freeform_radius_share * claims.bounds.size().length()
-            && sides.iter().any(|border| is_wave(border.other)) =>
+            && sides.iter().any(|border| is_similar_curve(border.other)) =>
         {
             false
         }
@@ -259,7 +259,7 @@ pub fn chamfer(claims: &Claims<'_>, index: usize) -> Option<Edge> {
             Some((
                 first,
                 second,
-                gap(first, second).filter(|&gap| gap > SLACK / 2.0)?,
+                gap(first, second).filter(|&gap| gap > EPSILON / 2.0)?,
             ))
         })?;
     // Facets understate the width of a cone, whose radii are exact.
@@ -271,7 +271,7 @@ pub fn chamfer(claims: &Claims<'_>, index: usize) -> Option<Edge> {
                 .map(|border| extremes(border.points().map(|point| axis.outward(point).length())));
             radii
                 .iter()
-                .all(|(inner, outer)| outer - inner < SLACK)
+                .all(|(inner, outer)| outer - inner < EPSILON)
                 .then(|| (radii[0].1 - radii[1].1).abs() / half_angle.sin())
         }
         _ => None,
@@ -294,7 +294,7 @@ pub fn chamfer(claims: &Claims<'_>, index: usize) -> Option<Edge> {
                 || face.surface.normal().is_some()
                     && size
                         < thresholds.chamfer_thickness_share * claims.bounds.size().min_element()
-                            - SLACK));
+                            - EPSILON));
     let size = if face.surface.normal().is_some() {
         size
     } else {
@@ -302,7 +302,7 @@ pub fn chamfer(claims: &Claims<'_>, index: usize) -> Option<Edge> {
     };
     is_chamfer.then_some(Edge {
         is_fillet: false,
-        size: size.max(SLACK),
+        size: size.max(EPSILON),
         is_concave: first.bend == Bend::Concave,
         between: [first.other, second.other],
     })

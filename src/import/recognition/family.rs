@@ -1,9 +1,9 @@
-//! Whether a cut is a pocket, a slot, a step or a piece of the part's outline.
+//! Decides whether a cut is a pocket, a slot, a step or a piece of the part's outline.
 
 use glam::DVec3;
 
 use super::cuts::Cut;
-use super::{Claims, SIX_WAYS, SLACK};
+use super::{Claims, EPSILON, SIX_WAYS};
 use crate::geometry::brep::{Bend, Face, Surface};
 use crate::geometry::least;
 use crate::geometry::space::Line;
@@ -20,7 +20,7 @@ pub enum Family {
 pub fn family(claims: &Claims<'_>, cut: &Cut) -> Family {
     let solid = claims.solid;
     let sides = sides_reached(claims, cut);
-    let is_bay = is_convex(claims, cut);
+    let is_convex_area = is_convex(claims, cut);
     let reaches_outside =
         sides.iter().any(|side| side.dot(cut.direction).abs() < 0.9) || opens_outwards(claims, cut);
     // A notch or a V runs between two opposite sides, and opens into one more.
@@ -31,7 +31,7 @@ pub fn family(claims: &Claims<'_>, cut: &Cut) -> Family {
                 .walls
                 .iter()
                 .any(|&wall| solid[wall].surface.is_hollow()));
-    let width = width(claims, cut).filter(|_| is_bay);
+    let width = width(claims, cut).filter(|_| is_convex_area);
     let has_corner = cut.walls.iter().any(|&wall| {
         solid[wall].surface.is_hollow()
             || solid[wall]
@@ -39,9 +39,9 @@ pub fn family(claims: &Claims<'_>, cut: &Cut) -> Family {
                 .iter()
                 .any(|border| border.bend == Bend::Concave && cut.walls.contains(&border.other))
     });
-    if cut.is_enclosed || (!reaches_outside && has_corner && is_bay) {
+    if cut.is_enclosed || (!reaches_outside && has_corner && is_convex_area) {
         Family::Pocket
-    } else if width.is_some() || (is_notch && is_bay) {
+    } else if width.is_some() || (is_notch && is_convex_area) {
         Family::Slot(width)
     } else if cut.floor.is_some() {
         if !reaches_outside && has_corner {
@@ -49,9 +49,9 @@ pub fn family(claims: &Claims<'_>, cut: &Cut) -> Family {
         } else {
             Family::Step
         }
-    } else if is_bay && has_corner && sides.len() <= 3 {
+    } else if is_convex_area && has_corner && sides.len() <= 3 {
         Family::Slot(None)
-    } else if is_bay && has_corner && !cut.is_clean {
+    } else if is_convex_area && has_corner && !cut.is_clean {
         Family::Step
     } else {
         Family::Outline
@@ -68,7 +68,7 @@ fn sides_reached(claims: &Claims<'_>, cut: &Cut) -> Vec<DVec3> {
                 .segments
                 .iter()
                 .flatten()
-                .all(|point| point.dot(side) > claims.body.reach(side) - SLACK)
+                .all(|point| point.dot(side) > claims.body.reach(side) - EPSILON)
         })
     };
     ways.iter().copied().filter(|&side| reaches(side)).collect()
@@ -113,14 +113,14 @@ fn opens_outwards(claims: &Claims<'_>, cut: &Cut) -> bool {
         .flat_map(past_edge)
         .filter(|&face| !cut.walls.contains(&face) && !cut.blends.contains(&face));
     beyond.any(|face| {
-        solid[face].lean(direction).1 > -SLACK
+        solid[face].lean(direction).1 > -EPSILON
             && !solid[face].is_floor(-direction)
             && is_outside(face)
     }) || cut.walls.is_empty()
         || (cut.floor.is_none() && cut.walls.iter().all(|&wall| is_outside(wall)))
 }
 
-/// Whether no wall has any of the cut behind it, as one round an island or a jutting corner does.
+/// Whether the cut is a convex area. It is not if it goes round an island or an outer corner.
 fn is_convex(claims: &Claims<'_>, cut: &Cut) -> bool {
     let solid = claims.solid;
     let is_ahead = |wall: &Face| {
@@ -137,7 +137,7 @@ fn is_convex(claims: &Claims<'_>, cut: &Cut) -> bool {
             cut.walls
                 .iter()
                 .flat_map(|&other| &solid[other].points)
-                .all(|other| (other - point).dot(normal) > -SLACK)
+                .all(|other| (other - point).dot(normal) > -EPSILON)
         })
     };
     cut.walls
@@ -166,5 +166,5 @@ fn width(claims: &Claims<'_>, cut: &Cut) -> Option<f64> {
             }
             _ => None,
         });
-    least(across.filter(|&width| width > SLACK))
+    least(across.filter(|&width| width > EPSILON))
 }

@@ -1,11 +1,11 @@
-//! Holes: a bore with its counterbore, countersink and bottom, and the grooves in it.
+//! Recognises holes: a bore with its counterbore, countersink and bottom, and the grooves in it.
 
 use std::f64::consts::TAU;
 
 use glam::DVec2;
 
 use super::bands::{Band, End, bands};
-use super::{Claims, Found, Key, SLACK};
+use super::{Claims, EPSILON, KeyValue, RecognisedFeature};
 use crate::geometry::brep::{Bend, Brep, Surface};
 use crate::geometry::space::Frame;
 
@@ -59,7 +59,7 @@ pub fn claim(claims: &mut Claims<'_>) {
         {
             let mut recess = hole(claims, bore, None);
             recess.keys.retain(|(name, _)| *name != "bottom");
-            claims.add(Found {
+            claims.add(RecognisedFeature {
                 class: "counterbore",
                 ..recess
             });
@@ -71,7 +71,7 @@ pub fn claim(claims: &mut Claims<'_>) {
                 wide.band.radius * (wide.band.ends[1] - wide.band.ends[0])
             };
             let counterbore = counterbore.reduce(|first, second| {
-                if size(&first) > size(&second) + SLACK {
+                if size(&first) > size(&second) + EPSILON {
                     first
                 } else {
                     second
@@ -111,7 +111,8 @@ fn join_across(groove: &Bore, bores: &mut Vec<Bore>) {
     else {
         return;
     };
-    if first != second && (bores[first].band.radius - bores[second].band.radius).abs() < SLACK / 2.0
+    if first != second
+        && (bores[first].band.radius - bores[second].band.radius).abs() < EPSILON / 2.0
     {
         let Bore {
             band,
@@ -123,7 +124,7 @@ fn join_across(groove: &Bore, bores: &mut Vec<Bore>) {
     }
 }
 
-fn inside_groove(solid: &Brep, groove: &Bore) -> Found {
+fn inside_groove(solid: &Brep, groove: &Bore) -> RecognisedFeature {
     let Bore { band, caps } = groove;
     let flanks = caps.iter().flat_map(|(cap, _)| cap.iter().copied());
     let faces: Vec<_> = flanks
@@ -131,11 +132,11 @@ fn inside_groove(solid: &Brep, groove: &Bore) -> Found {
         .chain(band.faces.iter().copied())
         .collect();
     let [from, to] = band.span(solid, &faces);
-    Found::new("groove", faces)
+    RecognisedFeature::new("groove", faces)
         .placed(band.axis.at(from), band.axis.direction)
         .length("diameter", 2.0 * band.radius)
         .length("width", to - from)
-        .with("inside", Key::Yes)
+        .with("inside", KeyValue::Yes)
 }
 
 fn counterbore<'b>(
@@ -148,7 +149,7 @@ fn counterbore<'b>(
         wide.leads_to(bore, 1 - end)
             && claims.is_free(wide.band.faces[0])
             && wide.band.radius
-                <= claims.thresholds.greatest_counterbore_ratio * bore.band.radius + SLACK
+                <= claims.thresholds.greatest_counterbore_ratio * bore.band.radius + EPSILON
     })
 }
 
@@ -158,7 +159,7 @@ fn is_further_counterbore(claims: &Claims<'_>, bore: &Bore, end: End) -> bool {
     let is_hole = |&face: &usize| {
         claims.class_of(face).is_some()
             && solid[face].surface.radius().is_some_and(|radius| {
-                claims.thresholds.greatest_counterbore_ratio * radius + SLACK >= bore.band.radius
+                claims.thresholds.greatest_counterbore_ratio * radius + EPSILON >= bore.band.radius
             })
     };
     next.iter().any(is_hole)
@@ -179,7 +180,7 @@ fn mouth(solid: &Brep, band: &Band, end: End) -> Option<usize> {
         is_flared
             && bend != Bend::Concave
             && face.is_round(band.axis)
-            && face.radii(band.axis).1 > band.radius + SLACK
+            && face.radii(band.axis).1 > band.radius + EPSILON
             && (band.span(solid, &[index])[end] > band.ends[end]) == (end == 1)
     };
     band.neighbours(solid, end)
@@ -196,7 +197,7 @@ fn countersink(claims: &Claims<'_>, band: &Band, end: End) -> Option<(usize, f64
         return None;
     };
     let radius = solid[face].radii(band.axis).1;
-    (radius + SLACK >= claims.thresholds.least_countersink_ratio * band.radius).then_some((
+    (radius + EPSILON >= claims.thresholds.least_countersink_ratio * band.radius).then_some((
         face,
         2.0 * radius,
         2.0 * half_angle.to_degrees(),
@@ -205,25 +206,27 @@ fn countersink(claims: &Claims<'_>, band: &Band, end: End) -> Option<(usize, f64
 
 fn is_blind_at(solid: &Brep, bore: &Bore, end: End) -> bool {
     let is_floor = |&(face, bend): &(usize, Bend)| {
-        bend == Bend::Concave && solid[face].is_floor(bore.band.way_out(end))
+        bend == Bend::Concave && solid[face].is_floor(bore.band.outward(end))
     };
     bore.is_closed(end) || bore.band.neighbours(solid, end).iter().any(is_floor)
 }
 
+/// The end from which a bore is drilled.
 fn entry(claims: &Claims<'_>, bore: &Bore) -> End {
     let (solid, band) = (claims.solid, &bore.band);
-    let merit = |&end: &End| {
+    let preference = |&end: &End| {
         let is_reachable = band
             .faces
             .iter()
-            .all(|&face| claims.is_reachable(face, -band.way_out(end)));
-        let sink = countersink(claims, band, end).map(|(_, diameter, _)| (diameter / SLACK) as u64);
+            .all(|&face| claims.is_reachable(face, -band.outward(end)));
+        let sink =
+            countersink(claims, band, end).map(|(_, diameter, _)| (diameter / EPSILON) as u64);
         (!is_blind_at(solid, bore, end), is_reachable, sink)
     };
-    [0, 1].into_iter().max_by_key(merit).unwrap_or(1)
+    [0, 1].into_iter().max_by_key(preference).unwrap_or(1)
 }
 
-fn hole(claims: &Claims<'_>, bore: &Bore, counterbore: Option<(End, &Bore)>) -> Found {
+fn hole(claims: &Claims<'_>, bore: &Bore, counterbore: Option<(End, &Bore)>) -> RecognisedFeature {
     let (solid, band) = (claims.solid, &bore.band);
     let end = counterbore.map_or_else(|| entry(claims, bore), |(end, _)| end);
     let outer = counterbore.map_or(band, |(_, wide)| &wide.band);
@@ -235,7 +238,7 @@ fn hole(claims: &Claims<'_>, bore: &Bore, counterbore: Option<(End, &Bore)>) -> 
         let cap = &bore.caps[1 - end].0;
         let has_cone = cap.iter().any(|&face| {
             matches!(solid[face].surface, Surface::Cone { .. })
-                && solid[face].radii(band.axis).1 > bore.band.radius - SLACK
+                && solid[face].radii(band.axis).1 > bore.band.radius - EPSILON
         });
         let flat = cap.iter().copied().find(is_flat).filter(|&face| {
             !has_cone
@@ -248,8 +251,8 @@ fn hole(claims: &Claims<'_>, bore: &Bore, counterbore: Option<(End, &Bore)>) -> 
         )
     };
 
-    let mut hole = Found::new("hole", band.faces.clone())
-        .placed(band.axis.at(top), -band.way_out(end))
+    let mut hole = RecognisedFeature::new("hole", band.faces.clone())
+        .placed(band.axis.at(top), -band.outward(end))
         .length("diameter", 2.0 * band.radius);
     if is_blind_at(solid, bore, 1 - end) {
         let (floor, has_flat_floor) = floor_of(bore);
@@ -261,10 +264,10 @@ fn hole(claims: &Claims<'_>, bore: &Bore, counterbore: Option<(End, &Bore)>) -> 
             .extend(bore.caps[1 - end].0.iter().copied().filter(is_bottom));
         hole = hole.length("depth", (top - floor).abs());
         if has_flat_floor {
-            hole = hole.with("bottom", Key::Word("flat"));
+            hole = hole.with("bottom", KeyValue::Word("flat"));
         }
     } else {
-        hole = hole.with("depth", Key::Word("through"));
+        hole = hole.with("depth", KeyValue::Word("through"));
     }
     let mut sink = countersink(claims, band, end);
     if let Some((_, wide)) = counterbore {
@@ -283,7 +286,7 @@ fn hole(claims: &Claims<'_>, bore: &Bore, counterbore: Option<(End, &Bore)>) -> 
         hole.faces.push(face);
         hole = hole.length("countersink_diameter", diameter).with(
             "countersink_angle",
-            Key::Angle((angle * 100.0).round() / 100.0),
+            KeyValue::Angle((angle * 100.0).round() / 100.0),
         );
     }
     hole

@@ -1,7 +1,8 @@
-//! From the faces of a solid to design features, by geometry alone.
+//! Feature recognition: finds design features among the faces of a solid, by geometry alone.
 //!
 //! The solid is first turned into its own axes. Then each stage claims the faces that it can
-//! explain, the most definite shapes first, so that every face ends in exactly one feature.
+//! explain, the most definite shapes first, so that every face ends in exactly one feature. The
+//! stages are rules on the face adjacency graph, whose borders are convex, concave or smooth.
 //!
 //! | Stage | Claims |
 //! | --- | --- |
@@ -18,7 +19,7 @@ mod bands;
 mod body;
 mod bosses;
 mod cavities;
-mod clearing;
+mod cleared_area;
 mod cuts;
 mod edges;
 mod family;
@@ -42,27 +43,28 @@ use body::Body;
 
 /// Lengths that differ by less than this, in mm, are meant to be equal. Thresholds are offset by
 /// it, so that rounding never decides a case that was drawn exactly on one.
-const SLACK: f64 = 0.01;
+const EPSILON: f64 = 0.01;
 
 pub struct Recognised {
-    /// From the part's own coordinates, which everything else here is in, to the file's.
+    /// Maps the part's own coordinates to the file's. The solid and the features use the part's own.
     pub axes: DAffine3,
     pub solid: Brep,
     /// The body comes first.
-    pub features: Vec<Found>,
+    pub features: Vec<RecognisedFeature>,
 }
 
 /// A design feature, as a part file would describe it.
 #[derive(Clone, Debug)]
-pub struct Found {
+pub struct RecognisedFeature {
     pub class: &'static str,
-    pub keys: Vec<(&'static str, Key)>,
+    pub keys: Vec<(&'static str, KeyValue)>,
     /// Indices into the solid's faces.
     pub faces: Vec<usize>,
 }
 
+/// The value of one key of a feature, before it is written in the file's units and axes.
 #[derive(Clone, Debug)]
-pub enum Key {
+pub enum KeyValue {
     Length(f64),
     Angle(f64),
     Point(DVec3),
@@ -71,13 +73,13 @@ pub enum Key {
     Size(DVec3),
     Word(&'static str),
     Yes,
-    /// Each point with the bulge of the side that starts there, as z.
+    /// The corners of an outline. Each z is the bulge of the side that starts at that corner.
     Profile(Vec<DVec3>),
     /// Indices into the solid's faces.
     Between([usize; 2]),
 }
 
-impl Found {
+impl RecognisedFeature {
     fn new(class: &'static str, faces: Vec<usize>) -> Self {
         Self {
             class,
@@ -86,30 +88,32 @@ impl Found {
         }
     }
 
-    fn with(mut self, name: &'static str, key: Key) -> Self {
+    fn with(mut self, name: &'static str, key: KeyValue) -> Self {
         self.keys.push((name, key));
         self
     }
 
     fn length(self, name: &'static str, length: f64) -> Self {
-        self.with(name, Key::Length(snapped(length)))
+        self.with(name, KeyValue::Length(snapped(length)))
     }
 
     fn placed(self, at: DVec3, axis: DVec3) -> Self {
-        self.with("at", Key::Point(at.map(snapped)))
-            .with("axis", Key::Direction(squared_up(axis)))
+        self.with("at", KeyValue::Point(at.map(snapped)))
+            .with("axis", KeyValue::Direction(snapped_direction(axis)))
     }
 
     pub fn number(&self, name: &str) -> Option<f64> {
         self.keys.iter().find_map(|(own, key)| match key {
-            Key::Length(number) | Key::Angle(number) if *own == name => Some(*number),
+            KeyValue::Length(number) | KeyValue::Angle(number) if *own == name => Some(*number),
             _ => None,
         })
     }
 
     pub fn vector(&self, name: &str) -> Option<DVec3> {
         self.keys.iter().find_map(|(own, key)| match key {
-            Key::Point(vector) | Key::Direction(vector) | Key::Size(vector) if *own == name => {
+            KeyValue::Point(vector) | KeyValue::Direction(vector) | KeyValue::Size(vector)
+                if *own == name =>
+            {
                 Some(*vector)
             }
             _ => None,
@@ -126,7 +130,7 @@ pub struct Exclusions {
 
 impl Exclusions {
     /// Leaves the faces of this feature to the other classes.
-    pub fn exclude_class(&mut self, feature: &Found) {
+    pub fn exclude_class(&mut self, feature: &RecognisedFeature) {
         (self.by_class).extend(feature.faces.iter().map(|&face| (face, feature.class)));
     }
 
@@ -150,7 +154,7 @@ pub fn recognise(in_file: &Brep, thresholds: &Thresholds, exclusions: &Exclusion
     rings::turned(&mut claims);
     bosses::claim(&mut claims);
     body::claim(&mut claims);
-    rings::keep_profiles(&mut claims);
+    rings::reserve_profiles(&mut claims);
     cavities::claim(&mut claims);
     edges::claim(&mut claims, edges::Strictness::Loose);
     remainder::claim(&mut claims);
@@ -170,10 +174,10 @@ struct Claims<'a> {
     exclusions: &'a Exclusions,
     /// The envelope of the whole solid, which bosses can make larger than the body.
     bounds: Bounds,
-    features: Vec<Found>,
+    features: Vec<RecognisedFeature>,
     owners: Vec<Option<usize>>,
     /// Faces that no cavity may take: the blends at the foot of its walls, and turned profiles.
-    is_kept: Vec<bool>,
+    is_reserved: Vec<bool>,
     reachable: RefCell<FxHashMap<(usize, [i64; 3]), bool>>,
 }
 
@@ -191,7 +195,7 @@ impl<'a> Claims<'a> {
             bounds: body.bounds,
             body,
             features: Vec::new(),
-            is_kept: vec![false; solid.faces.len()],
+            is_reserved: vec![false; solid.faces.len()],
             owners: vec![None; solid.faces.len()],
             reachable: RefCell::default(),
         }
@@ -212,7 +216,7 @@ impl<'a> Claims<'a> {
     }
 
     /// Adds a feature, unless its class is excluded. Faces that are claimed already stay as they are.
-    fn add(&mut self, mut feature: Found) {
+    fn add(&mut self, mut feature: RecognisedFeature) {
         let faces = std::mem::take(&mut feature.faces);
         if (faces.iter()).any(|&face| !self.exclusions.allow(face, feature.class)) {
             return;
@@ -239,7 +243,7 @@ impl<'a> Claims<'a> {
             .or_insert_with(|| self.solid.is_reachable(face, direction))
     }
 
-    /// The six ways, then those of the slanted features.
+    /// The tool directions to try: those along the axes, then the axes of slanted features.
     fn directions(&self) -> Vec<DVec3> {
         let mut directions = SIX_WAYS.to_vec();
         for axis in self
@@ -254,8 +258,8 @@ impl<'a> Claims<'a> {
         directions
     }
 
-    /// The body, then each class by size and place, so that the order of a file's faces has no say.
-    fn in_order(self) -> Vec<Found> {
+    /// Sorts the features by class, size and place, so that the order of a file's faces has no effect.
+    fn in_order(self) -> Vec<RecognisedFeature> {
         const CLASSES: [&str; 15] = [
             "box",
             "cylinder",
@@ -300,7 +304,7 @@ impl<'a> Claims<'a> {
     }
 }
 
-/// Takes off the dust that a CAD system and a change of axes leave on a round figure.
+/// Rounds a length to the metric or inch figure that it differs from only by numerical noise.
 fn snapped(length: f64) -> f64 {
     let grids = [
         (0.01, 2e-4),
@@ -314,8 +318,8 @@ fn snapped(length: f64) -> f64 {
     (grids.into_iter().find_map(on_grid).unwrap_or(length) * 1e7).round() / 1e7 + 0.0
 }
 
-/// A direction that is all but along an axis or in a plane of two, exactly so.
-fn squared_up(direction: DVec3) -> DVec3 {
+/// Rounds a direction, so that one which is nearly along an axis or a plane of two is exactly so.
+fn snapped_direction(direction: DVec3) -> DVec3 {
     direction
         .map(|share| {
             if share.abs() < 1e-4 {

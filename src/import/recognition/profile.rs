@@ -1,8 +1,8 @@
-//! From a loop of facet corners to the lines and arcs that a designer drew.
+//! Turns a loop of facet corners back into the lines and arcs that a designer drew.
 
 use glam::{DVec2, DVec3};
 
-use super::{SLACK, snapped};
+use super::{EPSILON, snapped};
 use crate::geometry::brep::{Brep, Surface};
 use crate::geometry::plane::{Segment, nearest_on};
 use crate::geometry::polygon::Polygon;
@@ -14,7 +14,7 @@ use crate::geometry::{NUDGE, round_trip};
 pub struct Side {
     pub ends: Segment,
     pub circle: Option<(DVec2, f64)>,
-    /// Round the centre in radians, anticlockwise.
+    /// The angle that an arc spans, in radians and anticlockwise.
     pub turn: f64,
 }
 
@@ -29,7 +29,7 @@ impl Side {
     }
 }
 
-/// Sides that lie on a round face along the frame's axis become arcs, and runs in line become one.
+/// Sides that lie on a round face become arcs, and sides that continue each other become one.
 pub fn sides(points: &[DVec2], solid: &Brep, frame: &Frame) -> Vec<Side> {
     let circles: Vec<_> = solid
         .faces
@@ -60,7 +60,7 @@ pub fn sides(points: &[DVec2], solid: &Brep, frame: &Frame) -> Vec<Side> {
         // The short end of a tangent line is also near the circle, but one of its ends is outside.
         let is_chord = |circle: &(DVec2, f64)| {
             miss(circle) < slack
-                && from.distance(circle.0).max(to.distance(circle.0)) < circle.1 + SLACK / 5.0
+                && from.distance(circle.0).max(to.distance(circle.0)) < circle.1 + EPSILON / 5.0
         };
         let circle = circles
             .iter()
@@ -74,18 +74,18 @@ pub fn sides(points: &[DVec2], solid: &Brep, frame: &Frame) -> Vec<Side> {
         }
     };
     let mut points = points.to_vec();
-    points.dedup_by(|next, kept| next.distance(*kept) < SLACK / 5.0);
+    points.dedup_by(|next, kept| next.distance(*kept) < EPSILON / 5.0);
     let mut sides: Vec<_> = round_trip(&points)
         .map(side)
-        .filter(|side| side.run().length() >= SLACK / 5.0)
+        .filter(|side| side.run().length() >= EPSILON / 5.0)
         .collect();
     let continues = |first: &Side, second: &Side| match (first.circle, second.circle) {
         (Some(a), Some(b)) => {
-            a.0.distance(b.0) + (a.1 - b.1).abs() < SLACK && first.turn * second.turn > 0.0
+            a.0.distance(b.0) + (a.1 - b.1).abs() < EPSILON && first.turn * second.turn > 0.0
         }
         (None, None) => {
             nearest_on((first.ends.0, second.ends.1), first.ends.1).distance(first.ends.1)
-                < SLACK / 5.0
+                < EPSILON / 5.0
         }
         _ => false,
     };
@@ -97,7 +97,7 @@ pub fn sides(points: &[DVec2], solid: &Brep, frame: &Frame) -> Vec<Side> {
             .ends
             .0
             .to_array()
-            .map(|length| (length / SLACK + NUDGE).round() as i64)
+            .map(|length| (length / EPSILON + NUDGE).round() as i64)
     };
     let start = starts.min_by_key(lowest).unwrap_or_default();
     sides.rotate_left(start);
@@ -127,7 +127,7 @@ pub fn written(sides: &[Side], origin: DVec2) -> Vec<DVec3> {
         .collect()
 }
 
-/// Whether they enclose one area. The two sides of a sliver may cross once they are arcs.
+/// Whether the sides enclose one area. The two sides of a sliver may cross once they are arcs.
 pub fn is_simple(sides: &[Side]) -> bool {
     sides.len() > 1 && Polygon::rounded(&written(sides, DVec2::ZERO), 0.0).is_ok()
 }
@@ -168,13 +168,13 @@ pub fn rectangle(sides: &[Side]) -> Option<Rectangle> {
         |(min, max), &core| (min.min(core), max.max(core)),
     );
     let is_at_corner =
-        |core: &DVec2| (core - min).abs().min((core - max).abs()).max_element() < SLACK;
-    let is_square = |side: &&Side| local(side.run()).abs().min_element() < SLACK;
+        |core: &DVec2| (core - min).abs().min((core - max).abs()).max_element() < EPSILON;
+    let is_square = |side: &&Side| local(side.run()).abs().min_element() < EPSILON;
     let is_corner = |arc: &&Side| {
         arc.turn > 0.0
             && arc
                 .circle
-                .is_some_and(|(_, radius)| (radius - corner_radius).abs() < SLACK)
+                .is_some_and(|(_, radius)| (radius - corner_radius).abs() < EPSILON)
     };
     let turn: f64 = arcs.iter().map(|arc| arc.turn).sum();
     let is_closed = if arcs.is_empty() {

@@ -1,10 +1,10 @@
-//! Whatever no other class explains, in sets that one tool direction serves.
+//! Groups the faces that no other class explains into `freeform` features, one for each tool direction.
 
 use glam::DVec3;
 
 use super::body::TURNING_AXIS;
 use super::cuts::groups;
-use super::{Claims, Found, squared_up};
+use super::{Claims, RecognisedFeature, snapped_direction};
 use crate::geometry::space::{Bounds, Frame};
 
 pub fn claim(claims: &mut Claims<'_>) {
@@ -17,7 +17,7 @@ pub fn claim(claims: &mut Claims<'_>) {
             .free()
             .into_iter()
             .filter_map(|face| solid[face].area_vectors().sum::<DVec3>().try_normalize())
-            .map(|normal| squared_up(-normal)),
+            .map(|normal| snapped_direction(-normal)),
     );
     let ways: Vec<_> = (0..solid.faces.len())
         .map(|face| {
@@ -73,6 +73,6 @@ pub fn claim(claims: &mut Claims<'_>) {
         };
         let coarse = |length: f64| (length * 100.0).round() / 100.0;
         let at = frame.point(centre.map(coarse), coarse(bounds.min.z));
-        claims.add(Found::new("freeform", faces).placed(at, direction));
+        claims.add(RecognisedFeature::new("freeform", faces).placed(at, direction));
     }
 }

@@ -1,10 +1,10 @@
-//! Grooves in a face, and the steps and grooves of a turned part.
+//! Recognises grooves in a face, and the steps and grooves of a turned part.
 
 use glam::DVec3;
 
 use super::bands::{Band, End, bands};
 use super::body::TURNING_AXIS;
-use super::{Claims, Found, SLACK};
+use super::{Claims, EPSILON, RecognisedFeature};
 use crate::geometry::brep::{Bend, Border, Brep, Face, Surface};
 use crate::geometry::{extremes, round_trip};
 
@@ -17,7 +17,7 @@ pub fn face_grooves(claims: &mut Claims<'_>) {
                 .cap(solid, end)
                 .0
                 .into_iter()
-                .filter(|&face| solid[face].is_floor(outer.way_out(end)))
+                .filter(|&face| solid[face].is_floor(outer.outward(end)))
                 .collect();
             let borders = || floors.iter().flat_map(|&floor| &solid[floor].borders);
             let walls = || {
@@ -33,11 +33,11 @@ pub fn face_grooves(claims: &mut Claims<'_>) {
                 && walls().all(|wall| solid[wall].is_round(outer.axis));
             let depth = outer.ends[1] - outer.ends[0];
             is_ring.then(|| {
-                Found::new(
+                RecognisedFeature::new(
                     "face_groove",
                     [outer.faces.as_slice(), &core.faces, &floors].concat(),
                 )
-                .placed(outer.axis.at(outer.ends[1 - end]), outer.way_out(end))
+                .placed(outer.axis.at(outer.ends[1 - end]), outer.outward(end))
                 .length("diameter", 2.0 * outer.radius)
                 .length("width", outer.radius - core.radius)
                 .length("depth", depth)
@@ -61,7 +61,7 @@ pub fn turned(claims: &mut Claims<'_>) {
     }
     outside.retain(|band| {
         solid[band.faces[0]].is_round(TURNING_AXIS)
-            && band.radius < body_radius - SLACK
+            && band.radius < body_radius - EPSILON
             && is_outermost(solid, band, band.ends)
     });
     let is_open =
@@ -78,7 +78,9 @@ pub fn turned(claims: &mut Claims<'_>) {
         let mut whole = band.clone();
         whole.faces = outside
             .iter()
-            .filter(|other| (other.radius - band.radius).abs() < SLACK / 2.0 && is_open(other, end))
+            .filter(|other| {
+                (other.radius - band.radius).abs() < EPSILON / 2.0 && is_open(other, end)
+            })
             .flat_map(|other| other.faces.clone())
             .collect();
         whole.ends = whole.span(solid, &whole.faces);
@@ -86,17 +88,17 @@ pub fn turned(claims: &mut Claims<'_>) {
         let stop = shoulders
             .first()
             .map_or(whole.ends[1 - end], |&face| solid[face].points[0].z);
-        let step = Found::new("turned_step", [whole.faces, shoulders].concat());
+        let step = RecognisedFeature::new("turned_step", [whole.faces, shoulders].concat());
         claims.add(
-            step.placed(DVec3::Z * body_ends[end], -band.way_out(end))
+            step.placed(DVec3::Z * body_ends[end], -band.outward(end))
                 .length("diameter", 2.0 * band.radius)
                 .length("length", (stop - body_ends[end]).abs()),
         );
     }
 }
 
-/// Keeps a flat ring between turned curves for the lathe, which cuts it as part of that profile.
-pub fn keep_profiles(claims: &mut Claims<'_>) {
+/// Reserves a flat ring between turned curves for the lathe, which cuts it as part of that profile.
+pub fn reserve_profiles(claims: &mut Claims<'_>) {
     let solid = claims.solid;
     for face in claims
         .free()
@@ -112,15 +114,15 @@ pub fn keep_profiles(claims: &mut Claims<'_>) {
         let mut rim = solid[face].borders.iter().filter(|border| {
             border
                 .points()
-                .any(|point| point.truncate().length() > outer - SLACK)
+                .any(|point| point.truncate().length() > outer - EPSILON)
         });
-        claims.is_kept[face] |= solid[face].surface.normal().is_some()
+        claims.is_reserved[face] |= solid[face].surface.normal().is_some()
             && solid[face].is_round(TURNING_AXIS)
             && rim.all(|border| is_curve(&border));
     }
 }
 
-fn groove(solid: &Brep, band: &Band) -> Found {
+fn groove(solid: &Brep, band: &Band) -> RecognisedFeature {
     let flanks = [0, 1].map(|end| shoulders(solid, band, end));
     let [from, to] = [0, 1].map(|end| {
         flanks[end]
@@ -128,7 +130,7 @@ fn groove(solid: &Brep, band: &Band) -> Found {
             .map_or(band.ends[end], |&face| solid[face].points[0].z)
     });
     let faces = [band.faces.as_slice(), &flanks[0], &flanks[1]].concat();
-    Found::new("groove", faces)
+    RecognisedFeature::new("groove", faces)
         .placed(DVec3::Z * from, DVec3::Z)
         .length("diameter", 2.0 * band.radius)
         .length("width", to - from)
@@ -136,27 +138,29 @@ fn groove(solid: &Brep, band: &Band) -> Found {
 
 /// The flat faces that stop a diameter at one end, beyond any fillet or undercut.
 fn shoulders(solid: &Brep, band: &Band, end: End) -> Vec<usize> {
-    let way = band.way_out(end);
+    let way = band.outward(end);
     let distance = |face: &Face| (face.points[0].z - band.ends[end]) * way.z;
     let stops = |face: &Face| {
         let (inner, outer) = face.radii(TURNING_AXIS);
-        let is_adjoining = distance(face) < inner - band.radius + SLACK
+        let is_adjoining = distance(face) < inner - band.radius + EPSILON
             || is_outermost(solid, band, [band.ends[end], face.points[0].z]);
-        outer > band.radius + SLACK && distance(face) > -SLACK && is_adjoining
+        outer > band.radius + EPSILON && distance(face) > -EPSILON && is_adjoining
     };
     let mut found: Vec<_> = (0..solid.faces.len())
         .filter(|&face| solid[face].is_floor(way) && stops(&solid[face]))
         .collect();
     // Only the nearest level counts, and of that only what the diameter itself runs into.
     let nearest = extremes(found.iter().map(|&face| distance(&solid[face]))).0;
-    found.retain(|&face| distance(&solid[face]) < nearest + SLACK && nearest < band.radius - SLACK);
+    found.retain(|&face| {
+        distance(&solid[face]) < nearest + EPSILON && nearest < band.radius - EPSILON
+    });
     found
 }
 
 /// Whether nothing reaches beyond a band's diameter between two heights.
 fn is_outermost(solid: &Brep, band: &Band, heights: [f64; 2]) -> bool {
     let (low, high) = extremes(heights);
-    let (low, high) = (low + SLACK, high - SLACK);
+    let (low, high) = (low + EPSILON, high - EPSILON);
     let sides = solid
         .find(|bounds| bounds.max.z > low && bounds.min.z < high)
         .flat_map(|(_, corners)| round_trip(&corners).collect::<Vec<_>>());
@@ -170,5 +174,5 @@ fn is_outermost(solid: &Brep, band: &Band, heights: [f64; 2]) -> bool {
                 a
             }
         });
-    low >= high || within.all(|point| point.truncate().length() < band.radius + SLACK)
+    low >= high || within.all(|point| point.truncate().length() < band.radius + EPSILON)
 }

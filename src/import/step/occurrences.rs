@@ -1,4 +1,4 @@
-//! The product structure unfolded into distinct solids and the places where they occur.
+//! Unfolds the product structure into distinct solids and the places where they occur.
 
 use glam::DAffine3;
 use rustc_hash::{FxHashMap, FxHashSet};

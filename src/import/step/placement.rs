@@ -1,4 +1,4 @@
-//! Points, frames and the rigid motions that place components.
+//! Reads points, frames and the rigid motions that place components.
 
 use glam::{DAffine3, DVec3};
 

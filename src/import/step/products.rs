@@ -1,4 +1,4 @@
-//! What each product is made of: its own solids, and other products in their places.
+//! Reads what each product is made of: its own solids, and other products in their places.
 
 use glam::DAffine3;
 use rustc_hash::FxHashSet;

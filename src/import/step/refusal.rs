@@ -1,4 +1,4 @@
-//! Why a file cannot be read.
+//! The reason why a STEP file, or one solid in it, cannot be read.
 
 use std::path::Path;
 

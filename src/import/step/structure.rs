@@ -1,4 +1,4 @@
-//! The graph of products, checked and counted before it is unfolded.
+//! Checks and counts the graph of products before it is unfolded into occurrences.
 //!
 //! Twenty levels that each use the next twice make a million occurrences. Counting on the graph
 //! finds that out in twenty steps.
@@ -13,16 +13,16 @@ use super::refusal::Refusal;
 
 const MAX_LEVELS: usize = 64;
 
-/// Something directly within a product.
+/// A solid or a component that is directly within a product.
 pub enum Member<'a> {
-    /// With the representation context that gives its units.
+    /// A solid, with the representation context that gives its units.
     Solid(Entity<'a>, Option<Entity<'a>>),
     Component(Entity<'a>, DAffine3),
 }
 
 struct Node<'a> {
     contents: Contents<'a>,
-    /// Occurrences of solids, at all levels.
+    /// How many occurrences of solids it has, at all levels.
     count: usize,
     levels: usize,
 }
@@ -39,7 +39,7 @@ impl<'a> Structure<'a> {
         Ok(structure)
     }
 
-    /// Returns the number of levels from `node` down. `above` leads to it.
+    /// Returns the number of levels from `node` down. `above` is the path from the root to it.
     fn visit(&mut self, node: Entity<'a>, above: &mut Vec<u64>) -> Result<usize, Refusal> {
         if above.contains(&node.id()) {
             return Err(Refusal::damaged(format!(

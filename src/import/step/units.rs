@@ -1,4 +1,4 @@
-//! Lengths and angles in the units that the file gives each of them.
+//! Converts lengths and angles from the units that the file gives each of them.
 
 use super::entity::Entity;
 
@@ -41,7 +41,7 @@ pub fn length_unit(context: Entity) -> Option<f64> {
     size_of_unit(unit, MAX_CONVERSIONS)
 }
 
-/// What turns the coordinates of a representation into mm.
+/// The factor that turns the coordinates of a representation into mm.
 pub fn scale_of(representation: Entity) -> f64 {
     (representation.link("context_of_items"))
         .and_then(length_unit)

@@ -1,11 +1,11 @@
-//! Recognised features as TOML tables, in the file's coordinates and the part's units.
+//! Writes recognised features as TOML tables, in the file's coordinates and the part's units.
 
 use glam::DVec3;
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use crate::geometry::brep::Face;
-use crate::import::recognition::{Found, Key, Recognised};
+use crate::import::recognition::{KeyValue, Recognised, RecognisedFeature};
 use crate::model::{Axes, Units, direction_name};
 use crate::quantity::trimmed;
 
@@ -42,7 +42,7 @@ impl Entry {
     }
 }
 
-/// A part's entries, of which the first are its recognised features in their order.
+/// A part's entries: its recognised features in their order, then any threads added to them.
 pub struct Entries<'a> {
     pub found: &'a Recognised,
     pub axes: Axes,
@@ -123,7 +123,7 @@ impl<'a> Entries<'a> {
             })
     }
 
-    /// Such as `body.+z`, `pocket_1.floor` or `hole_2`.
+    /// The name of a face in a part file, such as `body.+z`, `pocket_1.floor` or `hole_2`.
     pub fn face_name(&self, (owner, face): (usize, usize)) -> String {
         let (feature, name) = (&self.found.features[owner], &self.list[owner].name);
         let axis = feature.vector("axis").unwrap_or_default();
@@ -178,20 +178,20 @@ impl<'a> Entries<'a> {
         )
     }
 
-    fn value(&self, key: &Key, feature: &Found) -> String {
+    fn value(&self, key: &KeyValue, feature: &RecognisedFeature) -> String {
         match key {
-            Key::Length(length) => self.length(*length),
-            Key::Angle(angle) => trimmed(*angle, 2),
-            Key::Point(at) => self.point(
+            KeyValue::Length(length) => self.length(*length),
+            KeyValue::Angle(angle) => trimmed(*angle, 2),
+            KeyValue::Point(at) => self.point(
                 at + feature
                     .vector("size")
                     .map_or(DVec3::ZERO, |size| self.axes.least_corner(size)),
             ),
-            Key::Direction(direction) => self.direction(*direction),
-            Key::Size(size) => self.lengths(&self.axes.size_in_file(*size).to_array()),
-            Key::Word(word) => quoted(word),
-            Key::Yes => "true".to_owned(),
-            Key::Profile(points) => rows(
+            KeyValue::Direction(direction) => self.direction(*direction),
+            KeyValue::Size(size) => self.lengths(&self.axes.size_in_file(*size).to_array()),
+            KeyValue::Word(word) => quoted(word),
+            KeyValue::Yes => "true".to_owned(),
+            KeyValue::Profile(points) => rows(
                 &points
                     .iter()
                     .map(|point| {
@@ -199,7 +199,7 @@ impl<'a> Entries<'a> {
                     })
                     .collect::<Vec<_>>(),
             ),
-            Key::Between(faces) => rows(
+            KeyValue::Between(faces) => rows(
                 &faces.map(|face| quoted(&self.face_name(self.places[&self.face(face).ids[0]]))),
             ),
         }

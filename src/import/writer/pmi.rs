@@ -1,4 +1,4 @@
-//! Giving a model's datums, tolerances, finishes and threads to the features that have their faces.
+//! Gives a STEP file's datums, tolerances, finishes and threads to the features that have their faces.
 
 use indexmap::{IndexMap, IndexSet};
 
@@ -9,7 +9,7 @@ use crate::quantity::trimmed;
 use crate::source::{Node, Source};
 use crate::tables::{Phase, Reader, Tables};
 
-/// What stands at the top of a part file.
+/// What the annotations add to the top of a part file.
 pub struct Attached {
     /// Each letter with its faces, as TOML.
     pub datums: IndexMap<String, String>,
@@ -63,7 +63,7 @@ pub fn attach(entries: &mut Entries<'_>, annotations: &Annotations, tables: &Tab
             ),
         );
     }
-    // What holds for the whole part gives way to what holds for a face.
+    // A finish for the whole part applies only where a face has none of its own.
     let (general, local): (Vec<_>, Vec<_>) = annotations
         .finishes
         .iter()
@@ -79,7 +79,7 @@ pub fn attach(entries: &mut Entries<'_>, annotations: &Annotations, tables: &Tab
     Attached { datums, unread }
 }
 
-/// Why the tables would refuse an inline table of a class, so that it cannot spoil the whole file.
+/// Checks an inline table against its class, so that one bad annotation is reported alone.
 pub fn check(
     class: &str,
     table: &str,

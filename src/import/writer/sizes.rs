@@ -1,4 +1,4 @@
-//! A model's dimensions: limits for a feature's own sizes, or further dimensions to be checked.
+//! Attaches a STEP file's dimensions, as limits on a feature's own sizes or as further checks.
 
 use glam::DVec3;
 
@@ -10,8 +10,9 @@ use crate::quantity::trimmed;
 use crate::tables::Tables;
 
 /// How far a modelled size may lie outside a dimension's limits and still be the one meant, in mm.
-const STRAY: f64 = 0.1;
+const SIZE_MISMATCH: f64 = 0.1;
 
+/// The index of a feature, and that of one of its faces.
 type Place = (usize, usize);
 
 pub fn attach(
@@ -50,7 +51,7 @@ pub fn attach(
         entries.places(&dimension.faces),
         entries.places(&dimension.to),
     );
-    // A size holds for each feature of a pattern. A distance is the worked feature's.
+    // A size holds for each feature of a pattern. A distance from the body goes to the other feature.
     let (own, other) = if !far.is_empty() && near.iter().all(|&(owner, _)| owner == 0) {
         (&far, &near)
     } else {
@@ -150,9 +151,9 @@ fn set_own_size(
     let (lower, upper) = dimension.limits.unwrap_or((nominal, nominal));
     let miss = |modelled: f64| {
         Some((modelled - nominal).abs()).filter(|_| {
-            modelled > lower.min(nominal) - STRAY
-                && modelled < upper.max(nominal) + STRAY
-                && (modelled - nominal).abs() < 2.5 * STRAY
+            modelled > lower.min(nominal) - SIZE_MISMATCH
+                && modelled < upper.max(nominal) + SIZE_MISMATCH
+                && (modelled - nominal).abs() < 2.5 * SIZE_MISMATCH
         })
     };
     let faces = || places.iter().map(|&(_, face)| entries.face(face));
@@ -160,7 +161,7 @@ fn set_own_size(
     let axis = feature.vector("axis").unwrap_or(DVec3::Z);
     let is_own = places.iter().all(|&(other, _)| other == owner) || dimension.to.is_empty();
     let names: &[&'static str] = match dimension.measure {
-        // A size that may be zero is no feature's own.
+        // A feature's own sizes are never allowed to be zero.
         _ if lower <= 0.0 => &[],
         Measure::Diameter if feature.class == "slot" => &["width"],
         Measure::Diameter => &["diameter", "counterbore_diameter", "countersink_diameter"],

@@ -1,4 +1,4 @@
-//! Finding the face on which a datum target or a piece of construction geometry lies.
+//! Finds the face on which a datum target or a piece of construction geometry lies.
 
 use glam::{DAffine3, DVec3};
 use haecceity::geom::Surface;
@@ -9,7 +9,7 @@ use crate::import::step::placement::{frame, point};
 
 /// How far from a face, in mm, a point still lies on it.
 const GAP: f64 = 0.02;
-/// From a set by a composite curve and its segment to a trimmed curve, or from a face to a vertex.
+/// The most references that are followed to reach points. From a face to a vertex takes that many.
 const MAX_NESTING: usize = 6;
 const MAX_POINTS: usize = 64;
 /// The least ratio of a thread's minor diameter to its major.

@@ -1,4 +1,4 @@
-//! Datums, and the features and targets that establish them.
+//! Reads datums, and the features and targets that establish them.
 
 use super::sites::Site;
 use super::{NO_FACE, Outcome, Reader};

@@ -1,4 +1,4 @@
-//! Sizes, distances and angles, with their limits and fits.
+//! Reads sizes, distances and angles, with their limits and fits.
 
 use super::{NO_FACE, Outcome, Reader, named, threads};
 use crate::import::step::entity::Entity;
@@ -26,7 +26,7 @@ pub fn read(reader: &mut Reader, entity: Entity) -> Outcome {
         .filter_map(|link| link.link("representation"))
         .flat_map(|representation| representation.links("items"))
         .collect();
-    let mut dimension = demand(entity, &items)?;
+    let mut dimension = without_faces(entity, &items)?;
     if dimension.measure == Measure::Diameter {
         threads::read_callout(reader, entity, &site)?;
         if site.is_thread {
@@ -52,7 +52,7 @@ pub fn read(reader: &mut Reader, entity: Entity) -> Outcome {
 }
 
 /// All of a dimension but its faces. `items` are those of its representation.
-fn demand(entity: Entity, items: &[Entity]) -> Outcome<Dimension> {
+fn without_faces(entity: Entity, items: &[Entity]) -> Outcome<Dimension> {
     let value = |name| named(items, name).map(value_of).transpose();
     // Some writers leave the nominal value unnamed.
     let stated = named(items, "nominal value").or_else(|| {

@@ -1,4 +1,4 @@
-//! Semantic annotations, read as the CAx-IF recommended practices for AP242 lay them out.
+//! Reads semantic annotations (PMI), as the CAx-IF recommended practices for AP242 lay them out.
 //!
 //! Each annotation is read alone, so a bad one costs only a sentence in `unread`. `haecceity` has
 //! a reader too, but it needs a second build of the geometry and drops what does not conform.
@@ -22,7 +22,7 @@ use sites::{Site, Solids};
 #[derive(Default)]
 pub struct Annotated {
     pub annotations: Annotations,
-    /// Lengths in inches, less those in other units.
+    /// How many more of its lengths are in inches than in other units.
     inch_lead: isize,
 }
 
@@ -36,7 +36,7 @@ impl Annotated {
     }
 }
 
-/// How a sentence about an annotation that cannot be read goes on, such as `has no value`.
+/// The error completes a sentence about the annotation, such as `has no value`.
 type Outcome<T = ()> = Result<T, &'static str>;
 
 const NO_FACE: &str = "refers to no face of a solid";

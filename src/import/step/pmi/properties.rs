@@ -1,4 +1,4 @@
-//! Annotations that are written as named properties: finishes, general tolerances and notes.
+//! Reads annotations that are written as named properties: finishes, general tolerances and notes.
 
 use super::{Outcome, Reader, items, named};
 use crate::import::step::Finish;

@@ -1,4 +1,4 @@
-//! Following an annotation through its shape aspects to faces of solids.
+//! Follows an annotation through its shape aspects to faces of solids.
 
 use std::cell::OnceCell;
 use std::collections::BTreeSet;

@@ -1,4 +1,4 @@
-//! Screw threads, as features of their own or as the text of a diameter's callout.
+//! Reads screw threads, as features of their own or as the text of a diameter's callout.
 
 use super::sites::Site;
 use super::{NO_FACE, Outcome, Reader, named, parameters};

@@ -1,4 +1,4 @@
-//! Geometric tolerances, with their zones, modifiers and datum references.
+//! Reads geometric tolerances, with their zones, modifiers and datum references.
 
 use super::sites::Site;
 use super::{Outcome, Reader};

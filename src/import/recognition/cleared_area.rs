@@ -1,6 +1,6 @@
-//! The area that a cut clears, as seen from the tool.
+//! Finds the area that a cut clears as seen from the tool, by polygon booleans on shadows.
 
-use super::SLACK;
+use super::EPSILON;
 use super::cuts::Cut;
 use crate::geometry::brep::Brep;
 use crate::geometry::plane::signed_area;
@@ -17,10 +17,10 @@ const MITRED: (i32, f64) = (2, 100.0);
 
 /// The room over a cut's floor or between its walls, anticlockwise and with its islands left in.
 ///
-/// It is taken within the hull of the cut's own faces, which restores what other features bit off.
+/// It is taken within the hull of the cut's own faces, which restores what other features removed.
 /// `rim` is the chamfers and fillets that fall away from its floor, and lie under the same stock.
-/// The first outline is the truest. Each further one has lost wider slivers.
-pub fn clearing(
+/// The first outline is the most exact. From each further one, wider slivers have been removed.
+pub fn cleared_area(
     solid: &Brep,
     cut: &Cut,
     rim: &[usize],
@@ -45,7 +45,7 @@ pub fn clearing(
     let within = frame.enclose(points);
     let is_near = |bounds: &Bounds| {
         let Bounds { min, max } = frame.enclose(bounds.corners());
-        min.z < level - frame.origin.dot(frame.axis) - SLACK
+        min.z < level - frame.origin.dot(frame.axis) - EPSILON
             && min.truncate().cmple(within.max.truncate()).all()
             && max.truncate().cmpge(within.min.truncate()).all()
     };
@@ -53,7 +53,7 @@ pub fn clearing(
         !cut.blends.contains(face)
             && corners
                 .iter()
-                .any(|corner| corner.dot(frame.axis) < level - SLACK)
+                .any(|corner| corner.dot(frame.axis) < level - EPSILON)
     });
     let free = hull.difference(&shadow(solid, above, frame));
     // Two sets of facets along one curve leave slivers between them.
@@ -102,7 +102,7 @@ fn hull(points: &[DVec3], frame: &Frame) -> CrossSection {
     )
 }
 
-/// What these triangles hide from the tool. Those that face it are the tops of all the others.
+/// The area that these triangles hide from the tool. Those that face the tool cover all the others.
 fn shadow(
     solid: &Brep,
     triangles: impl Iterator<Item = (usize, [DVec3; 3])>,

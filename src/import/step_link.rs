@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::Loader;
-use super::part::STRAY;
+use super::part::MAX_MISMATCH;
 use super::step::StepModel;
 use crate::geometry::brep::{Brep, Surface};
 use crate::geometry::least;
@@ -136,7 +136,8 @@ fn contradicted_bore(
         .get("diameter")?
         .location
         .error("the model has no such diameter here");
-    (miss > STRAY).then(|| error.help("to change a size, change the model and import it again"))
+    (miss > MAX_MISMATCH)
+        .then(|| error.help("to change a size, change the model and import it again"))
 }
 
 fn load(link: &Node, loader: &mut Loader<'_>) -> Option<Arc<StepModel>> {

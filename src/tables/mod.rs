@@ -22,6 +22,7 @@ mod options;
 mod planner_formulas;
 mod reading;
 mod recipe;
+mod recognition;
 pub mod release;
 mod rows;
 mod rule;
@@ -42,6 +43,7 @@ pub use options::TableOptions;
 pub use planner_formulas::{PlannerFormula, PlannerFormulas};
 pub use reading::Reader;
 pub use recipe::{Action, ClassRecipe, Item, Keys, Pick};
+pub use recognition::Thresholds;
 pub use rows::{Omissions, units_at};
 pub use rule::{PINNED, Rule, RuleId};
 pub use schema::{part_schema, rules_schema};
@@ -134,22 +136,6 @@ impl Tables {
         let formula = checker.formula(node, scope, expected);
         errors.append(&mut checker.errors);
         formula
-    }
-
-    /// The value of a named formula that depends on nothing, if the tables have one of this name.
-    pub fn constant(&self, name: &str, ty: &Type) -> Option<Result<f64, Diagnostic>> {
-        let body = &self.vocabulary.named.get(&ustr::ustr(name))?.body;
-        let mut errors = Vec::new();
-        let formula = self.check_formula(body, &Scope::default(), ty, &mut errors);
-        if let Some(error) = errors.into_iter().next() {
-            return Some(Err(error));
-        }
-        let value = formula.evaluate(self.context(Units::default()), &Attributes::default());
-        let message = format!("`{name}` must be a fixed value, which does not depend on the part");
-        Some(
-            (value.ok().and_then(|value| value.number()))
-                .ok_or_else(|| body.location.error(message)),
-        )
     }
 
     /// Whether every formula can use this name: a global, a named formula or a table.

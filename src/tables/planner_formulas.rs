@@ -5,12 +5,14 @@
 use ustr::{Ustr, ustr};
 
 use super::Known;
+use super::recognition::ThresholdFormulas;
 use crate::language::{Checker, Context, Formula, Scope, Vocabulary};
 use crate::model::{Type, Value};
 use crate::source::Diagnostic;
 
 /// Each field has the name of its formula. The built-in files say what they mean.
 pub struct PlannerFormulas {
+    pub recognition: ThresholdFormulas,
     pub assembly_direction_penalty: PlannerFormula<0>,
     pub assembly_tool_penalty: PlannerFormula<0>,
     pub assembly_turn_penalty: PlannerFormula<0>,
@@ -33,6 +35,7 @@ impl PlannerFormulas {
         macro_rules! formulas {
             ($($name:ident($($parameter:expr),*) -> $result:expr,)*) => {
                 Self {
+                    recognition: ThresholdFormulas::check(vocabulary, checker)?,
                     $($name: PlannerFormula::check(
                         stringify!($name), [$($parameter),*], &$result, vocabulary, checker,
                     )?,)*
@@ -61,7 +64,7 @@ pub struct PlannerFormula<const N: usize> {
 }
 
 impl<const N: usize> PlannerFormula<N> {
-    fn check(
+    pub(super) fn check(
         name: &'static str,
         types: [Type; N],
         result: &Type,

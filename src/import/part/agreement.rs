@@ -1,4 +1,4 @@
-//! Checking that a feature's written sizes agree with its faces in a CAD model.
+//! Checks that a feature's written sizes agree with its faces in a CAD model.
 
 use glam::{DVec2, DVec3};
 
@@ -8,10 +8,11 @@ use super::{FaultKind, Form};
 use crate::geometry::brep::{Brep, Face, Surface as Kind};
 use crate::geometry::{SEATED, extremes};
 
-/// How far a written size may be from the model's, in mm, as a nominal is from the middle of its limits.
-pub const STRAY: f64 = 0.3;
-/// The same for a diameter, as a share: a thread is modelled at its major or its minor one.
-const THREAD_STRAY: f64 = 0.3;
+/// How far a written size may be from the CAD model's, in mm. A model may be drawn at the middle of
+/// a size's limits and not at its nominal value.
+pub const MAX_MISMATCH: f64 = 0.3;
+/// The same for a diameter, as a share of it: a thread may be modelled at its major or minor one.
+const THREAD_MISMATCH: f64 = 0.3;
 
 /// Checks that a feature is still where its faces are.
 pub fn check(scene: &Scene, index: usize, solid: &Brep, faces: &[usize]) -> Result<(), FaultKind> {
@@ -32,16 +33,16 @@ pub fn check(scene: &Scene, index: usize, solid: &Brep, faces: &[usize]) -> Resu
         Form::Box { .. } | Form::Cylinder { .. } => DVec3::AXES
             .into_iter()
             .flat_map(|axis| [axis, -axis])
-            .all(|way| {
-                let is_flat = matches!(feature.form, Form::Box { .. }) || way.z != 0.0;
-                let spare = scene.reach(way) - solid.reach(way);
-                spare > -STRAY && (spare < STRAY || !is_flat)
+            .all(|direction| {
+                let is_flat = matches!(feature.form, Form::Box { .. }) || direction.z != 0.0;
+                let spare = scene.reach(direction) - solid.reach(direction);
+                spare > -MAX_MISMATCH && (spare < MAX_MISMATCH || !is_flat)
             }),
         Form::Hole { .. } if faces.is_empty() => {
-            let stretches = solid
+            let entries = solid
                 .hits(axis, -SEATED..SEATED)
                 .filter(|hit| hit.normal.dot(frame.axis) < 0.0);
-            return stretches
+            return entries
                 .into_iter()
                 .next()
                 .map(|_| ())
@@ -55,28 +56,32 @@ pub fn check(scene: &Scene, index: usize, solid: &Brep, faces: &[usize]) -> Resu
                     .flat_map(|face| &face.points)
                     .map(|&point| frame.depth(point)),
             );
-            has_radius(diameter / 2.0, THREAD_STRAY * diameter / 2.0)
-                && top > -STRAY
-                && bottom < feature.length + STRAY
+            has_radius(diameter / 2.0, THREAD_MISMATCH * diameter / 2.0)
+                && top > -MAX_MISMATCH
+                && bottom < feature.length + MAX_MISMATCH
         }
         Form::Ring { diameter, .. } | Form::Boss { diameter, .. } => {
             let (from, to) = extremes(depths());
-            has_radius(diameter / 2.0, STRAY.max(THREAD_STRAY * diameter / 4.0))
-                && from > -STRAY
-                && to < feature.length + STRAY
+            has_radius(
+                diameter / 2.0,
+                MAX_MISMATCH.max(THREAD_MISMATCH * diameter / 4.0),
+            ) && from > -MAX_MISMATCH
+                && to < feature.length + MAX_MISMATCH
         }
         Form::Annulus { diameter, .. } => {
-            has_radius(diameter / 2.0, STRAY)
-                && (extremes(depths()).1 - feature.length).abs() < STRAY
+            has_radius(diameter / 2.0, MAX_MISMATCH)
+                && (extremes(depths()).1 - feature.length).abs() < MAX_MISMATCH
         }
         Form::Prism { .. } if feature.form.is_outer_contour() => true,
         Form::Prism { .. } => {
             let floors = own().filter(|face| face.is_floor(frame.axis));
-            let is_within =
-                |point: &DVec3| feature.contour.inset(frame.flat(*point)) > -STRAY - solid.margin();
-            let is_on_rim =
-                |point: &DVec3| feature.contour.inset(frame.flat(*point)) < STRAY + solid.margin();
-            let is_plain = matches!(
+            let is_within = |point: &DVec3| {
+                feature.contour.inset(frame.flat(*point)) > -MAX_MISMATCH - solid.margin()
+            };
+            let is_on_rim = |point: &DVec3| {
+                feature.contour.inset(frame.flat(*point)) < MAX_MISMATCH + solid.margin()
+            };
+            let has_profile = matches!(
                 feature.form,
                 Form::Prism {
                     outline: super::Outline::Polygon { .. },
@@ -84,12 +89,12 @@ pub fn check(scene: &Scene, index: usize, solid: &Brep, faces: &[usize]) -> Resu
                 }
             );
             let fits = |floor: &Face| {
-                (frame.depth(floor.points[0]) - feature.length).abs() < STRAY
-                    && (is_plain || floor.points.iter().all(is_within))
+                (frame.depth(floor.points[0]) - feature.length).abs() < MAX_MISMATCH
+                    && (has_profile || floor.points.iter().all(is_within))
             };
             let walls: Vec<_> = own().filter(|face| face.is_wall(frame.axis)).collect();
             floors.into_iter().all(fits)
-                && (is_plain
+                && (has_profile
                     || walls.is_empty()
                     || walls.iter().any(|wall| wall.points.iter().any(is_on_rim)))
         }

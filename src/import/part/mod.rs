@@ -20,7 +20,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use glam::DVec3;
 
-pub use agreement::STRAY;
+pub use agreement::MAX_MISMATCH;
 pub use fault::{Fault, FaultKind};
 pub use form::{Depth, FaceName, FaceRef, Form, Outline};
 

@@ -6,7 +6,7 @@ use super::bands::{Band, End, bands};
 use super::body::TURNING_AXIS;
 use super::{Claims, EPSILON, RecognisedFeature, SIX_WAYS};
 use crate::geometry::brep::{Bend, Brep};
-use crate::import::part::STRAY;
+use crate::import::part::MAX_MISMATCH;
 
 struct Boss {
     band: Band,
@@ -81,8 +81,8 @@ fn boss(claims: &Claims<'_>, band: &Band, top_end: End) -> Option<Boss> {
         .collect();
     // A cylinder that goes on below the floor is also a wall of whatever the floor is on.
     let below_floor = (band.ends[1 - top_end] - level(floor)) * down.dot(band.axis.direction);
-    let is_free_standing =
-        below_floor < STRAY && (band.faces.iter()).all(|&face| claims.is_reachable(face, down));
+    let is_free_standing = below_floor < MAX_MISMATCH
+        && (band.faces.iter()).all(|&face| claims.is_reachable(face, down));
     is_free_standing.then(|| Boss {
         band: band.clone(),
         top_end,

@@ -19,6 +19,7 @@ use super::{
 use crate::geometry::brep::Bend;
 use crate::geometry::space::{Bounds, Frame};
 use crate::geometry::{NUDGE, extremes, least};
+use crate::import::part::MAX_MISMATCH;
 
 pub fn claim(claims: &mut Claims<'_>) {
     let mut selection = CutSelection {
@@ -202,15 +203,31 @@ impl CutSelection<'_, '_> {
     fn outline_round_posts(&mut self) {
         let solid = self.claims.solid;
         for band in bands(self.claims, false) {
-            let axis = band.axis.direction;
-            let is_outside = |&face: &usize| self.is_free(face) && self.is_outside(face, axis);
-            let mut neighbours = (0..2).flat_map(|end| band.neighbours(solid, end));
-            if SIX_WAYS.contains(&axis)
-                && neighbours.any(|(_, bend)| bend != Bend::Convex)
-                && band.sweep(solid) > self.claims.thresholds.least_boss_sweep
-                && band.faces.iter().all(is_outside)
+            let is_post = |&down: &DVec3| {
+                let borders = band.faces.iter().flat_map(|&face| &solid[face].borders);
+                let floors = borders.filter(|border| {
+                    border.bend == Bend::Concave && solid[border.other].is_floor(down)
+                });
+                let Some(level) = least(floors.map(|floor| solid[floor.other].span(down).0)) else {
+                    return false;
+                };
+                let spots = band.faces.iter().flat_map(|&face| solid[face].spots());
+                let below: Vec<_> = spots
+                    .filter(|spot| spot.point.dot(down) > level + MAX_MISMATCH)
+                    .collect();
+                !below.is_empty()
+                    && (below.iter())
+                        .all(|spot| solid.is_open(spot.point + spot.normal * solid.margin(), -down))
+                    && (band.faces.iter())
+                        .all(|&face| self.is_free(face) && self.claims.is_reachable(face, down))
+            };
+            let is_whole = band.sweep(solid) > self.claims.thresholds.least_boss_sweep;
+            let directions = [0, 1].map(|end| band.outward(end)).into_iter();
+            if let Some(down) = directions
+                .filter(|down| is_whole && SIX_WAYS.contains(down))
+                .find(is_post)
             {
-                let outline = self.outline(axis);
+                let outline = self.outline(down);
                 (band.faces.iter()).for_each(|&face| self.claims.give(face, outline));
             }
         }

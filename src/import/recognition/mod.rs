@@ -27,18 +27,16 @@ mod holes;
 mod profile;
 mod remainder;
 mod rings;
-mod thresholds;
 
 use std::cell::RefCell;
 
 use glam::{DAffine3, DVec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use thresholds::Thresholds;
-
 use crate::geometry::NUDGE;
 use crate::geometry::brep::Brep;
 use crate::geometry::space::{Bounds, SIX_WAYS};
+use crate::tables::Thresholds;
 use body::Body;
 
 /// Lengths that differ by less than this, in mm, are meant to be equal. Thresholds are offset by

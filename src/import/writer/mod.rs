@@ -14,7 +14,6 @@ use glam::{DAffine3, DMat3, EulerRot};
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::recognition::Thresholds;
 use super::step::{StepModel, StepSolid};
 use crate::quantity::trimmed;
 use crate::source::Diagnostic;
@@ -37,7 +36,8 @@ pub struct Context<'a> {
 }
 
 pub fn text(model: &StepModel, context: &Context<'_>) -> Result<String, Diagnostic> {
-    let thresholds = &Thresholds::of(context.tables)?;
+    let tables = context.tables;
+    let thresholds = &(tables.planner.recognition).evaluate(tables.context(Default::default()))?;
     let mut text = "# Recognised from a STEP model, whose faces each feature lists. Rename features, and add\n\
         # threads, fits and tolerances from the drawing. To change the shape, change the model.\n"
         .to_owned();

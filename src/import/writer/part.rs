@@ -7,10 +7,11 @@ use glam::{DAffine3, DVec3};
 use super::entry::{self, Entries, quoted};
 use super::fallback::{self, Objection};
 use super::{Context, line, list, plain, pmi};
-use crate::import::recognition::{Recognised, Thresholds, recognise};
+use crate::import::recognition::{Recognised, recognise};
 use crate::import::step::{Annotations, StepSolid};
 use crate::model::{Axes, Units};
 use crate::source::Diagnostic;
+use crate::tables::Thresholds;
 
 pub struct PartWriter<'a> {
     pub part: &'a StepSolid,

@@ -1,4 +1,4 @@
-//! Surfaces that the kernel does not read: offset surfaces, and tori that cross their own axis.
+//! Surfaces that the kernel does not read: offset and trimmed ones, and tori that cross their own axis.
 //!
 //! The kernel is given a plain surface in their place, which is corrected once it has been built.
 
@@ -7,8 +7,8 @@ use haecceity::geom::{self, Surface, V3};
 
 use super::entity::Entity;
 
-/// A longer chain of offsets is a cycle.
-const MAX_OFFSETS: usize = 8;
+/// A longer chain of surfaces that are derived from each other is a cycle.
+const MAX_DERIVATIONS: usize = 8;
 
 /// A spline surface, moved along its normal by `distance` mm.
 pub struct OffsetSpline {
@@ -16,33 +16,51 @@ pub struct OffsetSpline {
     pub distance: f64,
 }
 
-/// The surface under any offsets, and their sum in the file's units.
-fn without_offsets(mut surface: Entity) -> (Entity, f64) {
-    let mut sum = 0.0;
-    for _ in 0..MAX_OFFSETS {
-        let Some((distance, basis)) =
-            (surface.number("offset_surface.distance")).zip(surface.link("basis_surface"))
-        else {
-            break;
+/// A surface in terms of the plain one under its offsets and trims. Trims are dropped, since the
+/// edges of a face bound it anyway.
+struct Derived<'a> {
+    basis: Entity<'a>,
+    /// Along the normal of the basis, in the file's units.
+    distance: f64,
+    /// Its normal is opposite to that of the basis.
+    is_reversed: bool,
+}
+
+impl<'a> Derived<'a> {
+    fn of(surface: Entity<'a>) -> Self {
+        let mut derived = Self {
+            basis: surface,
+            distance: 0.0,
+            is_reversed: false,
         };
-        (surface, sum) = (basis, sum + distance);
+        for _ in 0..MAX_DERIVATIONS {
+            let outer = derived.basis;
+            let Some(basis) = outer.link("basis_surface") else {
+                break;
+            };
+            derived.basis = basis;
+            derived.distance += outer.number("distance").unwrap_or_default();
+            if outer.text("usense") != outer.text("vsense") {
+                (derived.distance, derived.is_reversed) = (-derived.distance, !derived.is_reversed);
+            }
+        }
+        derived
     }
-    (surface, sum)
 }
 
 /// The record that the kernel gets in place of `entity`, if that is such a surface.
 pub fn substitute(entity: Entity) -> Option<Vec<u8>> {
-    if !entity.is("offset_surface") && !entity.is("degenerate_toroidal_surface") {
+    if !entity.is("surface") {
         return None;
     }
-    let (id, (basis, _)) = (entity.id(), without_offsets(entity));
+    let (id, basis) = (entity.id(), Derived::of(entity).basis);
     if basis.is("degenerate_toroidal_surface") {
         let position = basis.link("position")?.id();
         let (major, minor) = (basis.number("major_radius")?, basis.number("minor_radius")?);
         let record = format!("#{id}=TOROIDAL_SURFACE('',#{position},{major:.15},{minor:.15});");
         return Some(record.into());
     }
-    let source = basis.source();
+    let source = (basis.id() != id).then(|| basis.source())?;
     let body = &source[source.iter().position(|&byte| byte == b'=')?..];
     Some([format!("#{id}").as_bytes(), body].concat())
 }
@@ -56,8 +74,9 @@ pub fn correct(
     scale: f64,
     boundary: impl Iterator<Item = V3>,
 ) -> Option<OffsetSpline> {
-    let (basis, distance) = without_offsets(entity);
-    let distance = distance * scale;
+    let derived = Derived::of(entity);
+    let (basis, distance) = (derived.basis, derived.distance * scale);
+    face.reversed ^= derived.is_reversed;
     match &mut face.surface {
         Surface::Torus {
             frame,

@@ -1,10 +1,9 @@
 //! The fallback mesher: constrained Delaunay triangulation in parameter space, with refinement.
 //!
 //! Where a face goes right round its surface, the points near each end of the period are repeated
-//! beyond the other end, and the triangles of that one period are kept.
-//! So no seam has to be found or cut. The boundary
-//! divides the triangles into two sets by crossing parity, and one of those is the face. Sides that
-//! cross each other are split, which leaves only thin gaps for [`super::gaps`] to close.
+//! beyond the other end, and the triangles of the one period are kept. So no seam has to be found or
+//! cut. The boundary divides the triangles into two sets by crossing parity, and one of those is the
+//! face. Sides that cross are split, which leaves only thin gaps for [`super::gaps`] to close.
 
 use glam::{DVec2, DVec3};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -38,7 +37,7 @@ pub fn mesh(
     deflection: f64,
     stop: &Stop,
 ) -> Option<FaceMesh> {
-    let window = Window::new(chart, loops, is_reversed, deflection)?;
+    let window = Window::new(chart, loops, is_reversed, deflection, stop)?;
     let mut mesher = FaceMesher {
         chart,
         cells: DVec2::from([0, 1].map(|axis| cell_count(chart, &window, axis, deflection))),

@@ -7,6 +7,7 @@ use rustc_hash::FxHashMap;
 use super::chart::{Chart, Pole, wrapped};
 use super::gaps::{self, Sides};
 use crate::geometry::extremes;
+use crate::import::step::guard::Stop;
 
 /// A point this close to a pole, as a share of the deflection, is the pole.
 const AT_POLE: f64 = 0.1;
@@ -40,6 +41,7 @@ impl Window {
         loops: &[Vec<DVec3>],
         is_reversed: bool,
         deflection: f64,
+        stop: &Stop,
     ) -> Option<Self> {
         let mut window = Self {
             sides: Vec::new(),
@@ -49,7 +51,7 @@ impl Window {
             poles: chart.poles(),
             end_poles: Default::default(),
         };
-        window.place_sides(chart, loops, deflection)?;
+        window.place_sides(chart, loops, deflection, stop)?;
         if is_reversed {
             window.sides.iter_mut().for_each(|side| side.reverse());
         }
@@ -83,12 +85,19 @@ impl Window {
         run
     }
 
-    fn place_sides(&mut self, chart: &Chart, loops: &[Vec<DVec3>], deflection: f64) -> Option<()> {
+    fn place_sides(
+        &mut self,
+        chart: &Chart,
+        loops: &[Vec<DVec3>],
+        deflection: f64,
+        stop: &Stop,
+    ) -> Option<()> {
         let is_at = |pole: &Pole, point: DVec3| pole.point.distance(point) < AT_POLE * deflection;
         let mut places = FxHashMap::default();
         for polygon in loops {
             let mut hint = None;
             for &point in polygon {
+                stop.check().ok()?;
                 hint = if self.poles.iter().any(|pole| is_at(pole, point)) {
                     None
                 } else {

@@ -97,6 +97,15 @@ fn an_offset_of_an_analytic_surface_is_that_kind_of_surface() {
 }
 
 #[test]
+fn a_trimmed_surface_is_its_basis() {
+    let trimmed = "RECTANGULAR_TRIMMED_SURFACE('',#900,0.,6.3,-1.6,1.6,.T.,.T.);#900=SPHERICAL";
+    let text = edited(&awkward("ball_cut_at_seam"), "SPHERICAL", trimmed);
+    let solid = &model(text).parts[0].solid;
+    assert_watertight(solid, "");
+    assert_eq!(solid[0].surface.radius(), Some(10.0));
+}
+
+#[test]
 fn the_senses_that_a_file_states_need_not_be_right() {
     let volume = model(BLOCK).parts[0].solid.volume();
     let face = edited(BLOCK, "(#109),#114,.F.", "(#109),#114,.T.");

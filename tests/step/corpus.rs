@@ -23,7 +23,7 @@ const EXACT_VOLUMES: [(&str, f64); 2] = [
     ("olu_cube.step", 60464.559),
     ("openframe_layer_65.step", 410134.65),
 ];
-const FREEFORM_SHARE: f64 = 0.05;
+const FREEFORM_SHARE: f64 = 0.02;
 
 fn corpus() -> String {
     let corpus = std::env::var("FEATUREWRIGHT_CORPUS").expect("FEATUREWRIGHT_CORPUS is not set");

@@ -145,3 +145,37 @@ fn a_sharp_corner_asks_for_a_radius_and_not_for_a_cutter_of_no_size() {
         &["sharp inner corners; give them a radius"],
     );
 }
+
+#[test]
+fn an_inside_fillet_comes_out_sharp_only_if_its_limits_allow() {
+    let with_radius = |radius: &str| {
+        advise(&[
+            &pocket("length = 40, width = 30, depth = 8, corner_radius = 6"),
+            &format!(
+                "name = 'foot', class = 'fillet', between = ['f.floor', 'f'], radius = {radius}"
+            ),
+        ])
+    };
+    assert_says(
+        with_radius("0.1").step("part/foot", "mill")["note"]
+            .as_str()
+            .unwrap(),
+        &["comes out sharp", "0.000 to 0.200"],
+    );
+    assert_says(
+        with_radius("'0.1 +/- 0.05'").finding("error", "no-tool", "part/foot"),
+        &["no ball mill"],
+    );
+}
+
+#[test]
+fn a_wall_is_found_however_thick_the_shop_wants_it() {
+    let hole = "name = 'f', class = 'hole', at = [14, 30, 30], axis = '-z', diameter = 6, depth = 'through'";
+    let shop = Shop::new();
+    shop.write("tables/own.toml", "formula.thin_wall = '15 mm'");
+    let plan = shop.plan(&block("6061-T6", &[hole]), &["--tables", "tables"]);
+    assert_says(
+        plan.finding("warning", "thin-wall", "part/f"),
+        &["11 mm thick", "15 mm is safe"],
+    );
+}

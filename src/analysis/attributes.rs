@@ -4,7 +4,7 @@ use glam::DVec3;
 
 use super::{Approach, Facts, Shape, crossings};
 use crate::import::face_name;
-use crate::import::part::{FaceName, FaceRef, Form};
+use crate::import::part::{FaceRef, Form};
 use crate::model::{Axes, Feature, Value};
 use crate::tables::Known;
 
@@ -71,7 +71,7 @@ fn approaches(index: usize, feature: &Feature, forms: &[Form], shape: &Shape) ->
     let deepest = axis
         .zip(feature.get("at").vector())
         .map_or(f64::MAX, |(axis, at)| distance_to_far_side(at, axis, shape));
-    let head_on = usable.map(|approach| {
+    let limited = usable.map(|approach| {
         let hosts = approach
             .hosts
             .iter()
@@ -83,16 +83,11 @@ fn approaches(index: usize, feature: &Feature, forms: &[Form], shape: &Shape) ->
             ..approach.clone()
         }
     });
-    // A model's own faces have said how its corners can be reached.
-    let sideways = feature
-        .get("faces")
-        .is_none()
-        .then(|| along_corner(&forms[index], forms, shape));
-    head_on.chain(sideways.into_iter().flatten()).collect()
+    limited.collect()
 }
 
 fn distance_to_far_side(at: DVec3, axis: DVec3, shape: &Shape) -> f64 {
-    let (low, high) = shape.part.bounds();
+    let (low, high) = shape.bounds();
     ((low - at) * axis).max((high - at) * axis).element_sum()
 }
 
@@ -107,10 +102,15 @@ pub fn approach_record(approach: &Approach, known: &Known) -> Feature {
         .with("depth", approach.depth)
         .with(
             "clearance_profile",
-            approach.skyline.iter().map(obstacle).collect::<Value>(),
+            approach
+                .clearance_profile
+                .iter()
+                .map(obstacle)
+                .collect::<Value>(),
         )
         .with("slant", approach.slant)
         .with("sideways", approach.sideways)
+        .with("widest", approach.widest)
         .with("radial", approach.radial)
         .with("cover", approach.cover)
         .with("overrun", approach.overrun)
@@ -161,7 +161,7 @@ fn set_neighbours(
 }
 
 fn set_measures(feature: &mut Feature, facts: &Facts) {
-    feature.set("volume", facts.volume);
+    feature.set("volume", super::six_figures(facts.volume));
     if let Some(outline) = &facts.outline {
         feature.set("area", outline.area);
         feature.set("perimeter", outline.perimeter);
@@ -173,7 +173,7 @@ fn set_measures(feature: &mut Feature, facts: &Facts) {
         feature.set("cover", outline.cover);
     }
     if let Some(edge) = &facts.edge {
-        feature.set("extent", edge.length);
+        feature.set("extent", ((edge.length * 100.0).round() / 100.0).max(0.01));
         feature.set("edge_diameter", edge.diameter);
         feature.set("edge_angle", edge.angle);
         feature.set("concave", edge.concave);
@@ -182,29 +182,4 @@ fn set_measures(feature: &mut Feature, facts: &Facts) {
         feature.set("drop", edge.drop);
         feature.set("mitres", edge.mitres);
     }
-}
-
-/// A corner of a box can also be cut by a tool that lies along it.
-fn along_corner(form: &Form, forms: &[Form], shape: &Shape) -> Vec<Approach> {
-    let (Form::Chamfer { between, .. } | Form::Fillet { between, .. }) = form else {
-        return Vec::new();
-    };
-    let normal = |face: FaceRef| match (&forms[face.feature], face.face) {
-        (Form::Box { .. }, FaceName::Side(normal)) => Some(normal),
-        _ => None,
-    };
-    let Some(edge) = normal(between[0])
-        .zip(normal(between[1]))
-        .map(|(a, b)| a.cross(b))
-    else {
-        return Vec::new();
-    };
-    let (low, high) = shape.part.bounds();
-    let approach = |direction: DVec3| Approach {
-        direction,
-        depth: (high - low).dot(edge.abs()),
-        sideways: true,
-        ..Approach::default()
-    };
-    vec![approach(edge), approach(-edge)]
 }

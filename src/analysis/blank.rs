@@ -24,7 +24,7 @@ pub fn attach(
         return stock.map_or(Some(()), |stock| given_size(part, &stock, tables, errors));
     };
     if let Some(stock) = stock {
-        let outside = part.shape.volume_outside(&blank.shape);
+        let outside = super::assembly::volume_outside(&part.shape, &blank.shape);
         if outside > 0.0 {
             let message = format!(
                 "the blank does not contain the part: {} mm³ are missing",
@@ -105,7 +105,7 @@ fn near_net(part: &mut AnalysedPart, blank: &AnalysedPart) {
         let normal = side.get("normal").vector().unwrap_or_default();
         let beyond = |outer: f64, inner: f64| ((outer - inner) * 1e6).round().max(0.0) / 1e6;
         let end = |part: &AnalysedPart| {
-            let (low, high) = part.shape.part.bounds();
+            let (low, high) = part.shape.bounds();
             normal.dot(low).max(normal.dot(high))
         };
         side.clone()
@@ -121,7 +121,8 @@ fn near_net(part: &mut AnalysedPart, blank: &AnalysedPart) {
     let sides: Value = body.links("sides").map(with_spare).collect();
     part.record
         .set("blank_size", blank.record.get("envelope").clone());
-    part.record.set("blank_volume", blank.shape.volume());
+    part.record
+        .set("blank_volume", super::six_figures(blank.shape.volume()));
     part.record
         .set("blank_process", blank.record.get("made_by").clone());
     part.record

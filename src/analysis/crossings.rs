@@ -1,9 +1,14 @@
 //! Cuts that share space, so that whichever comes second meets a gap.
 
+use std::collections::BTreeSet;
+
 use glam::DVec3;
 
+use super::hosts::Hosts;
+use super::survey::Survey;
 use super::{Approach, Shape};
 use crate::import::part::Form;
+use crate::import::part::feature::{Feature as SolidFeature, Role};
 use crate::model::{Feature, Value};
 use crate::tables::Known;
 
@@ -15,6 +20,41 @@ fn entry(form: &Form) -> Option<(DVec3, DVec3)> {
         Form::Hole { at, axis, .. } | Form::Prism { at, axis, .. } => Some((at, axis)),
         _ => None,
     }
+}
+
+/// For each feature, the cuts that it breaks into, other than its hosts, its guests and coaxial cuts.
+pub fn find(survey: &Survey<'_>, hosts: &Hosts) -> Vec<Vec<usize>> {
+    let scene = survey.scene;
+    let is_cut = |feature: &SolidFeature| {
+        feature.role == Role::Cuts && !feature.is_edge() && !feature.form.is_outer_contour()
+    };
+    let mut crossings = vec![BTreeSet::new(); scene.features.len()];
+    for cut in scene.select(is_cut) {
+        let mut touched: Vec<_> = survey
+            .borders(cut)
+            .map(|border| survey.owner(border))
+            .filter(|&other| other < cut)
+            .collect();
+        touched.sort_unstable();
+        touched.dedup();
+        for other in touched {
+            let is_hosted =
+                || hosts.all_of(cut).contains(&other) || hosts.all_of(other).contains(&cut);
+            let both_sculpted = [cut, other]
+                .iter()
+                .any(|&i| matches!(scene[i].form, Form::Sculpted { .. }))
+                && ![cut, other].iter().any(|&i| scene[i].form.is_hole());
+            if is_cut(&scene[other])
+                && !both_sculpted
+                && !scene[cut].is_coaxial(&scene[other])
+                && !is_hosted()
+            {
+                crossings[cut].insert(other);
+                crossings[other].insert(cut);
+            }
+        }
+    }
+    crossings.into_iter().map(Vec::from_iter).collect()
 }
 
 /// Whether a cut lies only partly in `host`, and so could just as well be made before it.

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Shape, attributes, blank, side_attributes};
+use super::{Limits, Shape, attributes, blank, side_attributes};
+use crate::geometry::tidy_vector;
 use crate::import::PartDesign;
 use crate::model::{Axes, Feature, Units};
 use crate::source::{Diagnostic, Node};
@@ -24,7 +25,7 @@ pub struct AnalysedPart {
 impl AnalysedPart {
     pub fn mass(&self) -> Option<f64> {
         let density = self.record.get("material").link()?.number("density")?;
-        Some(density * self.shape.volume())
+        Some(density * self.record.number("volume")?)
     }
 }
 
@@ -47,7 +48,13 @@ pub fn analyse(
         blank,
     } = design;
     let before = errors.len();
-    let shape = Arc::new(Shape::new(part));
+    let (low, high) = part.bounds();
+    record.set("envelope", tidy_vector(high - low));
+    record.set("round", !features[body].get("diameter").is_none());
+    let limits = Limits::of(&record, tables, units)
+        .map_err(|error| errors.push(error))
+        .ok()?;
+    let shape = Arc::new(Shape::new(part, limits));
     let hosts = attributes::attach(&mut features, &shape.forms, &shape, &axes, &tables.known);
     side_attributes::attach(
         &mut record,

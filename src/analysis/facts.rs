@@ -1,4 +1,4 @@
-//! The answers that a shape gives. Lengths are rounded to 0.0001 mm.
+//! What the analysis finds. Lengths are rounded to 0.0001 mm or coarser, so that equal features compare equal.
 
 use glam::DVec3;
 
@@ -31,7 +31,7 @@ pub struct Facts {
     pub exit: Option<FaceRef>,
     /// The least material left under a blind cut.
     pub floor_thickness: Option<f64>,
-    /// The thinnest wall beside it, if under 10 mm, and the feature on the other side.
+    /// The thinnest wall beside it, if that is under the limit, and the feature on the other side.
     pub wall: Option<(f64, usize)>,
     /// The cuts that it breaks into, other than hosts, guests, coaxial cuts and edge treatments.
     pub crosses: Vec<usize>,
@@ -94,16 +94,18 @@ pub struct Approach {
     pub depth: f64,
     /// The features that must be cut first. They never form a cycle.
     pub hosts: Vec<usize>,
-    /// `(radius, height)`, ascending in both: whatever reaches further than `radius` beyond the
-    /// outline meets material that stands `height` above the start of the cut. Taken out to 60 mm,
-    /// with only the hosts cut, and rounded to 0.001 mm.
-    pub skyline: Vec<(f64, f64)>,
+    /// The clearance profile, as `(radius, height)` ascending in both: whatever reaches further than
+    /// `radius` beyond the outline meets material that stands `height` above the start of the cut,
+    /// with only the hosts cut. Radii are rounded down to 0.1 mm, and heights up to 0.01 mm.
+    pub clearance_profile: Vec<(f64, f64)>,
     /// Between the direction and the entry surface's normal at the centre: 0 if square.
     pub slant: f64,
     /// Whether the entry surface is anything but one plane.
     pub curved: bool,
     /// Whether the tool lies along an edge, instead of coming down onto it.
     pub sideways: bool,
+    /// The widest tool that can then touch all of the edge and nothing else, if any is too wide.
+    pub widest: Option<f64>,
     /// Whether only a lathe tool, from the side, gets at it.
     pub radial: bool,
     /// The stock over the feature's own start that no host clears. It is part of `depth`.

@@ -1,103 +1,77 @@
-//! A part's solid, and the geometric facts that machining rules ask of it.
+//! The geometric facts that rules read: volumes, depths, walls, and how a tool gets at each feature.
 //!
-//! The part is known in two ways. Each feature has a solid of its own, and following a line through
-//! those gives the material on it *with any choice of features cut*. That answers the questions
-//! about depth, access and thickness, exactly for round features and without a boolean. A mesh of
-//! the whole part, whose triangles know their feature and face, answers those about volume, area
-//! and which faces meet.
+//! Two things of a [`Part`] are measured. Its finished solid says which faces meet, how thick the
+//! material is, and what always stands in a tool's way. Its removal volumes say what stock is left
+//! while only some features are cut. [`analyse`] turns the results into attributes of the features.
 //!
-//! A part from a CAD model has a [`Brep`] in place of that mesh, and is asked directly.
-//!
-//! Describe the features as [`Form`]s, call [`Shape::build`], and read each one's [`Facts`]. For an
-//! assembly, hand [`Placed`] shapes to [`plane_contacts`], [`cylinder_fits`], [`overlaps`] and
+//! For an assembly, give [`Placed`] parts to [`plane_contacts`], [`cylinder_fits`], [`overlaps`] and
 //! [`blockers`]. Lengths are in mm, angles in degrees, and features are named by their index.
-//!
-//! | Module | Its job |
-//! | --- | --- |
-//! | `geometry` | Frames, outlines, solids and meshes |
-//! | `brep` | A CAD model's solid: faces, their surfaces and their borders |
-//! | `model` | From forms to solids and the tagged mesh, or to [`Fault`]s |
-//! | `ask` | From those to facts |
-//! | `assembly` | Facts about several shapes |
 
-mod ask;
 mod assembly;
 mod attributes;
 mod blank;
+mod clearance;
 mod crossings;
+mod cut_order;
 mod design;
+mod distance;
 mod facts;
+mod features;
+mod footprint;
+mod hosts;
+mod limits;
+mod removed;
+mod rim;
 mod side_attributes;
+mod sides;
+mod survey;
 #[cfg(test)]
 mod tests;
+mod thickness;
 
 use std::sync::Arc;
+
+use rayon::prelude::*;
 
 pub use assembly::{Contact, Fit, Placed, blockers, cylinder_fits, overlaps, plane_contacts};
 pub use design::{AnalysedPart, analyse};
 pub use facts::{Approach, BodySide, EdgeFacts, Facts, OutlineFacts};
+pub use limits::Limits;
 
-use crate::geometry::tidy;
-use crate::import::part::meshed::true_volume;
-use crate::import::part::{Boundary, Part};
+use crate::import::part::Part;
 
-/// A part's solid, with the facts of all its features.
+/// A part with the facts of all its features.
 pub struct Shape {
-    pub part: Arc<Part>,
+    part: Arc<Part>,
+    volume: f64,
+    area: f64,
     sides: Vec<BodySide>,
     facts: Vec<Facts>,
 }
 
 impl Shape {
-    pub fn new(part: Arc<Part>) -> Self {
-        let (scene, forms) = (&part.scene, &part.forms);
-        let (sides, facts) = match &part.boundary {
-            Boundary::Built(mesh) => {
-                let sides = ask::sides::sides(scene, &|counts| mesh.area_of(counts));
-                let facts = ask::facts(scene, mesh, &sides);
-                (sides, facts)
-            }
-            Boundary::Modelled(model) => {
-                let sides = ask::sides::sides(scene, &|counts| {
-                    model
-                        .triangles()
-                        .filter(|triangle| counts(&triangle.surface))
-                        .map(|triangle| triangle.area())
-                        .sum()
-                });
-                (sides, ask::modelled::facts(scene, model, forms))
-            }
-        };
-        Self { part, sides, facts }
-    }
-
-    #[cfg(test)]
-    fn build(forms: &[crate::import::part::Form]) -> Result<Self, Vec<crate::import::part::Fault>> {
-        Ok(Self::new(Arc::new(Part::build(forms)?)))
+    pub fn new(part: Arc<Part>, limits: Limits) -> Self {
+        let faces = (0..part.solid.faces.len()).into_par_iter();
+        let areas: Vec<_> = faces.map(|face| part.solid.face_area(face)).collect();
+        let sides = sides::sides(&part, &areas);
+        let facts = survey::facts(&part, &areas, &sides, limits);
+        Self {
+            volume: part.solid.volume(),
+            area: areas.iter().sum(),
+            part,
+            sides,
+            facts,
+        }
     }
 
     pub fn volume(&self) -> f64 {
-        match &self.part.boundary {
-            Boundary::Built(part) => tidy(part.volume()),
-            Boundary::Modelled(model) => rough(
-                model.solid.volume()
-                    - model
-                        .added
-                        .iter()
-                        .map(|&hole| self.facts[hole].volume)
-                        .sum::<f64>(),
-            ),
-        }
+        self.volume
     }
 
     pub fn area(&self) -> f64 {
-        match &self.part.boundary {
-            Boundary::Built(part) => tidy(part.area()),
-            Boundary::Modelled(model) => rough(model.solid.area()),
-        }
+        self.area
     }
 
-    /// The facts of the form that had this index.
     pub fn facts(&self, feature: usize) -> &Facts {
         &self.facts[feature]
     }
@@ -105,18 +79,6 @@ impl Shape {
     /// A box's six faces in the order -x, +x, -y, +y, -z, +z, or a cylinder's two ends.
     pub fn sides(&self) -> &[BodySide] {
         &self.sides
-    }
-
-    /// How much of this part a blank in the same coordinates fails to contain.
-    pub fn volume_outside(&self, blank: &Self) -> f64 {
-        let Some((own, other)) = self.part.mesh().zip(blank.part.mesh()) else {
-            return assembly::volume_outside(self, blank);
-        };
-        let outside = own.minus(other);
-        if outside.has_failed() {
-            return self.volume();
-        }
-        true_volume(&outside, [&self.part.scene, &blank.part.scene])
     }
 }
 
@@ -128,15 +90,15 @@ impl std::ops::Deref for Shape {
     }
 }
 
-/// A sum over facets is good to five figures, and the rest depends on how the model was meshed.
-fn rough(sum: f64) -> f64 {
-    format!("{sum:.4e}").parse().unwrap_or(sum)
-}
-
 impl std::fmt::Debug for Shape {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Shape")
             .field("facts", &self.facts)
             .finish_non_exhaustive()
     }
+}
+
+/// Rounds a sum over facets to six figures. The others depend on how the solid was meshed.
+fn six_figures(sum: f64) -> f64 {
+    format!("{sum:.5e}").parse().unwrap_or(sum)
 }

@@ -3,8 +3,7 @@
 use glam::DVec3;
 
 use super::attributes::approach_record;
-use super::{Approach, BodySide, Shape};
-use crate::geometry::tidy_vector;
+use super::{Approach, BodySide, Shape, six_figures};
 use crate::import::Datums;
 use crate::import::part::{FaceName, FaceRef};
 use crate::model::{Axes, Feature, Value};
@@ -60,14 +59,11 @@ pub(super) fn attach(
         .cloned()
         .collect();
     let sides: Value = sides.into_iter().collect();
-    let (low, high) = shape.part.bounds();
     features[body].set("approaches", approaches);
     features[body].set("sides", sides.clone());
     record.set("sides", sides);
-    record.set("envelope", tidy_vector(high - low));
-    record.set("volume", shape.volume());
-    record.set("area", shape.area());
-    record.set("round", !features[body].get("diameter").is_none());
+    record.set("volume", six_figures(shape.volume()));
+    record.set("area", six_figures(shape.area()));
 }
 
 fn side_record(

@@ -4,7 +4,6 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 
-use super::contour::Station;
 use super::{SKIN, round_trip};
 
 /// How far the sides may stray from an arc, in mm, and the most that one of them turns.
@@ -22,8 +21,8 @@ pub struct Vertex {
     pub is_smooth: bool,
     /// Whether the side that starts here is part of an arc.
     pub is_on_arc: bool,
-    /// Three places on the arc that starts here and its radius, if it turns left.
-    pub convex_arc: Option<([Station; 3], f64)>,
+    /// The centre and the radius of the arc that starts here.
+    pub arc: Option<(DVec2, f64)>,
 }
 
 /// Each point's z is how far the middle of the side that starts there bulges to the right.
@@ -51,7 +50,7 @@ pub fn vertices(profile: &[DVec3]) -> Vec<Vertex> {
             point: start.truncate(),
             is_smooth: (turn != 0.0 || turn_before != 0.0) && kink.abs() < TANGENT,
             is_on_arc: turn != 0.0,
-            convex_arc: None,
+            arc: None,
         };
         if turn == 0.0 {
             vertices.push(first);
@@ -60,14 +59,8 @@ pub fn vertices(profile: &[DVec3]) -> Vec<Vertex> {
         let spoke = -chord / 2.0 - chord.perp() / 2.0 / (turn / 2.0).tan();
         let (centre, radius) = (first.point - spoke, spoke.length());
         let turned = |share: f64| DVec2::from_angle(turn * share).rotate(spoke);
-        let station = |share: f64| Station {
-            along: 0.0,
-            point: centre + turned(share),
-            outward: turned(share) / radius,
-        };
         vertices.push(Vertex {
-            convex_arc: (turn > 0.0)
-                .then(|| ([0.1, 0.5, 0.9].map(station), (radius * 1e3).round() / 1e3)),
+            arc: Some((centre, radius)),
             ..first
         });
         let count = (turn.abs() / FACET_ANGLE.min((8.0 * STRAY / radius).sqrt()))

@@ -23,14 +23,6 @@ impl Contour {
         }
     }
 
-    /// The radius of its curved parts.
-    pub fn arc_radius(&self) -> f64 {
-        match self {
-            Self::Circle(radius) => *radius,
-            Self::Polygon(polygon) => polygon.corner_radius.max(polygon.edge_radius),
-        }
-    }
-
     pub fn perimeter(&self) -> f64 {
         match self {
             Self::Circle(radius) => TAU * radius,
@@ -107,30 +99,6 @@ impl Contour {
                     point,
                     outward: plane::outward((a, b)),
                 }
-            }
-        }
-    }
-
-    /// Its nearest place to a point.
-    pub fn nearest(&self, target: DVec2) -> Station {
-        match self {
-            Self::Circle(radius) => self.station(target.to_angle() * radius),
-            Self::Polygon(polygon) => {
-                let mut start = 0.0;
-                let on_sides = polygon.sides().map(|side| {
-                    let point = plane::nearest_on(side, target);
-                    let along = start + side.0.distance(point);
-                    start += side.0.distance(side.1);
-                    Station {
-                        along,
-                        point,
-                        outward: plane::outward(side),
-                    }
-                });
-                let distance = |station: &Station| station.point.distance_squared(target);
-                on_sides
-                    .min_by(|a, b| distance(a).total_cmp(&distance(b)))
-                    .unwrap_or_default()
             }
         }
     }

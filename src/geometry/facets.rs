@@ -11,19 +11,14 @@ use super::stretch::Patch;
 use super::{plane, round_trip};
 
 /// The facets round a turned solid.
-const FACETS: usize = 32;
+pub const FACETS: usize = 32;
 /// The angle of one of them.
-const STEP: f64 = TAU / FACETS as f64;
+pub const STEP: f64 = TAU / FACETS as f64;
 
 /// How much further out than a circle the corners of its polygon lie. The two have the same area,
 /// so volumes come out exact.
 fn swell() -> f64 {
     (STEP / STEP.sin()).sqrt()
-}
-
-/// How many times longer than a circle its polygon is.
-pub fn perimeter_excess() -> f64 {
-    swell() * (STEP / 2.0).sin() / (STEP / 2.0)
 }
 
 /// Triangles that run anticlockwise when seen from outside.

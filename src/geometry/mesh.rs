@@ -22,6 +22,10 @@ pub struct Triangle {
 }
 
 impl Triangle {
+    pub fn centre(&self) -> DVec3 {
+        self.corners.iter().sum::<DVec3>() / 3.0
+    }
+
     pub fn area(&self) -> f64 {
         let [a, b, c] = self.corners;
         (b - a).cross(c - a).length() / 2.0
@@ -38,23 +42,39 @@ pub struct Seam {
 }
 
 impl Mesh {
-    pub fn new(facets: &Facets, feature: usize) -> Self {
-        let tag = |patch: Patch| (feature * Patch::ALL.len() + patch as usize) as u64;
-        let mesh = MeshGL64 {
+    pub fn new(facets: &Facets, owner: usize) -> Self {
+        let triangles = facets.triangles.iter();
+        Self::tagged(
+            &facets.vertices,
+            triangles.map(|&(corners, patch)| (corners, owner, patch)),
+        )
+    }
+
+    /// A mesh whose triangles each have an owner of their own.
+    pub fn of_owners(
+        vertices: &[DVec3],
+        triangles: impl Iterator<Item = ([usize; 3], usize)>,
+    ) -> Self {
+        Self::tagged(
+            vertices,
+            triangles.map(|(corners, owner)| (corners, owner, Patch::Wall)),
+        )
+    }
+
+    fn tagged(
+        vertices: &[DVec3],
+        triangles: impl Iterator<Item = ([usize; 3], usize, Patch)>,
+    ) -> Self {
+        let mut mesh = MeshGL64 {
             num_prop: 3,
-            vert_properties: facets.vertices.iter().flat_map(DVec3::to_array).collect(),
-            tri_verts: facets
-                .triangles
-                .iter()
-                .flat_map(|(corners, _)| corners.map(|v| v as u64))
-                .collect(),
-            face_id: facets
-                .triangles
-                .iter()
-                .map(|(_, patch)| tag(*patch))
-                .collect(),
+            vert_properties: vertices.iter().flat_map(DVec3::to_array).collect(),
             ..MeshGL64::default()
         };
+        for (corners, owner, patch) in triangles {
+            mesh.tri_verts.extend(corners.map(|vertex| vertex as u64));
+            mesh.face_id
+                .push((owner * Patch::ALL.len() + patch as usize) as u64);
+        }
         Self::guarded(|| Manifold::from_mesh_gl64(&mesh))
     }
 
@@ -132,6 +152,17 @@ impl Mesh {
             }),
             surface: self.surface(triangle),
         })
+    }
+
+    /// For each triangle, the numbers of its corners among the vertices.
+    pub fn corner_numbers(&self) -> impl Iterator<Item = [usize; 3]> + '_ {
+        let sides = self.0.as_impl().halfedge.chunks_exact(3);
+        sides.map(|sides| [0, 1, 2].map(|k| sides[k].start_vert as usize))
+    }
+
+    /// The triangles across the sides that start at each corner of a triangle.
+    pub fn neighbours(&self, triangle: usize) -> [usize; 3] {
+        [0, 1, 2].map(|k| self.0.as_impl().halfedge[3 * triangle + k].paired_halfedge as usize / 3)
     }
 
     /// Every edge, once in each direction.

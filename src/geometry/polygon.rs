@@ -5,7 +5,6 @@ use std::f64::consts::TAU;
 use glam::{DVec2, DVec3};
 
 use super::arcs::{Vertex, vertices};
-use super::contour::Station;
 use super::plane::Segment;
 use super::{SKIN, least, plane, round_trip};
 
@@ -32,12 +31,8 @@ pub struct Polygon {
     pub points: Vec<DVec2>,
     /// Whether the side that starts at each point is part of an arc.
     pub curved: Vec<bool>,
-    /// Three places on each convex corner or arc, and its radius.
-    pub corners: Vec<([Station; 3], f64)>,
-    /// Of the corners where the area is convex.
-    pub corner_radius: f64,
-    /// Of the corners that jut into the area.
-    pub edge_radius: f64,
+    /// The centre and the radius of each of its arcs.
+    pub arcs: Vec<(DVec2, f64)>,
     /// Where an area that lies round its points ends, anticlockwise.
     pub surround: Option<[DVec2; 4]>,
 }
@@ -112,44 +107,31 @@ impl Polygon {
         let mut polygon = Self {
             points: vec![],
             curved: vec![],
-            corners: vec![],
-            corner_radius,
-            edge_radius,
+            arcs: vec![],
             surround: None,
         };
         for (i, vertex) in vertices.iter().enumerate() {
-            polygon.add_corner(vertex.point, normal_before(i), turn(i));
-            polygon.corners.extend(vertex.convex_arc);
+            // A negative radius puts the centre outside the area.
+            let radius = if turn(i) > STRAIGHT {
+                corner_radius
+            } else {
+                -edge_radius
+            };
+            polygon.add_corner(vertex.point, normal_before(i), turn(i), radius);
+            polygon.arcs.extend(vertex.arc);
             let straight = between_corners(i) - edge_radius * taken(i, -1.0);
             polygon.curved.push(straight < SKIN || vertex.is_on_arc);
         }
         Ok(polygon)
     }
 
-    fn add_corner(&mut self, point: DVec2, normal_before: DVec2, turn: f64) {
-        let convex = turn > STRAIGHT;
-        // A negative radius puts the centre outside the area.
-        let radius = if convex {
-            self.corner_radius
-        } else {
-            -self.edge_radius
-        };
+    fn add_corner(&mut self, point: DVec2, normal_before: DVec2, turn: f64, radius: f64) {
         let normal = |share: f64| DVec2::from_angle(turn * share).rotate(normal_before);
         let centre = point - normal(0.5) * radius / (turn / 2.0).cos();
-        if convex {
-            // They lie on the facets or just outside, since those stray from the arc.
-            let reach = radius / (TAU / FACETS / 2.0).cos();
-            let station = |outward| Station {
-                along: 0.0,
-                point: centre + outward * reach,
-                outward,
-            };
-            self.corners
-                .push(([0.1, 0.5, 0.9].map(normal).map(station), radius));
-        }
         if turn.abs() <= STRAIGHT || radius.abs() < SKIN {
             return self.points.push(point);
         }
+        self.arcs.push((centre, radius.abs()));
         let facets = (turn.abs() / TAU * FACETS - 1e-6).ceil().max(1.0);
         let reach = radius / (turn / facets / 2.0).cos();
         let arc = (0..facets as usize).map(|k| centre + normal((k as f64 + 0.5) / facets) * reach);
@@ -165,10 +147,6 @@ impl Polygon {
     /// Its outermost points.
     pub fn rim(&self) -> &[DVec2] {
         self.surround.as_ref().map_or(&self.points, |rim| rim)
-    }
-
-    pub fn area(&self) -> f64 {
-        plane::signed_area(&self.points) + self.surround.map_or(0.0, |rim| plane::signed_area(&rim))
     }
 
     /// Whether a point is on the area's side of its points.

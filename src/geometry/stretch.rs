@@ -67,18 +67,6 @@ impl Stretch {
     pub fn contains(&self, t: f64) -> bool {
         self.from.t <= t && t <= self.to.t
     }
-
-    /// As seen going the other way along the line.
-    pub fn reversed(&self) -> Self {
-        let mirror = |crossing: Crossing| Crossing {
-            t: -crossing.t,
-            ..crossing
-        };
-        Self {
-            from: mirror(self.to),
-            to: mirror(self.from),
-        }
-    }
 }
 
 /// Pairs up the crossings of a closed surface by a line of this direction.

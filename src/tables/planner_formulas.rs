@@ -22,6 +22,9 @@ pub struct PlannerFormulas {
     pub location_limits: PlannerFormula<2>,
     pub reference_feature_rank: PlannerFormula<2>,
     pub reference_side_rank: PlannerFormula<1>,
+    pub holder_reach: PlannerFormula<0>,
+    pub thick_wall: PlannerFormula<0>,
+    pub tool_side_clearance: PlannerFormula<0>,
 }
 
 impl PlannerFormulas {
@@ -52,6 +55,9 @@ impl PlannerFormulas {
             location_limits(Type::Link(known.design), Type::LENGTH) -> Type::LENGTH,
             reference_feature_rank(Type::Link(known.design), Type::LENGTH) -> Type::NUMBER,
             reference_side_rank(Type::Link(known.side)) -> Type::NUMBER,
+            holder_reach() -> Type::LENGTH,
+            thick_wall() -> Type::LENGTH,
+            tool_side_clearance() -> Type::LENGTH,
         })
     }
 }

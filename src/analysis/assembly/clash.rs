@@ -7,7 +7,6 @@ use super::fit::{Fit, fits_into};
 use super::{Placed, close_pairs, common_areas};
 use crate::geometry::space::{Bounds, Frame, Line, parallel};
 use crate::geometry::{BESIDE, SEATED, SKIN, extremes};
-use crate::import::part::meshed::true_volume;
 
 /// The pairs whose solids share more volume than faceting explains, with that volume.
 ///
@@ -20,16 +19,7 @@ pub fn overlaps(components: &[Placed]) -> Vec<([usize; 2], f64)> {
         if !one.meets(&other) {
             return None;
         }
-        let volume = match first.shape.mesh().zip(second.shape.mesh()) {
-            Some((fixed, moving)) => {
-                let moved = moving.moved(first.placement.inverse() * second.placement);
-                true_volume(
-                    &fixed.within(&moved),
-                    [&first.shape.scene, &second.shape.scene],
-                )
-            }
-            None => super::sampled_volume::common_volume(first, second),
-        };
+        let volume = super::common_volume::shared(first, second);
         (volume > 0.0).then_some(([a, b], volume))
     };
     close_pairs(components)
@@ -76,11 +66,14 @@ pub fn blockers(components: &[Placed], moving: usize, direction: DVec3) -> Vec<u
                     ends.is_some_and(|(last, first)| first.from.t < last.to.t - BESIDE)
                         && !fits.iter().any(|fit| interferes(components, fit, line))
                 };
-                // The facets of a model's shaft and hole overlap in slivers where the true faces do not.
-                let margin = mover.shape.margin().max(components[other].shape.margin());
-                let mut beside = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y]
-                    .into_iter()
-                    .filter(|_| margin > BESIDE);
+                // Faces that are not analytic overlap in slivers where the true ones do not.
+                let margin = 2.0
+                    * mover
+                        .shape
+                        .solid
+                        .deflection
+                        .max(components[other].shape.solid.deflection);
+                let mut beside = [DVec2::X, DVec2::Y, DVec2::NEG_X, DVec2::NEG_Y].into_iter();
                 collides(frame.line(place))
                     && beside.all(|way| collides(frame.line(place + way * margin)))
             })

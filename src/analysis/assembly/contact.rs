@@ -23,6 +23,7 @@ pub struct Contact {
     pub at: DVec3,
     /// From the first component into the second.
     pub normal: DVec3,
+    /// That of the facets, which a round edge makes up to 1 % smaller or larger.
     pub area: f64,
 }
 

@@ -1,6 +1,7 @@
 //! How placed parts touch, fit into, overlap and block each other.
 
 mod clash;
+mod common_volume;
 mod contact;
 mod fit;
 mod sampled_volume;
@@ -8,9 +9,9 @@ mod sampled_volume;
 use glam::{DAffine3, DVec2, DVec3};
 
 pub use clash::{blockers, overlaps};
+pub(super) use common_volume::outside as volume_outside;
 pub use contact::{Contact, plane_contacts};
 pub use fit::{Fit, cylinder_fits};
-pub(super) use sampled_volume::volume_outside;
 
 use crate::analysis::Shape;
 use crate::geometry::index::Index;

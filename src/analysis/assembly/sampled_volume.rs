@@ -1,4 +1,4 @@
-//! Volumes summed along a grid of lines, for solids that booleans cannot be trusted with.
+//! Ray-sampled volumes, for a solid whose faces do not close well enough for booleans.
 
 use glam::{DAffine3, DVec3};
 
@@ -29,12 +29,12 @@ pub fn common_volume(first: &Placed, second: &Placed) -> f64 {
         min: own.min.max(other.min),
         max: own.max.min(other.max),
     };
-    sound(small.shape, &large, within, true)
+    sample(small.shape, &large, within, true)
 }
 
 /// How much of a part lies outside another in the same coordinates.
 pub fn volume_outside(part: &Shape, blank: &Shape) -> f64 {
-    sound(
+    sample(
         part,
         &Placed {
             shape: blank,
@@ -46,8 +46,8 @@ pub fn volume_outside(part: &Shape, blank: &Shape) -> f64 {
 }
 
 /// The most that lines along any one axis find of `shape` inside `other`, or outside it.
-fn sound(shape: &Shape, other: &Placed, within: Bounds, is_inside: bool) -> f64 {
-    let margin = shape.margin() + other.shape.margin();
+fn sample(shape: &Shape, other: &Placed, within: Bounds, is_inside: bool) -> f64 {
+    let margin = shape.solid.margin() + other.shape.solid.margin();
     let own = Placed {
         shape,
         placement: DAffine3::IDENTITY,

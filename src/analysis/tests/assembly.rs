@@ -44,6 +44,8 @@ fn faces_touch() {
         (joint.components, joint.faces, joint.normal),
         ([0, 1], [side(0, UP), side(0, DOWN)], UP)
     );
+    // The facets of a circle are a polygon of 32 sides.
+    let disc = |diameter: f64| 4.0 * diameter * diameter * (PI / 16.0).sin();
     let openings = 2.0 * disc(20.0) + 3.0 * disc(6.5) + 480.0 - (4.0 - PI) * 16.0;
     assert_near(joint.area, 90.0 * 77.0 - openings, 0.5);
     assert_eq!(

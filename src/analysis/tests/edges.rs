@@ -60,16 +60,18 @@ fn a_boss_has_a_convex_rim_and_a_concave_foot() {
         0.5,
     );
     assert_eq!(
-        (
-            edge(&shape, 2).concave,
-            edge(&shape, 2).drop,
-            edge(&shape, 2).room
-        ),
-        (false, Some(8.0), None)
+        (edge(&shape, 2).concave, edge(&shape, 2).room),
+        (false, None)
     );
+    // Close to the wall, the fillet rises from 8 below the top to 6.
+    assert!((6.0..7.0).contains(&edge(&shape, 2).drop.unwrap()));
     assert!(edge(&shape, 3).concave);
     assert_eq!(ways(&shape, 3), [(DOWN, 2.0, vec![1])]);
-    assert_eq!(shape.facts(3).approaches[0].skyline, [(0.0, 6.0)]);
+    // The boss stands right beside it, and reaches its full height past its chamfer.
+    let [(0.0, lower), (_, 6.0)] = shape.facts(3).approaches[0].clearance_profile[..] else {
+        panic!("{shape:?}")
+    };
+    assert!(lower >= 5.0);
 }
 
 #[test]
@@ -86,10 +88,9 @@ fn a_pocket_is_treated_all_the_way_round() {
     let foot = SPANDREL * 16.0 * (108.0 + 2.0 * PI * 4.0 * (1.0 - SPANDREL_CENTRE));
     assert_near(shape.facts(2).volume, rim, 0.1);
     assert_near(shape.volume(), plain - rim + foot, 4.0);
-    assert_eq!(
-        (edge(&shape, 2).room, edge(&shape, 2).drop),
-        (Some(8.0), Some(10.0))
-    );
+    assert_eq!(edge(&shape, 2).room, Some(8.0));
+    // Close to the wall, the fillet rises from 10 below the top to 6.
+    assert!((6.0..7.0).contains(&edge(&shape, 2).drop.unwrap()));
     assert_eq!(ways(&shape, 3), [(DOWN, 4.0, vec![1])]);
 }
 
@@ -107,7 +108,17 @@ fn a_fillet_in_a_step_ends_with_the_part() {
         chamfer(side(1, -Y), side(0, UP), 1.0),
     ]);
     assert_near(shape.volume(), 115_000.0 + SPANDREL * 400.0 - 50.0, 1.0);
-    assert_eq!(ways(&shape, 2), [(DOWN, 2.0, vec![1]), (Y, 2.0, vec![1])]);
+    assert_eq!(
+        ways(&shape, 2),
+        [
+            (DOWN, 2.0, vec![1]),
+            (Y, 2.0, vec![1]),
+            (-X, 100.0, vec![1]),
+            (X, 100.0, vec![1])
+        ]
+    );
+    // An end mill that lies along it must be no wider than the fillet.
+    assert_eq!(shape.facts(2).approaches[2].widest, Some(4.0));
 }
 
 #[test]

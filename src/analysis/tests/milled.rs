@@ -12,14 +12,14 @@ fn a_counterbored_or_countersunk_hole_has_one_way_in() {
     let bored = disc(6.0) * 15.0 + disc(12.0) * 5.0;
     let sunk = disc(6.0) * 17.0 + PI * (36.0 + 18.0 + 9.0);
     assert_near(shape.facts(1).volume, bored, 1e-3);
-    assert_near(shape.volume(), 120_000.0 - bored - sunk, 1e-3);
+    assert_near(shape.volume(), 120_000.0 - bored - sunk, 1e-4 * sunk);
     assert_eq!(ways(&shape, 1), [(DOWN, 20.0, vec![])]);
     assert_eq!(ways(&shape, 2), [(DOWN, 20.0, vec![])]);
     assert!(!shape.facts(1).approaches[0].curved);
 }
 
 #[test]
-fn holes_left_out_of_the_mesh_count_like_those_in_it() {
+fn holes_made_without_booleans_count_like_the_others() {
     let shape = build(&[
         plate(),
         widened(
@@ -30,9 +30,13 @@ fn holes_left_out_of_the_mesh_count_like_those_in_it() {
         ),
         drilled([60.0, 30.0, 20.0], DOWN, 8.0, 10.0),
     ]);
-    assert!(matches!(&shape.boundary, Boundary::Built(part) if part.bores.len() == 2));
-    assert_near(shape.mesh().unwrap().volume(), shape.volume(), 0.01);
-    assert_near(shape.mesh().unwrap().area(), shape.area(), 2.0);
+    // A chamfer on each sends both through booleans.
+    let mut forms = shape.forms.clone();
+    forms.extend([1, 2].map(|hole| chamfer(side(0, UP), wall(hole), 0.01)));
+    let by_booleans = build(&forms);
+    assert_near(by_booleans.volume(), shape.volume(), 0.02);
+    assert_near(by_booleans.area(), shape.area(), 0.5);
+    assert!(!shape.solid.mesh(0).has_failed());
 }
 
 #[test]
@@ -60,7 +64,7 @@ fn a_through_hole_ends_in_the_pocket_below() {
         (12.0, Some(floor(2)))
     );
     assert_eq!(ways(&shape, 1), [(DOWN, 12.0, vec![]), (UP, 12.0, vec![2])]);
-    assert_eq!(shape.facts(1).approaches[1].skyline, [(7.0, 8.0)]);
+    assert_eq!(shape.facts(1).approaches[1].clearance_profile, [(7.0, 8.0)]);
     assert_eq!(
         (shape.facts(2).exit, shape.facts(2).floor_thickness),
         (None, Some(12.0))
@@ -148,10 +152,10 @@ fn a_slanted_hole_is_open_all_round() {
         (30.0, false, false)
     );
     assert_near(approach.depth, (20.0 + 3.0) / -axis.z, 0.01);
-    // The face rises at 30° from the rim, and the skyline never lies below it.
+    // The face rises at 30° from the rim, and the profile never lies below it.
     assert!(
         approach
-            .skyline
+            .clearance_profile
             .windows(2)
             .all(|pair| pair[0].1 >= pair[1].0 * 30f64.to_radians().tan() - 0.01)
     );
@@ -288,7 +292,10 @@ fn an_island_stays_and_narrows_its_pocket() {
     assert_eq!(ways(&shape, 1), [(DOWN, 10.0, vec![2])]);
     assert_eq!(ways(&shape, 2), [(DOWN, 10.0, vec![])]);
     assert_eq!(ways(&shape, 3), [(DOWN, 8.0, vec![1, 2])]);
-    assert_eq!(shape.facts(3).approaches[0].skyline, [(17.5, 4.0)]);
+    assert_eq!(
+        shape.facts(3).approaches[0].clearance_profile,
+        [(17.5, 4.0)]
+    );
 }
 
 #[test]

@@ -3,10 +3,12 @@
 mod assembly;
 mod edges;
 mod faults;
+mod imported;
 mod milled;
 mod outer_contours;
 mod properties;
 mod samples;
+mod step_writer;
 mod turned;
 
 use std::f64::consts::PI;
@@ -14,7 +16,7 @@ use std::f64::consts::PI;
 use glam::{DVec2, DVec3};
 
 use super::*;
-use crate::import::part::{Depth, FaceName, FaceRef, FaultKind, Form, Outline};
+use crate::import::part::{Depth, FaceName, FaceRef, Fault, FaultKind, Form, Outline};
 use Depth::{Blind, Through};
 
 const X: DVec3 = DVec3::X;
@@ -30,6 +32,22 @@ fn assert_near(actual: f64, expected: f64, tolerance: f64) {
         (actual - expected).abs() <= tolerance,
         "{actual} is not within {tolerance} of {expected}"
     );
+}
+
+const LIMITS: Limits = Limits {
+    thick_wall: 10.0,
+    tool_side_clearance: 6.0,
+    holder_reach: 60.0,
+};
+
+impl Shape {
+    fn build(forms: &[Form]) -> Result<Self, Vec<Fault>> {
+        Ok(Self::new(Arc::new(Part::build(forms)?), LIMITS))
+    }
+
+    fn volume_outside(&self, blank: &Self) -> f64 {
+        super::assembly::volume_outside(self, blank)
+    }
 }
 
 #[track_caller]

@@ -112,7 +112,7 @@ fn a_blind_contour_hosts_what_starts_on_its_floor_and_wall() {
     assert_eq!(ways(&shape, 1), [(DOWN, 8.0, vec![])]);
     assert_eq!(shape.facts(1).floor_thickness, Some(12.0));
     assert_eq!(ways(&shape, 2), [(DOWN, 5.0, vec![1])]);
-    assert_eq!(shape.facts(2).approaches[0].skyline, [(3.0, 8.0)]);
+    assert_eq!(shape.facts(2).approaches[0].clearance_profile, [(3.0, 8.0)]);
     assert_eq!(ways(&shape, 3), [(Y, 5.0, vec![1])]);
     assert_eq!(ways(&shape, 4), [(DOWN, 5.0, vec![])]);
 }
@@ -127,9 +127,9 @@ fn a_boss_within_the_profile_stands_beside_the_cut() {
     let [from_above, from_below] = &shape.facts(1).approaches[..] else {
         panic!("{shape:?}");
     };
-    assert_near(from_above.skyline[0].0, 10.0, 0.05);
-    assert_eq!(from_above.skyline[0].1, 15.0);
-    assert_eq!(from_below.skyline, []);
+    assert_near(from_above.clearance_profile[0].0, 10.0, 0.05);
+    assert_eq!(from_above.clearance_profile[0].1, 15.0);
+    assert_eq!(from_below.clearance_profile, []);
 }
 
 #[test]

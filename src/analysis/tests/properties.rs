@@ -137,7 +137,7 @@ fn check_approach(shape: &Shape, index: usize) {
             -feature.contour.inset(place),
         );
         let standing = approach
-            .skyline
+            .clearance_profile
             .iter()
             .rfind(|&&(radius, _)| radius <= beyond + 0.1 && beyond > -0.1);
         let allowed = standing.map_or(0.0, |&(_, height)| height);
@@ -203,7 +203,12 @@ fn check_reversal(mut forms: Vec<Form>) {
         for (_, _, hosts) in &mut mirrored {
             *hosts = hosts.iter().rev().map(|host| last - host).collect();
         }
-        assert_eq!(ways(&forwards, feature), mirrored);
+        assert_eq!(
+            ways(&forwards, feature),
+            mirrored,
+            "{feature} of {:?}",
+            forwards.forms
+        );
     }
 }
 
@@ -221,7 +226,7 @@ proptest! {
     }
 
     #[test]
-    fn nothing_stands_over_a_cut_or_above_its_skyline(features in some_features()) {
+    fn nothing_stands_over_a_cut_or_above_its_clearance_profile(features in some_features()) {
         let shape = build_all_that_fits(features);
         for cut in shape.scene.select(|cut| cut.form.is_sunk() && cut.spares.is_empty()) {
             check_approach(&shape, cut);

@@ -65,10 +65,19 @@ fn the_base() {
     );
     assert_eq!(shape.facts(8).floor_thickness, Some(10.0));
     assert_eq!(shape.facts(8).wall.unwrap().0, 6.0);
-    assert_eq!(ways(&shape, 10), [(DOWN, 1.5, vec![]), (Y, 1.5, vec![])]);
+    assert_eq!(
+        ways(&shape, 10),
+        [
+            (DOWN, 1.5, vec![]),
+            (Y, 1.5, vec![]),
+            (-X, 120.0, vec![]),
+            (X, 120.0, vec![])
+        ]
+    );
+    // The chamfer shares the corner at its mitre with the next one.
     assert_eq!(
         (shape.facts(10).volume, edge(&shape, 10).length),
-        (135.0, 120.0)
+        (135.0 - 1.5f64.powi(3) / 6.0, 120.0)
     );
 }
 
@@ -96,10 +105,10 @@ fn the_clamp() {
         (Some(top(1)), Some((3.75, 1)))
     );
 
-    let [(radius, height)] = shape.facts(7).approaches[0].skyline[..] else {
+    let [(radius, height)] = shape.facts(7).approaches[0].clearance_profile[..] else {
         unreachable!()
     };
-    assert_near(radius, 2f64.hypot(33.0) - 17.0, 0.01);
+    assert_eq!(radius, ((2f64.hypot(33.0) - 17.0) * 10.0).floor() / 10.0);
     assert_eq!(height, 4.0);
     assert_eq!(shape.facts(7).approaches, shape.facts(8).approaches);
 }
@@ -121,7 +130,7 @@ fn the_nested_pockets() {
     let inner = shape.facts(3);
     assert_eq!(ways(&shape, 3), [(DOWN, 8.0, vec![2])]);
     assert_eq!((inner.entry, inner.crosses.len()), (Some(floor(2)), 0));
-    assert_eq!(inner.approaches[0].skyline, [(10.0, 10.0)]);
+    assert_eq!(inner.approaches[0].clearance_profile, [(10.0, 10.0)]);
     let outline = outline(&shape, 3);
     assert_near(outline.area, 520.0 - (4.0 - PI) * 36.0, 0.2);
     assert_near(outline.perimeter, 44.0 + 12.0 * PI, 0.1);

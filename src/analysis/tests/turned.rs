@@ -111,14 +111,14 @@ fn a_keyway_and_a_cross_hole_start_on_a_curve() {
     assert_eq!(ways(&shape, 2), [(-X, 3.5, vec![1])]);
     let approach = &shape.facts(2).approaches[0];
     assert!(approach.curved && approach.slant == 0.0 && !outline(&shape, 2).open);
-    assert_eq!(approach.skyline[0].0, 5.0);
-    assert_near(approach.skyline.last().unwrap().1, 10.0, 0.1);
+    assert_eq!(approach.clearance_profile[0].0, 5.0);
+    assert_near(approach.clearance_profile.last().unwrap().1, 10.0, 0.1);
 
     assert_eq!(ways(&shape, 3), [(-Y, 40.0, vec![]), (Y, 40.0, vec![])]);
     assert!(
         !shape.facts(3).breaks_edge
             && !shape.facts(3).coaxial
-            && shape.facts(3).approaches[0].skyline.is_empty()
+            && shape.facts(3).approaches[0].clearance_profile.is_empty()
     );
     assert_near(
         shape.facts(3).volume,

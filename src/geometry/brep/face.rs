@@ -3,6 +3,7 @@
 use std::f64::consts::TAU;
 
 use glam::{DAffine3, DVec3};
+use rustc_hash::FxHashSet;
 
 use super::surface::{ANGULAR_SLACK, LINEAR_SLACK, Surface};
 use crate::geometry::space::{Frame, Line};
@@ -82,6 +83,58 @@ pub struct Face {
 }
 
 impl Face {
+    /// A face whose normals are its surface's, or the mean of its triangles' if that is not analytic.
+    pub fn on_surface(surface: Surface, points: Vec<DVec3>, triangles: Vec<[usize; 3]>) -> Self {
+        let mut normals: Vec<_> = points
+            .iter()
+            .map(|&point| surface.offset(point).1)
+            .collect();
+        if matches!(surface, Surface::Free) {
+            for triangle in &triangles {
+                let [a, b, c] = triangle.map(|corner| points[corner]);
+                triangle
+                    .iter()
+                    .for_each(|&corner| normals[corner] += (b - a).cross(c - a));
+            }
+        }
+        let normals = normals.into_iter().map(DVec3::normalize_or_zero).collect();
+        Self {
+            ids: Vec::new(),
+            surface,
+            points,
+            normals,
+            triangles,
+            borders: Vec::new(),
+        }
+    }
+
+    /// The sides of its triangles that no other of them shares, each with the face on its left.
+    pub fn boundary(&self) -> Vec<[usize; 2]> {
+        let sides = || {
+            self.triangles
+                .iter()
+                .flat_map(|triangle| round_trip(triangle))
+        };
+        let all: FxHashSet<_> = sides().collect();
+        sides()
+            .filter(|&(from, to)| !all.contains(&(to, from)))
+            .map(<[usize; 2]>::from)
+            .collect()
+    }
+
+    /// How far its triangles stray from an analytic surface.
+    pub fn deflection(&self) -> f64 {
+        if self.surface.normal().is_some() {
+            return 0.0;
+        }
+        let middles = self
+            .corners()
+            .flat_map(|[a, b, c]| [a.midpoint(b), b.midpoint(c), c.midpoint(a)]);
+        middles
+            .map(|middle| self.surface.offset(middle).0.abs())
+            .fold(0.0, f64::max)
+    }
+
     pub fn corners(&self) -> impl Iterator<Item = [DVec3; 3]> + '_ {
         self.triangles
             .iter()
@@ -143,9 +196,11 @@ impl Face {
 
     /// Whether the side of a tool that points in this direction could cut it.
     pub fn is_wall(&self, direction: DVec3) -> bool {
-        self.normals
-            .iter()
-            .all(|normal| normal.dot(direction).abs() < ANGULAR_SLACK)
+        let is_across = |normal: &DVec3| normal.dot(direction).abs() < ANGULAR_SLACK;
+        self.surface.normal().map_or_else(
+            || self.normals.iter().all(is_across),
+            |normal| is_across(&normal),
+        )
     }
 
     /// Whether a lathe with this axis could cut it.

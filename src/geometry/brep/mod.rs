@@ -1,6 +1,10 @@
-//! A solid from a CAD model: faces that know their surface, their triangles and their neighbours.
+//! A boundary representation: a solid as faces that know their surface, their triangles and their neighbours.
 
+mod area;
+pub mod drill;
 mod face;
+pub mod from_mesh;
+mod rays;
 mod sew;
 mod surface;
 
@@ -10,38 +14,29 @@ use std::sync::OnceLock;
 use glam::{DAffine3, DVec3};
 
 pub use face::{Bend, Border, Face, Spot, sweep};
+pub use rays::Hit;
 pub use surface::{ANGULAR_SLACK, Surface};
 
 use super::facets::enclosed_volume;
-use super::index::Index;
-use super::solid::pierce;
-use super::space::{Bounds, Line};
+use super::mesh::Mesh;
+use super::space::Bounds;
 use super::{extremes, round_trip};
+use rays::TriangleTree;
+
+/// The least deflection that a solid is taken to have, in mm.
+const FINEST_DEFLECTION: f64 = 0.005;
 
 #[derive(Clone, Debug)]
 pub struct Brep {
     pub faces: Vec<Face>,
-    /// How far the triangles may stray from the true surfaces.
+    /// How far the triangles may stray from a surface that is not analytic, or from an edge.
     pub deflection: f64,
+    /// The same for each face, and then the greatest of those. A large cylinder's may be greater.
+    face_deflections: Vec<f64>,
+    greatest_deflection: f64,
     /// Points so close along the curved edges that they give the solid's true extent.
     outskirts: Vec<DVec3>,
-    finder: OnceLock<Finder>,
-}
-
-/// Every triangle with its face, and a tree to find them by.
-#[derive(Clone, Debug)]
-struct Finder {
-    triangles: Vec<(usize, [DVec3; 3])>,
-    index: Index,
-}
-
-/// Where a line passes through a face.
-#[derive(Clone, Copy, Debug)]
-pub struct Hit {
-    pub t: f64,
-    pub face: usize,
-    /// The triangle's, out of the material.
-    pub normal: DVec3,
+    tree: OnceLock<TriangleTree>,
 }
 
 impl Lookup<usize> for Brep {
@@ -55,12 +50,50 @@ impl Lookup<usize> for Brep {
 impl Brep {
     /// Neighbouring faces must share the points of their common edges exactly.
     pub fn new(faces: Vec<Face>, outskirts: Vec<DVec3>, deflection: f64) -> Self {
+        let faces = sew::sew(faces);
         Self {
-            faces: sew::sew(faces),
+            face_deflections: vec![deflection; faces.len()],
+            faces,
             deflection,
+            greatest_deflection: deflection,
             outskirts,
-            finder: OnceLock::new(),
+            tree: OnceLock::new(),
         }
+    }
+
+    /// The same, but faces that continue each other stay apart, and each has its own deflection.
+    pub fn of_separate_faces(mut faces: Vec<Face>, deflection: f64) -> Self {
+        sew::find_borders(&mut faces);
+        let deflection = deflection.max(FINEST_DEFLECTION);
+        let face_deflections: Vec<_> = faces
+            .iter()
+            .map(|face| face.deflection().max(deflection))
+            .collect();
+        Self {
+            faces,
+            deflection,
+            greatest_deflection: face_deflections.iter().copied().fold(deflection, f64::max),
+            face_deflections,
+            outskirts: Vec::new(),
+            tree: OnceLock::new(),
+        }
+    }
+
+    /// A mesh for booleans, whose triangles are owned by their faces' numbers plus `first_number`.
+    /// It has failed if the faces do not close exactly.
+    pub fn mesh(&self, first_number: usize) -> Mesh {
+        let (vertices, numbers) = sew::shared_points(&self.faces);
+        let triangles = self
+            .faces
+            .iter()
+            .zip(&numbers)
+            .zip(first_number..)
+            .flat_map(|((face, numbers), owner)| {
+                face.triangles
+                    .iter()
+                    .map(move |triangle| (triangle.map(|corner| numbers[corner]), owner))
+            });
+        Mesh::of_owners(&vertices, triangles)
     }
 
     pub fn face_ids(&self) -> impl Iterator<Item = u64> {
@@ -74,13 +107,14 @@ impl Brep {
                 .iter()
                 .map(|face| face.moved(placement))
                 .collect(),
-            deflection: self.deflection,
+            face_deflections: self.face_deflections.clone(),
             outskirts: self
                 .outskirts
                 .iter()
                 .map(|&point| placement.transform_point3(point))
                 .collect(),
-            finder: OnceLock::new(),
+            tree: OnceLock::new(),
+            ..*self
         }
     }
 
@@ -104,6 +138,11 @@ impl Brep {
                     };
                     let gap = |(a, b): (usize, usize)| match face.surface {
                         Surface::Free => rise((a, b)),
+                        // The second term is that by which a circle's segment exceeds a parabola's.
+                        surface @ Surface::Cylinder { radius, .. } => {
+                            let gap = -surface.offset(face.points[a].midpoint(face.points[b])).0;
+                            gap * (1.0 + 0.1 * gap.abs() / radius)
+                        }
                         surface => -surface.offset(face.points[a].midpoint(face.points[b])).0,
                     };
                     area.length() * round_trip(triangle).map(gap).sum::<f64>() / 3.0
@@ -112,8 +151,13 @@ impl Brep {
         enclosed_volume(self.faces.iter().flat_map(Face::corners)) + slivers.sum::<f64>()
     }
 
+    /// That of the triangles.
     pub fn area(&self) -> f64 {
         self.faces.iter().map(Face::area).sum()
+    }
+
+    pub fn face_bounds(&self, face: usize) -> Bounds {
+        Bounds::around(self[face].points.iter().copied())
     }
 
     /// The greatest `point · direction` in the solid.
@@ -127,75 +171,44 @@ impl Brep {
         extremes(points.map(|point| point.dot(direction)).chain(summits)).1
     }
 
-    /// How far from a face a place must be to lie clear of its triangles.
+    /// How far from any face a place must be to lie clear of its triangles.
     pub fn margin(&self) -> f64 {
-        2.0 * self.deflection
+        2.0 * self.greatest_deflection
     }
 
-    /// The triangles, with their faces, whose boxes pass a test that any box round them passes too.
-    pub fn find(
-        &self,
-        test: impl Fn(&Bounds) -> bool,
-    ) -> impl Iterator<Item = (usize, [DVec3; 3])> {
-        let Finder { triangles, index } = self.finder.get_or_init(|| {
-            let faces = self.faces.iter().enumerate();
-            let triangles: Vec<_> = faces
-                .flat_map(|(index, face)| face.corners().map(move |corners| (index, corners)))
-                .collect();
-            Finder {
-                index: Index::new(
-                    triangles
-                        .iter()
-                        .map(|(_, corners)| Bounds::around(*corners)),
-                ),
-                triangles,
-            }
-        });
-        index.find(test).map(|triangle| triangles[triangle])
-    }
-
-    /// Where a piece of a line passes through faces, in no order.
-    pub fn hits(&self, line: Line, range: std::ops::Range<f64>) -> impl Iterator<Item = Hit> {
-        let pierced = self.find(Bounds::pierced_by(line, range.clone()));
-        pierced.filter_map(move |(face, corners)| {
-            let (t, normal) = pierce(corners, line).filter(|(t, _)| range.contains(t))?;
-            Some(Hit { t, face, normal })
-        })
-    }
-
-    /// The first face that a ray runs into, within a distance.
-    pub fn obstacle(&self, ray: Line, limit: f64) -> Option<Hit> {
-        // The facets of a wall along the ray lean a little, though the wall does not.
-        let blocks = |hit: &Hit| {
-            hit.normal.dot(ray.direction) < 0.0 && !self[hit.face].is_wall(ray.direction)
-        };
-        self.hits(ray, 0.0..limit)
-            .filter(blocks)
-            .min_by(|a, b| a.t.total_cmp(&b.t))
-    }
-
-    /// Whether nothing stands between a point and a tool that points in this direction.
-    pub fn is_open(&self, point: DVec3, direction: DVec3) -> bool {
-        self.obstacle(Line::new(point, -direction), f64::INFINITY)
-            .is_none()
-    }
-
-    /// Whether a point lies in the material.
-    pub fn contains(&self, point: DVec3) -> bool {
-        // A slanted ray is unlikely to run along a face.
-        let ray = Line::new(point, DVec3::new(0.267, 0.535, 0.802).normalize());
-        let nearest = self
-            .hits(ray, 0.0..f64::INFINITY)
-            .min_by(|a, b| a.t.total_cmp(&b.t));
-        nearest.is_some_and(|hit| hit.normal.dot(ray.direction) > 0.0)
+    /// The same for one face.
+    pub fn margin_at(&self, face: usize) -> f64 {
+        2.0 * self.face_deflections[face]
     }
 
     /// Whether a tool that points in this direction can get at all of a face.
     pub fn is_reachable(&self, face: usize, direction: DVec3) -> bool {
         let is_open =
-            |spot: &Spot| self.is_open(spot.point + spot.normal * self.margin(), direction);
+            |spot: &Spot| self.is_open(spot.point + spot.normal * self.margin_at(face), direction);
         self[face].lean(direction).1 < 10.0 * ANGULAR_SLACK
             && self[face].spots().iter().all(is_open)
+    }
+
+    /// Whether some faces that blend an edge bulge out of the solid, as a chamfer on a box does.
+    pub fn is_convex_blend(&self, faces: &[usize]) -> bool {
+        let own = || faces.iter().map(|&face| &self[face]);
+        let length = |bend: Bend| -> f64 {
+            let borders = own().flat_map(|face| &face.borders);
+            borders
+                .filter(|border| border.bend == bend && !faces.contains(&border.other))
+                .map(Border::length)
+                .sum()
+        };
+        // A fillet runs smoothly into its faces, so its own curvature decides.
+        let largest = own().max_by(|a, b| a.area().total_cmp(&b.area()));
+        let is_rounded = |face: &&Face| {
+            !matches!(face.surface, Surface::Plane(_) | Surface::Cone { .. })
+                && length(Bend::Smooth) > 0.0
+        };
+        match largest.filter(is_rounded).and_then(Face::tightest_curve) {
+            Some((_, is_hollow)) => !is_hollow,
+            None => length(Bend::Concave) <= length(Bend::Convex),
+        }
     }
 
     /// The least and greatest `point · direction` on some faces.

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 
 use glam::DVec3;
+use ordered_float::OrderedFloat;
 use pathfinding::undirected::connected_components::connected_components;
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::face::{Bend, Border, Face};
-use crate::geometry::round_trip;
 
 /// Faces whose normals differ by less than this, in radians, run smoothly into each other.
 const TANGENT: f64 = 0.02;
@@ -54,25 +55,37 @@ fn merge(group: &[usize], faces: &[Face]) -> Face {
     whole
 }
 
+/// The distinct points of all faces, and for each face the numbers of its points among those.
+pub fn shared_points(faces: &[Face]) -> (Vec<DVec3>, Vec<Vec<usize>>) {
+    let (mut points, mut numbers) = (Vec::new(), FxHashMap::default());
+    let mut number = |&point: &DVec3| {
+        *numbers
+            .entry(point.to_array().map(OrderedFloat))
+            .or_insert_with(|| {
+                points.push(point);
+                points.len() - 1
+            })
+    };
+    let numbers = faces
+        .iter()
+        .map(|face| face.points.iter().map(&mut number).collect())
+        .collect();
+    (points, numbers)
+}
+
 /// Faces share the points of their common edge exactly, and run along it in opposite ways.
-fn find_borders(faces: &mut [Face]) {
-    let key = |point: DVec3| (point + 0.0).to_array().map(f64::to_bits);
-    let mut numbers = FxHashMap::default();
-    let mut sides = Vec::new();
-    for (index, face) in faces.iter().enumerate() {
-        let mut number = |point: DVec3| {
-            let next = numbers.len();
-            *numbers.entry(key(point)).or_insert(next)
-        };
-        let shared: Vec<_> = face.points.iter().map(|&point| number(point)).collect();
-        for (from, to) in face
-            .triangles
-            .iter()
-            .flat_map(|triangle| round_trip(triangle))
-        {
-            sides.push(((shared[from], shared[to]), (index, [from, to])));
-        }
-    }
+pub fn find_borders(faces: &mut [Face]) {
+    let (_, numbers) = shared_points(faces);
+    let sides: Vec<_> = faces
+        .par_iter()
+        .zip(&numbers)
+        .enumerate()
+        .flat_map_iter(|(index, (face, shared))| {
+            face.boundary()
+                .into_iter()
+                .map(move |[from, to]| ((shared[from], shared[to]), (index, [from, to])))
+        })
+        .collect();
     let owners: FxHashMap<_, _> = sides.iter().copied().collect();
     let mut borders = BTreeMap::new();
     for ((from, to), (index, own)) in sides {

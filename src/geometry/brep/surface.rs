@@ -1,9 +1,9 @@
 //! The kinds of surface that a face can lie on, and finding the kind behind a spline.
 
-use glam::{DAffine3, DMat3, DVec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3};
 
-use crate::geometry::extremes;
 use crate::geometry::space::Line;
+use crate::geometry::{SKIN, extremes};
 
 /// Directions that differ by less than this, in radians, are the same.
 pub const ANGULAR_SLACK: f64 = 2e-3;
@@ -81,6 +81,37 @@ impl Surface {
             .flatten()
             .find(fits)
             .unwrap_or(Self::Free)
+    }
+
+    /// The plane, cylinder or cone that the line through two places (radius, depth) sweeps round an axis.
+    pub fn revolved(axis: Line, from: DVec2, to: DVec2) -> Self {
+        let (run, hollow) = (to - from, false);
+        if run.y.abs() <= 1e-9 * run.x.abs() {
+            return Self::Plane(Line::new(axis.at(from.y), axis.direction));
+        }
+        let taper = run.x / run.y;
+        if taper.abs() < 1e-9 {
+            return Self::Cylinder {
+                axis,
+                radius: from.x,
+                hollow,
+            };
+        }
+        let axis = Line::new(
+            axis.at(from.y - from.x / taper),
+            axis.direction * taper.signum(),
+        );
+        Self::Cone {
+            axis,
+            half_angle: taper.abs().atan(),
+            hollow,
+        }
+    }
+
+    /// The place on it that is nearest to a point; the point itself if it is not analytic.
+    pub fn nearest(&self, point: DVec3) -> DVec3 {
+        let (distance, normal) = self.offset(point);
+        point - normal * distance
     }
 
     /// How far out of the material a point lies, and the outward normal there.
@@ -209,6 +240,28 @@ impl Surface {
             _ => None,
         }
     }
+}
+
+/// The nearest place that lies on all of some surfaces, if there is one within `reach`.
+///
+/// This is the Gauss-Newton method, damped so that it also converges where surfaces are tangent.
+pub fn nearest_common_point(surfaces: &[Surface], start: DVec3, reach: f64) -> Option<DVec3> {
+    let (mut point, mut worst) = (start, 0.0);
+    for _ in 0..12 {
+        let (mut matrix, mut residual) = (DMat3::from_diagonal(DVec3::splat(1e-7)), DVec3::ZERO);
+        worst = 0.0;
+        for (distance, normal) in surfaces.iter().map(|surface| surface.offset(point)) {
+            matrix += DMat3::from_cols(normal * normal.x, normal * normal.y, normal * normal.z);
+            residual += normal * distance;
+            worst = distance.abs().max(worst);
+        }
+        // The oversize of a cutter is no reason to slide along a tangent.
+        if worst < SKIN / 20.0 {
+            break;
+        }
+        point -= matrix.inverse() * residual;
+    }
+    (worst < SKIN && point.distance(start) <= reach).then_some(point)
 }
 
 fn mean(vectors: &[DVec3]) -> DVec3 {

@@ -220,13 +220,7 @@ fn section(edge: &Edge, form: &Form) -> Vec<DVec2> {
         section.extend((1..facets as usize).map(point));
     }
     // It reaches a little through both faces, and further through a faceted one.
-    let margin = BESIDE
-        + 2.0
-            * FACET_ERROR
-            * edge
-                .circle
-                .map_or(0.0, |(_, radius)| radius)
-                .min(setback * 100.0);
+    let margin = BESIDE + 2.0 * FACET_ERROR * edge.radius.unwrap_or(0.0).min(setback * 100.0);
     let behind = [
         second * setback - first * margin,
         -(first + second) * margin,
@@ -261,12 +255,20 @@ fn sweep(edge: &Edge, form: &Form) -> Facets {
     if !edge.closed {
         stations.push(station(count - 1, 1, overrun));
     }
-    let flat = count == 1 && matches!(form, Form::Chamfer { .. });
-    let patch = if flat { Patch::Side } else { Patch::Wall };
+    // The section's last four sides lie behind the faces, and only the others are the blend.
+    let is_flat = count == 1 && matches!(form, Form::Chamfer { .. });
+    let blend = if is_flat { Patch::Side } else { Patch::Wall };
+    let patch = |side: usize| {
+        if side + 4 < section.len() {
+            blend
+        } else {
+            Patch::Top
+        }
+    };
     Facets::swept(
         &section,
         &stations,
-        |_| patch,
-        (!edge.closed).then_some([Patch::Side; 2]),
+        patch,
+        (!edge.closed).then_some([Patch::Top; 2]),
     )
 }

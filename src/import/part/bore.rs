@@ -1,67 +1,39 @@
-//! Holes so simple that arithmetic can stand in for a boolean.
+//! Finding the holes that can be made without a boolean.
 //!
-//! A face with thousands of holes takes quadratic time to triangulate. A hole that goes squarely
-//! from one flat face to another, or to its own bottom, and meets nothing else, stays out of the
-//! mesh.
-
-use std::f64::consts::PI;
+//! Such a hole goes squarely from one flat face to another, or to its own bottom, and meets nothing else.
 
 use glam::DVec2;
 
 use super::entry_face::is_square;
 use super::feature::Feature;
+use super::hole;
 use super::scene::Scene;
+use crate::geometry::brep::drill::SimpleHole;
 use crate::geometry::space::{EVERYWHERE, parallel};
-use crate::geometry::stretch::{Stretch, Surface};
+use crate::geometry::stretch::Stretch;
 use crate::geometry::{BESIDE, SKIN};
 
-pub struct Bore {
-    pub volume: f64,
-    /// Of its own walls and floors.
-    pub area: f64,
-    /// The faces that it opens in, and what it takes of each.
-    pub mouths: Vec<(Surface, f64)>,
-}
-
-impl Bore {
-    /// Measures a hole, if it is that simple.
-    pub fn of(scene: &Scene, index: usize) -> Option<Self> {
-        let hole = &scene[index];
-        let tip = hole.profile.last()?.0.y;
-        let plate = plate_round(scene, index, tip)?;
-        let through = plate.to.t < tip + BESIDE;
-        let own_wall = hole.bands(hole.length).pop()?;
-        let (radius, thickness) = (own_wall.contour.radius()?, plate.to.t);
-        if through && !(own_wall.from < thickness && thickness <= hole.length) {
-            return None;
-        }
-        let mut profile: Vec<_> = hole.profile.iter().map(|(place, _)| *place).collect();
-        let mut mouths = vec![(plate.from.surface, PI * profile[0].x.powi(2))];
-        if through {
-            profile.retain(|place| place.y < thickness);
-            profile.push(DVec2::new(radius, thickness));
-            mouths.push((plate.to.surface, PI * radius * radius));
-        }
-        let opens_in = |other: usize| {
-            other == scene.body || mouths.iter().any(|(face, _)| face.feature == other)
-        };
-        let alone = scene
-            .neighbours(index, BESIDE)
-            .into_iter()
-            .all(|i| opens_in(i) || stand_apart(hole, &scene[i]));
-        let square = mouths.iter().all(|(face, _)| is_square(face, hole));
-
-        let frusta = || profile.windows(2).map(|pair| (pair[0], pair[1]));
-        (alone && square).then(|| Self {
-            volume: frusta()
-                .map(|(a, b)| PI / 3.0 * (b.y - a.y) * (a.x * a.x + a.x * b.x + b.x * b.x))
-                .sum(),
-            area: frusta()
-                .map(|(a, b)| PI * (a.x + b.x) * a.distance(b))
-                .sum(),
-            mouths,
-        })
+pub fn simple_hole(scene: &Scene, index: usize) -> Option<SimpleHole> {
+    let feature = &scene[index];
+    let tip = feature.profile.last()?.0.y;
+    let plate = plate_round(scene, index, tip)?;
+    let is_through = plate.to.t < tip + BESIDE;
+    let own_wall = feature.bands(feature.length).pop()?;
+    if is_through && !(own_wall.from < plate.to.t && plate.to.t <= feature.length) {
+        return None;
     }
+    let mouths = [plate.from.surface, plate.to.surface];
+    let mouths = &mouths[..1 + usize::from(is_through)];
+    let opens_in =
+        |other: usize| other == scene.body || mouths.iter().any(|face| face.feature == other);
+    let mut neighbours = scene.neighbours(index, BESIDE).into_iter();
+    let is_simple = neighbours.all(|i| opens_in(i) || stand_apart(feature, &scene[i]))
+        && mouths.iter().all(|face| is_square(face, feature));
+    is_simple.then(|| SimpleHole {
+        owner: index,
+        frame: feature.frame,
+        profile: hole::between(&feature.profile, 0.0, plate.to.t),
+    })
 }
 
 /// The one stretch of material that a hole goes into, if that is the same all the way round it.

@@ -6,7 +6,6 @@ use glam::DVec3;
 
 use super::scene::Scene;
 use super::{FaultKind, Form};
-use crate::geometry::facets::perimeter_excess;
 use crate::geometry::mesh::Seam;
 use crate::geometry::solid::Solid;
 use crate::geometry::space::aligned;
@@ -68,8 +67,8 @@ pub struct Edge {
     pub concave: bool,
     /// Between the faces, in radians.
     pub angle: f64,
-    /// The round feature whose rim it is, and the radius there.
-    pub circle: Option<(usize, f64)>,
+    /// Its radius, if it is the rim of a round feature.
+    pub radius: Option<f64>,
 }
 
 impl Edge {
@@ -111,13 +110,13 @@ impl Edge {
         let even = links
             .iter()
             .all(|link| (link.signed_angle() - angle).abs() < EVENNESS);
-        let circle = circle(scene, &links[0]);
+        let radius = radius(scene, &links[0]);
         let edge = Self {
             links,
             closed,
             concave: angle < 0.0,
             angle: angle.abs(),
-            circle,
+            radius,
         };
         if even && edge.flat_faces().next().is_some() {
             Ok(edge)
@@ -135,15 +134,6 @@ impl Edge {
                     .iter()
                     .all(|link| !link.faces[k].is_curved() && aligned(link.faces[k].normal, normal))
             })
-    }
-
-    pub fn length(&self) -> f64 {
-        self.links.iter().map(Link::length).sum::<f64>() / self.facet_excess()
-    }
-
-    /// How many times longer than the true edge its links are.
-    pub fn facet_excess(&self) -> f64 {
-        self.circle.map_or(1.0, |_| perimeter_excess())
     }
 
     /// How far a chamfer or fillet on it reaches along each face.
@@ -190,8 +180,8 @@ fn simplified(mut links: Vec<Link>, closed: bool) -> Vec<Link> {
     links
 }
 
-/// The round feature that a link runs round, and its true radius there.
-fn circle(scene: &Scene, link: &Link) -> Option<(usize, f64)> {
+/// The true radius of a link that runs round a round feature.
+fn radius(scene: &Scene, link: &Link) -> Option<f64> {
     link.faces
         .iter()
         .filter(|face| face.is_curved())
@@ -203,7 +193,6 @@ fn circle(scene: &Scene, link: &Link) -> Option<(usize, f64)> {
             let radii = profile.iter().map(|(place, _)| place.x);
             let radius =
                 radii.min_by(|a, b| (a - faceted).abs().total_cmp(&(b - faceted).abs()))?;
-            (link.tangent().dot(frame.axis).abs() < EVENNESS)
-                .then_some((face.feature, tidy(radius)))
+            (link.tangent().dot(frame.axis).abs() < EVENNESS).then_some(tidy(radius))
         })
 }

@@ -129,7 +129,7 @@ pub fn is_square(surface: &Surface, feature: &Feature) -> bool {
 }
 
 /// Tells each pocket and step which bosses it must leave standing.
-fn spare_islands(scene: &mut Scene) {
+pub fn spare_islands(scene: &mut Scene) {
     // Lowest first, so that a boss on an island finds that island marked.
     let mut bosses = scene.bosses.clone();
     let level = |boss: usize| scene[boss].frame.origin.dot(scene[boss].frame.axis);

@@ -45,6 +45,7 @@ pub enum FaultKind {
     NeedsModel,
     NotInModel,
     NotOnModel,
+    CannotBeAdded,
     LeavesItsFaces,
 }
 
@@ -166,6 +167,10 @@ impl fmt::Display for FaultKind {
             Self::NotInModel => write!(
                 f,
                 "has no `faces`; only holes and threads can be added to a model, so add it in CAD and import again"
+            ),
+            Self::CannotBeAdded => write!(
+                f,
+                "cannot be cut into this model, whose faces do not close exactly; add it in the CAD system"
             ),
             Self::NotOnModel => write!(f, "does not start on a face of the model"),
             Self::LeavesItsFaces => write!(

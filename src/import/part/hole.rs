@@ -1,5 +1,7 @@
 //! The profile of a hole: points of (radius, depth), each with the patch that starts there.
 
+use std::f64::consts::PI;
+
 use glam::DVec2;
 
 use super::FaultKind;
@@ -107,4 +109,32 @@ pub fn cutter(profile: &[(DVec2, Patch)], lead: f64) -> Profile {
         [(lid.with_x(0.0), Patch::Top), (lid, Patch::Wall)],
     );
     cutter
+}
+
+/// The part of a profile between two depths. Above its mouth, a hole goes on as a cylinder.
+pub fn between(profile: &[(DVec2, Patch)], from: f64, to: f64) -> Vec<DVec2> {
+    let mut places: Vec<_> = profile.iter().map(|(place, _)| *place).collect();
+    places.splice(
+        ..0,
+        places.first().map(|mouth| mouth.with_y(from.min(mouth.y))),
+    );
+    let mut kept = Vec::new();
+    for (upper, lower) in places.iter().zip(&places[1..]) {
+        if lower.y >= from && upper.y <= to {
+            let at = |depth: f64| upper.lerp(*lower, (depth - upper.y) / (lower.y - upper.y));
+            kept.push(if upper.y < from { at(from) } else { *upper });
+            kept.push(if lower.y > to { at(to) } else { *lower });
+        }
+    }
+    kept.dedup();
+    kept
+}
+
+/// The volume that a profile of (radius, depth) sweeps round its axis.
+pub fn volume(profile: &[DVec2]) -> f64 {
+    let frustum = |ends: &[DVec2]| {
+        let (a, b) = (ends[0], ends[1]);
+        PI / 3.0 * (b.y - a.y) * (a.x * a.x + a.x * b.x + b.x * b.x)
+    };
+    profile.windows(2).map(frustum).sum()
 }

@@ -1,22 +1,27 @@
-//! From forms to a part: each feature's own solid, then the tagged mesh of them all.
+//! A part: its finished solid, the feature that owns each face, and each feature's removal volume.
+//!
+//! There are two ways to get one. [`Part::build`] makes the solid from the features of a part file,
+//! with booleans. [`Part::of_model`] takes it from a CAD model. The result is the same kind of thing,
+//! and does not say where it came from. Lengths are in mm, and features are named by their index.
 
+mod added_holes;
 mod agreement;
 mod blend;
-pub mod bore;
-pub mod edge;
+mod booleans;
+mod bore;
+mod edge;
 mod entry_face;
 mod fault;
 pub mod feature;
 mod form;
-mod hole;
-pub mod meshed;
-pub mod modelled;
+mod from_features;
+mod from_model;
+pub mod hole;
 pub mod probe;
-pub mod relief;
+mod relief;
 pub mod scene;
+mod surfaces;
 mod validation;
-
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use glam::DVec3;
 
@@ -25,54 +30,75 @@ pub use fault::{Fault, FaultKind};
 pub use form::{Depth, FaceName, FaceRef, Form, Outline};
 
 use crate::geometry::brep::Brep;
-use crate::geometry::mesh::{Mesh, Triangle};
+use crate::geometry::mesh::Triangle;
 use crate::geometry::space::Line;
-use crate::geometry::stretch::Stretch;
-use crate::geometry::{BESIDE, tidy};
-use meshed::Meshed;
-use modelled::Modelled;
+use crate::geometry::stretch::{Crossing, Patch, Stretch, Surface, pair_up};
+use crate::geometry::tidy;
 use scene::Scene;
 
-/// A part's solid, and the solid of each of its features.
 pub struct Part {
-    /// As they were written.
+    /// The finished solid.
+    pub solid: Brep,
+    /// The features as they were written. In `scene`, a cut that goes through may have a depth.
     pub forms: Vec<Form>,
+    /// What each feature removes or adds.
     pub scene: Scene,
-    pub boundary: Boundary,
-}
-
-/// The finished part.
-pub enum Boundary {
-    Built(Box<Meshed>),
-    Modelled(Box<Modelled>),
+    /// For each face of the solid, the feature that makes it.
+    owners: Vec<usize>,
+    /// For each feature, its faces.
+    faces: Vec<Vec<usize>>,
+    patches: Vec<Patch>,
 }
 
 impl Part {
-    /// Unites the additions and makes the cuts, whatever their order, or gives every fault.
-    pub fn build(forms: &[Form]) -> Result<Self, Vec<Fault>> {
-        // The mesh library asserts on some degenerate input.
-        let body = forms.iter().position(Form::is_body).unwrap_or(0);
-        let (scene, mesh) = catch_unwind(AssertUnwindSafe(|| build(forms)))
-            .unwrap_or_else(|_| Err(vec![FaultKind::Unbuildable.of(body)]))?;
-        Ok(Self {
+    fn new(solid: Brep, forms: &[Form], scene: Scene, owners: Vec<usize>) -> Self {
+        let mut faces = vec![Vec::new(); forms.len()];
+        for (face, &owner) in owners.iter().enumerate() {
+            faces[owner].push(face);
+        }
+        let patch = |(face, &owner): (usize, &usize)| {
+            let (face, form, axis) = (&solid[face], &forms[owner], scene[owner].frame.axis);
+            match face.surface.normal() {
+                None if matches!(form, Form::Sculpted { .. } | Form::Relief { .. }) => Patch::Bowl,
+                None => Patch::Wall,
+                Some(_) if form.is_boss() && face.is_floor(-axis) => Patch::Top,
+                Some(_)
+                    if form.is_body()
+                        || form.is_boss()
+                        || form.between().is_some()
+                        || face.is_wall(axis) =>
+                {
+                    Patch::Side
+                }
+                Some(_) => Patch::Floor,
+            }
+        };
+        let patches = owners.iter().enumerate().map(patch).collect();
+        Self {
+            solid,
             forms: forms.to_vec(),
             scene,
-            boundary: Boundary::Built(Box::new(mesh)),
-        })
+            owners,
+            faces,
+            patches,
+        }
     }
 
-    /// A part whose solid is a CAD model. `faces` gives each of its faces to one of the forms.
-    pub fn of_model(
-        solid: Brep,
-        forms: &[Form],
-        faces: Vec<Vec<usize>>,
-    ) -> Result<Self, Vec<Fault>> {
-        let (scene, model) = Modelled::build(solid, forms, faces)?;
-        Ok(Self {
-            forms: forms.to_vec(),
-            scene,
-            boundary: Boundary::Modelled(Box::new(model)),
-        })
+    pub fn owner(&self, face: usize) -> usize {
+        self.owners[face]
+    }
+
+    pub fn faces_of(&self, feature: usize) -> &[usize] {
+        &self.faces[feature]
+    }
+
+    /// A place on a face, given the normal there.
+    pub fn surface(&self, face: usize, normal: DVec3) -> Surface {
+        Surface {
+            feature: self.owners[face],
+            patch: self.patches[face],
+            normal: self.solid[face].surface.normal().unwrap_or(normal),
+        }
     }
 
     /// The least and greatest corner of the envelope: the body and its bosses, before any cut.
@@ -83,66 +109,36 @@ impl Part {
         )
     }
 
-    /// The finished part's surface.
-    pub fn triangles(&self) -> Box<dyn Iterator<Item = Triangle> + '_> {
-        match &self.boundary {
-            Boundary::Built(part) => Box::new(part.whole(&self.scene).triangles()),
-            Boundary::Modelled(model) => Box::new(model.triangles()),
-        }
-    }
-
-    /// The finished part's material along a line.
+    /// The finished material along a line.
     pub fn material(&self, line: Line) -> Vec<Stretch> {
-        match &self.boundary {
-            Boundary::Built(_) => self.scene.finished(line),
-            Boundary::Modelled(model) => model.finished(&self.scene, line),
-        }
+        let crossings = self.solid.crossings(line).map(|hit| Crossing {
+            t: hit.t,
+            surface: self.surface(hit.face, hit.normal),
+        });
+        pair_up(crossings.collect(), line.direction)
     }
 
-    /// How far its material along a line may be from the true one.
-    pub fn margin(&self) -> f64 {
-        match &self.boundary {
-            Boundary::Built(_) => BESIDE,
-            Boundary::Modelled(model) => model.solid.margin(),
-        }
-    }
-
-    /// A mesh that booleans can work on. A CAD model's need not be closed well enough for that.
-    pub fn mesh(&self) -> Option<&Mesh> {
-        match &self.boundary {
-            Boundary::Built(part) => Some(part.whole(&self.scene)),
-            Boundary::Modelled(_) => None,
-        }
+    /// The finished surface.
+    pub fn triangles(&self) -> impl Iterator<Item = Triangle> {
+        self.solid
+            .faces
+            .iter()
+            .enumerate()
+            .flat_map(move |(index, face)| {
+                face.corners()
+                    .zip(face.area_vectors())
+                    .map(move |(corners, area)| Triangle {
+                        corners,
+                        surface: self.surface(index, area.normalize_or_zero()),
+                    })
+            })
     }
 }
 
 impl std::fmt::Debug for Part {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        f.debug_struct("Part").finish_non_exhaustive()
-    }
-}
-
-/// Builds a part, or finds all that is wrong with its forms.
-fn build(forms: &[Form]) -> Result<(Scene, Meshed), Vec<Fault>> {
-    let mut faults = Vec::new();
-    let mut scene = Scene::new(forms, &mut faults).map_err(|fault| vec![fault])?;
-    let shapeless = scene.select(|feature| matches!(feature.form, Form::Sculpted { .. }));
-    if !shapeless.is_empty() {
-        return Err(shapeless
-            .into_iter()
-            .map(|index| FaultKind::NeedsModel.of(index))
-            .collect());
-    }
-    entry_face::seat_features(&mut scene);
-    let mut part = Meshed::without_edges(&scene);
-    faults.extend(blend::shape_edges(&mut scene, &part.rough));
-    entry_face::seat_on_edges(&mut scene);
-    part.treat_edges(&scene);
-    faults.extend(validation::faults(&scene, &part));
-    faults.sort_by_key(|fault| fault.feature);
-    if faults.is_empty() {
-        Ok((scene, part))
-    } else {
-        Err(faults)
+        f.debug_struct("Part")
+            .field("forms", &self.forms)
+            .finish_non_exhaustive()
     }
 }

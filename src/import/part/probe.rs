@@ -5,10 +5,10 @@ use std::f64::consts::TAU;
 use glam::DVec2;
 
 use super::scene::Scene;
+use crate::geometry::BESIDE;
 use crate::geometry::contour::Contour;
 use crate::geometry::space::{Bounds, EVERYWHERE, parallel};
 use crate::geometry::stretch::{Crossing, Stretch};
-use crate::geometry::{BESIDE, SKIN};
 
 /// Lines each way in the grid over an outline that is no circle.
 const GRID: usize = 9;
@@ -34,29 +34,6 @@ impl Probe {
     /// Where the first material that the feature cuts into begins.
     pub fn entry(&self) -> Option<Crossing> {
         self.cut().next().map(|stretch| stretch.from)
-    }
-
-    /// Where the last material that the feature cuts into ends.
-    pub fn far_side(&self) -> Option<Crossing> {
-        self.cut().next_back().map(|stretch| stretch.to)
-    }
-
-    /// Whether material lies before the feature.
-    pub fn is_covered(&self) -> bool {
-        self.material
-            .first()
-            .is_some_and(|stretch| stretch.from.t < self.from - SKIN)
-    }
-
-    /// The same line, going the other way.
-    pub fn reversed(&self) -> Self {
-        let material = self.material.iter().rev().map(Stretch::reversed).collect();
-        Self {
-            point: self.point,
-            from: -self.to,
-            to: -self.from,
-            material,
-        }
     }
 }
 

@@ -158,11 +158,6 @@ impl Scene {
         self.trace(line, range, |i| !self[i].is_edge())
     }
 
-    /// The material of the finished part along a line.
-    pub fn finished(&self, line: Line) -> Vec<Stretch> {
-        self.trace(line, EVERYWHERE, |_| true)
-    }
-
     /// Chooses what a feature meets if it is made as late as it can be: after everything but the
     /// rings bored into it and the edge treatments that it does not start in.
     pub fn others(&self, feature: usize) -> impl Fn(usize) -> bool + Copy {

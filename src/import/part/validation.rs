@@ -4,7 +4,6 @@ use std::collections::BTreeSet;
 
 use super::entry_face::is_square;
 use super::feature::{Feature, Role};
-use super::meshed::{Meshed, cut};
 use super::probe::{Probe, places, probe};
 use super::scene::Scene;
 use super::{Fault, FaultKind};
@@ -13,12 +12,12 @@ use crate::geometry::space::EVERYWHERE;
 use crate::geometry::stretch::Stretch;
 use crate::geometry::{SEATED, SKIN, least};
 
-pub fn faults(scene: &Scene, part: &Meshed) -> Vec<Fault> {
-    if part.core.has_failed() {
+/// `finished` is the `envelope` with everything made but the simple holes.
+pub fn faults(scene: &Scene, envelope: &Mesh, finished: &Mesh) -> Vec<Fault> {
+    if finished.has_failed() {
         return vec![FaultKind::Unbuildable.of(scene.body)];
     }
-    let pieces: Vec<_> = part
-        .core
+    let pieces: Vec<_> = finished
         .shells()
         .into_iter()
         .filter(Mesh::is_substantial)
@@ -36,8 +35,8 @@ pub fn faults(scene: &Scene, part: &Meshed) -> Vec<Fault> {
             Role::Unplaced => Ok(()),
             Role::Adds => check_boss(scene, index),
             Role::Marks => check_sleeve(scene, feature),
-            Role::Cuts if feature.form.is_sunk() => check_sunk(scene, part, index, present),
-            Role::Cuts => check_removal(scene, part, index, present),
+            Role::Cuts if feature.form.is_sunk() => check_sunk(scene, envelope, index, present),
+            Role::Cuts => check_removal(scene, envelope, index, present),
         };
         if checked == Err(FaultKind::RemovesNothing) {
             idle.insert(index);
@@ -84,7 +83,7 @@ fn divider(scene: &Scene, pieces: &[Mesh]) -> usize {
 
 fn check_sunk(
     scene: &Scene,
-    part: &Meshed,
+    envelope: &Mesh,
     index: usize,
     present: impl Fn(usize) -> bool + Copy,
 ) -> Result<(), FaultKind> {
@@ -100,7 +99,7 @@ fn check_sunk(
                 .iter()
                 .any(|stretch| stretch.to.t.abs() <= SEATED)
         };
-        let removal = check_removal(scene, part, index, present);
+        let removal = check_removal(scene, envelope, index, present);
         if removal.is_err() && probes.iter().any(ends_here) {
             return Err(FaultKind::PointsAway);
         }
@@ -140,11 +139,13 @@ fn check_contact(scene: &Scene, feature: &Feature, probes: &[Probe]) -> Result<(
 /// Checks, with booleans, that a cut removes something that no other does.
 fn check_removal(
     scene: &Scene,
-    part: &Meshed,
+    envelope: &Mesh,
     index: usize,
     present: impl Fn(usize) -> bool,
 ) -> Result<(), FaultKind> {
-    let removed = part.removed_by(scene, index, &[]);
+    let removed = scene
+        .cutter(index, &scene[index].solid, &scene[index].spares)
+        .within(envelope);
     if !removed.is_substantial() {
         return Err(if scene[index].form.is_outer_contour() {
             FaultKind::EnclosesBody
@@ -154,7 +155,7 @@ fn check_removal(
     }
     let mut others = scene.neighbours(index, 0.0);
     others.retain(|&i| present(i) && scene[i].role == Role::Cuts);
-    if cut(scene, &removed, &others).is_substantial() {
+    if scene.cut(&removed, &others).is_substantial() {
         Ok(())
     } else {
         Err(FaultKind::RemovesNothing)

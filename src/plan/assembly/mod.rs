@@ -33,7 +33,7 @@ use self::joint_graph::{JointGraph, Role};
 use self::kinds::Constraints;
 use self::precedence::InsertionOrder;
 use super::{Assembly, Component, Mate, Product};
-use crate::analysis::{AnalysedPart, Placed, Shape};
+use crate::analysis::{AnalysedPart, Limits, Placed, Shape};
 use crate::import::{AssemblyDesign, ComponentDesign};
 use crate::model::{Feature, Units};
 use crate::source::Diagnostic;
@@ -62,7 +62,7 @@ impl Occurrence {
                 feature.set("mass", parts[part].mass());
                 Arc::clone(&parts[part].shape)
             }
-            None => Arc::new(Shape::new(shape)),
+            None => Arc::new(Shape::new(shape, Limits::default())),
         };
         fill_attributes(&mut feature, Phase::Written, tables);
         Self {

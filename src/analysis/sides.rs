@@ -2,20 +2,15 @@
 
 use glam::DVec3;
 
-use super::boss::section;
-use crate::analysis::BodySide;
-use crate::geometry::space::aligned;
-use crate::geometry::stretch::Surface;
+use super::BodySide;
+use super::features::section;
 use crate::geometry::{SEATED, SKIN, least, tidy};
-use crate::import::part::Form;
 use crate::import::part::feature::Feature;
-use crate::import::part::scene::Scene;
+use crate::import::part::{Form, Part};
 
-/// Gives the area of the finished surfaces that pass a test.
-type AreaOf<'a> = &'a dyn Fn(&dyn Fn(&Surface) -> bool) -> f64;
-
-/// In the order -x, +x, -y, +y, -z, +z. `area_of` gives the finished area of the surfaces that pass a test.
-pub fn sides(scene: &Scene, area_of: AreaOf<'_>) -> Vec<BodySide> {
+/// In the order -x, +x, -y, +y, -z, +z.
+pub fn sides(part: &Part, face_areas: &[f64]) -> Vec<BodySide> {
+    let scene = &part.scene;
     let axes: &[DVec3] = if matches!(scene[scene.body].form, Form::Box { .. }) {
         &DVec3::AXES
     } else {
@@ -23,11 +18,16 @@ pub fn sides(scene: &Scene, area_of: AreaOf<'_>) -> Vec<BodySide> {
     };
     axes.iter()
         .flat_map(|&axis| [DVec3::ZERO - axis, axis])
-        .map(|normal| side(scene, area_of, normal))
+        .map(|normal| side(part, face_areas, normal))
         .collect()
 }
 
-fn side(scene: &Scene, area_of: AreaOf<'_>, normal: DVec3) -> BodySide {
+fn side(part: &Part, face_areas: &[f64], normal: DVec3) -> BodySide {
+    let scene = &part.scene;
+    let flats = part
+        .faces_of(scene.body)
+        .iter()
+        .filter(|&&face| part.solid[face].is_floor(-normal));
     let level = scene[scene.body].solid.reach(normal);
     let mut islands = scene.bosses.clone();
     islands.retain(|&boss| scene[boss].solid.reach(normal) > level + SKIN);
@@ -45,9 +45,7 @@ fn side(scene: &Scene, area_of: AreaOf<'_>, normal: DVec3) -> BodySide {
         relief: tidy(scene.reach(normal) - level),
         island_area: tidy(standing.iter().map(|boss| section(boss)).sum()),
         gap: least(pairs).map(tidy),
-        flat_area: tidy(area_of(&|face| {
-            face.feature == scene.body && !face.is_curved() && aligned(face.normal, normal)
-        })),
+        flat_area: tidy(flats.map(|&face| face_areas[face]).sum()),
         islands,
     }
 }

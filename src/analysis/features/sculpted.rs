@@ -2,25 +2,23 @@
 
 use glam::DVec3;
 
-use super::{Survey, round, skyline};
-use crate::analysis::ask::Way;
+use crate::analysis::footprint::Footprint;
+use crate::analysis::survey::{Access, Survey};
 use crate::analysis::{EdgeFacts, Facts, OutlineFacts};
 use crate::geometry::brep::{Bend, Face};
 use crate::geometry::space::{Frame, Line};
 use crate::geometry::{extremes, least, tidy};
 
-/// Faces that meet in a hollow edge of less than this, in degrees, leave a ball nothing to speak of.
+/// Faces that turn by less than this at an inside edge, in degrees, count as one smooth surface.
 const CREASE: f64 = 10.0;
 
-pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Way>) {
+pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
     let (solid, direction) = (survey.solid, survey.scene[index].frame.axis);
     let frame = Frame::round(DVec3::ZERO, direction);
-    let (top, bottom) = solid.span(&survey.model.faces[index], direction);
-    let spots = survey.spots(index);
-    let points: Vec<_> = spots.iter().map(|spot| survey.beside(spot)).collect();
-    let (mut hosts, start) = survey.clear_way(index, &points, direction, top);
-    hosts.extend(round::cuts_beside(survey, index, direction));
-
+    let (top, bottom) = survey.span(index, direction);
+    let (spots, points): (Vec<_>, Vec<_>) = survey.spots(index).into_iter().unzip();
+    let (mut hosts, start) = survey.hosts_over(index, &points, direction, top, false);
+    hosts.extend(survey.cuts_beside(index, direction));
     let axis = survey.turning_axis(index);
     let is_reachable = survey.is_reachable(index, direction);
     let is_open_sideways = |axis: Line| {
@@ -73,14 +71,14 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Way>) {
             ..EdgeFacts::default()
         }
     });
-    let mut way = Way::new(
+    let mut access = Access::new(
         frame,
         if is_radial { top } else { start },
         bottom.max(top + 0.01),
         hosts,
-        Some(skyline::footprint(survey, index, &frame)),
+        Some(Footprint::of_faces(survey, index, &frame)),
     );
-    way.approach.radial = is_radial;
+    access.approach.radial = is_radial;
     let facts = Facts {
         volume: volume.max(0.01 * area).round().max(0.1),
         depth: tidy(bottom - top),
@@ -92,7 +90,7 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Way>) {
     (
         facts,
         (is_reachable || is_radial)
-            .then_some(way)
+            .then_some(access)
             .into_iter()
             .collect(),
     )

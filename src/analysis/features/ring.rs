@@ -2,16 +2,15 @@
 
 use glam::DVec2;
 
-use super::Way;
-use super::hosts::{clearers, is_clear};
 use crate::analysis::Facts;
+use crate::analysis::survey::Access;
 use crate::geometry::space::{EVERYWHERE, Frame, Line};
 use crate::geometry::{SEATED, SKIN, extremes};
 use crate::import::part::feature::{Feature, Role};
 use crate::import::part::scene::Scene;
 use crate::import::part::{FaceName, FaceRef};
 
-pub fn study(scene: &Scene, index: usize) -> (Facts, Vec<Way>) {
+pub fn study(scene: &Scene, index: usize) -> (Facts, Vec<Access>) {
     let ring = &scene[index];
     let inside = ring.is_inner_ring();
     let mut ends = vec![
@@ -24,17 +23,17 @@ pub fn study(scene: &Scene, index: usize) -> (Facts, Vec<Way>) {
     if ring.role == Role::Marks && ends.iter().any(End::is_flush) {
         ends.retain(End::is_flush);
     }
-    let seats = seats(scene, ring, groove);
-    let mut ways: Vec<_> = ends
+    let cylinders = cylinders(scene, ring, groove);
+    let mut accesses: Vec<_> = ends
         .iter()
-        .map(|end| end.way(scene, index, inside, groove, &seats))
+        .map(|end| end.access(scene, index, inside, groove, &cylinders))
         .collect();
-    ways.sort_by(|a, b| a.approach.depth.total_cmp(&b.approach.depth));
+    accesses.sort_by(|a, b| a.approach.depth.total_cmp(&b.approach.depth));
 
     let entry = if inside {
         bore_wall(scene, index)
     } else {
-        Some(outer_wall(scene, &seats))
+        Some(outer_wall(scene, &cylinders))
     };
     (
         Facts {
@@ -42,7 +41,7 @@ pub fn study(scene: &Scene, index: usize) -> (Facts, Vec<Way>) {
             entry,
             ..Facts::default()
         },
-        ways,
+        accesses,
     )
 }
 
@@ -96,14 +95,21 @@ impl End {
         self.material.0 > -SEATED
     }
 
-    fn way(&self, scene: &Scene, index: usize, inside: bool, groove: bool, seats: &[usize]) -> Way {
+    fn access(
+        &self,
+        scene: &Scene,
+        index: usize,
+        inside: bool,
+        groove: bool,
+        cylinders: &[usize],
+    ) -> Access {
         let Self {
             frame,
             material: (first, last),
             ..
         } = *self;
         let length = scene[index].length;
-        let mut hosts = seats.to_vec();
+        let mut hosts = cylinders.to_vec();
         let axis = frame.line(DVec2::ZERO);
         let mut bored = [length / 2.0, 0.0]
             .into_iter()
@@ -111,11 +117,11 @@ impl End {
         hosts.extend(
             bored
                 .next()
-                .map(|t| clearers(scene, index, &[axis], t))
+                .map(|t| bores_before(scene, index, axis, t))
                 .unwrap_or_default(),
         );
         let part_end = -scene.reach(-frame.axis) - frame.origin.dot(frame.axis);
-        Way::new(
+        Access::new(
             frame,
             if groove && !inside { part_end } else { first },
             length.min(last),
@@ -126,7 +132,7 @@ impl End {
 }
 
 /// The bosses and turned steps on whose cylinders an outer ring or a sleeve lies.
-fn seats(scene: &Scene, ring: &Feature, groove: bool) -> Vec<usize> {
+fn cylinders(scene: &Scene, ring: &Feature, groove: bool) -> Vec<usize> {
     if !ring.is_outer_ring() {
         return ring
             .rests_on
@@ -144,9 +150,9 @@ fn seats(scene: &Scene, ring: &Feature, groove: bool) -> Vec<usize> {
 }
 
 /// The narrowest cylinder that an outer ring is cut into.
-fn outer_wall(scene: &Scene, seats: &[usize]) -> FaceRef {
+fn outer_wall(scene: &Scene, cylinders: &[usize]) -> FaceRef {
     let radius = |i: usize| scene[i].radius().unwrap_or(0.0);
-    let narrowest = seats
+    let narrowest = cylinders
         .iter()
         .copied()
         .min_by(|&a, &b| radius(a).total_cmp(&radius(b)));
@@ -166,4 +172,31 @@ fn bore_wall(scene: &Scene, index: usize) -> Option<FaceRef> {
     let material = scene.trace(radial, EVERYWHERE, scene.others(index));
     let wall = material.iter().find(|stretch| stretch.to.t > 0.0)?.from;
     (wall.t > 0.0).then(|| wall.surface.face())
+}
+
+/// Whether the `present` features leave no material on a line before `start`.
+fn is_clear(scene: &Scene, line: Line, start: f64, present: impl Fn(usize) -> bool) -> bool {
+    let material = scene.trace(line, f64::NEG_INFINITY..start, present);
+    material
+        .first()
+        .is_none_or(|stretch| stretch.from.t > start - SKIN)
+}
+
+/// The fewest other cuts that between them clear a ring's axis up to `start`.
+fn bores_before(scene: &Scene, ring: usize, axis: Line, start: f64) -> Vec<usize> {
+    let met = scene.along(axis, f64::NEG_INFINITY..start - SKIN);
+    let mut kept: Vec<_> = met
+        .filter(|&i| scene[i].role == Role::Cuts && scene.others(ring)(i))
+        .collect();
+    // Small cuts are the first to be tried without, so that a bore is kept and not its pilot hole.
+    let size = |cut: usize| scene.bounds(cut).size().element_product();
+    kept.sort_by(|&a, &b| size(a).total_cmp(&size(b)).then(a.cmp(&b)));
+    for cut in kept.clone() {
+        if is_clear(scene, axis, start, |i| {
+            scene[i].is_envelope() || (i != cut && kept.contains(&i))
+        }) {
+            kept.retain(|&other| other != cut);
+        }
+    }
+    kept
 }

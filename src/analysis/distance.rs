@@ -1,0 +1,230 @@
+//! The least distance from some faces to what lies across from them, through material or through air.
+//!
+//! Rays start from places spread over the faces, and from the places nearest to each face close by.
+//! A pattern search then refines the shortest. Between analytic surfaces the result is exact.
+
+use glam::DVec3;
+
+use super::survey::Survey;
+use crate::geometry::brep::{Hit, Spot, Surface};
+use crate::geometry::space::{Bounds, Line};
+use crate::geometry::{BESIDE, SKIN};
+
+/// The most rays that a face aims at other faces.
+const AIMED_RAYS: usize = 8;
+/// The pattern search ends at steps of this length in mm, or after this many of them.
+const FINEST_STEP: f64 = 2e-3;
+const MOST_STEPS: usize = 40;
+/// A ray meets a face that lies across from it with at least this cosine; others form a corner with it.
+pub const OPPOSITE: f64 = 0.72;
+
+/// What to measure.
+pub struct Gauge<'a> {
+    /// The direction of the ray from a place, if one starts there.
+    direction: &'a dyn Fn(&Spot) -> Option<DVec3>,
+    /// Whether the first face that a ray meets counts.
+    counts: &'a dyn Fn(&Hit, &Line) -> bool,
+    /// Greater distances are not found.
+    limit: f64,
+    /// The most rays that are spread over an analytic face.
+    rays: usize,
+}
+
+impl<'a> Gauge<'a> {
+    /// For the room that a tool has, where no obstacle may be missed.
+    pub fn through_air(
+        direction: &'a dyn Fn(&Spot) -> Option<DVec3>,
+        counts: &'a dyn Fn(&Hit, &Line) -> bool,
+    ) -> Self {
+        Self {
+            direction,
+            counts,
+            limit: f64::INFINITY,
+            rays: 64,
+        }
+    }
+
+    pub fn through_material(
+        direction: &'a dyn Fn(&Spot) -> Option<DVec3>,
+        counts: &'a dyn Fn(&Hit, &Line) -> bool,
+        limit: f64,
+    ) -> Self {
+        Self {
+            direction,
+            counts,
+            limit,
+            rays: 8,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Reading {
+    pub distance: f64,
+    /// The face that the ray starts on, and the one that it meets.
+    pub from: usize,
+    pub to: usize,
+    start: Spot,
+    /// Whether the ray is square to both faces, so that none beside it is shorter.
+    is_least: bool,
+}
+
+impl Survey<'_> {
+    pub fn least_distance(&self, faces: &[usize], gauge: &Gauge<'_>) -> Option<Reading> {
+        let mut best: Option<Reading> = None;
+        let limit =
+            |best: Option<Reading>| best.map_or(gauge.limit, |best| best.distance - SKIN / 10.0);
+        for &face in faces {
+            let spots = self.solid[face].spots();
+            let is_analytic = !matches!(self.solid[face].surface, Surface::Free);
+            let stride = if is_analytic {
+                spots.len().div_ceil(gauge.rays) | 1
+            } else {
+                1
+            };
+            for spot in spots.into_iter().step_by(stride) {
+                best = self.read(face, spot, gauge, limit(best)).or(best);
+            }
+            for (estimate, spot) in self
+                .aimed(face, gauge, limit(best))
+                .into_iter()
+                .take(AIMED_RAYS)
+            {
+                if estimate < limit(best) {
+                    best = self.read(face, spot, gauge, limit(best)).or(best);
+                }
+            }
+        }
+        best.map(|best| self.refined(best, gauge))
+    }
+
+    /// A reading's distance without the digits that depend on how the solid was meshed.
+    pub fn rounded(&self, reading: &Reading) -> f64 {
+        let is_meshed = [reading.from, reading.to]
+            .iter()
+            .any(|&face| matches!(self.solid[face].surface, Surface::Free));
+        let steps = if is_meshed { 1e2 } else { 1e4 };
+        (reading.distance * steps).round() / steps
+    }
+
+    /// The ray from near `spot`, if that lies on the face and the ray meets something that counts.
+    fn read(&self, face: usize, spot: Spot, gauge: &Gauge<'_>, limit: f64) -> Option<Reading> {
+        let start = self.on_face(face, spot);
+        let ray = Line::new(start.point, (gauge.direction)(&start)?);
+        let slack = self.solid.margin_at(face);
+        let hits: Vec<_> = self.solid.exact_hits(ray, -slack..limit + slack).collect();
+        let is_leaving = |hit: &Hit| hit.normal.dot(ray.direction) > 0.0;
+        let own = hits
+            .iter()
+            .filter(|hit| {
+                hit.face == face
+                    && hit.t < slack
+                    && is_leaving(hit) == (start.normal.dot(ray.direction) > 0.0)
+            })
+            .min_by(|a, b| a.t.abs().total_cmp(&b.t.abs()))?;
+        let further = hits
+            .iter()
+            .filter(|hit| hit.t > own.t + SKIN && is_leaving(hit) != is_leaving(own));
+        let far = further.min_by(|a, b| a.t.total_cmp(&b.t))?;
+        let is_square = |hit: &Hit| hit.normal.cross(ray.direction).length_squared() < 1e-9;
+        (far.t - own.t < limit && (gauge.counts)(far, &ray)).then(|| Reading {
+            distance: far.t - own.t,
+            from: face,
+            to: far.face,
+            start,
+            is_least: is_square(own) && is_square(far),
+        })
+    }
+
+    fn on_face(&self, face: usize, spot: Spot) -> Spot {
+        let (distance, normal) = self.solid[face].surface.offset(spot.point);
+        Spot {
+            point: spot.point - normal * distance,
+            normal: normal.try_normalize().unwrap_or(spot.normal),
+        }
+    }
+
+    /// The places on a face that are nearest to others, with estimates of those distances, ascending.
+    fn aimed(&self, face: usize, gauge: &Gauge<'_>, limit: f64) -> Vec<(f64, Spot)> {
+        // A ray from the very edge of a face would graze the next one.
+        let own = self.face_bounds[face];
+        let inset = (own.size() / 2.0).min(DVec3::splat(BESIDE));
+        let own = Bounds {
+            min: own.min + inset,
+            max: (own.max - inset).max(own.min + inset),
+        };
+        let aim = |other: usize| {
+            let (bounds, surface) = (self.face_bounds[other], self.solid[other].surface);
+            // Alternating projections. A bulging cylinder's nearest place lies towards its axis.
+            // They start a little off centre, since a point on an axis has no nearest place.
+            let mut spot = Spot {
+                point: middle_of_nearest(own, bounds) + DVec3::new(3.0, 2.0, 1.0) * SKIN,
+                normal: DVec3::ZERO,
+            };
+            for _ in 0..3 {
+                let near = spot.point.clamp(bounds.min, bounds.max);
+                let target = match surface {
+                    Surface::Cylinder { axis, radius, .. }
+                        if axis.outward(spot.point).length() > radius =>
+                    {
+                        axis.at(axis.along(near))
+                    }
+                    _ => surface.nearest(near),
+                };
+                let nearest = self.solid[face].surface.nearest(target);
+                spot = self.on_face(
+                    face,
+                    Spot {
+                        point: nearest.clamp(own.min, own.max),
+                        ..spot
+                    },
+                );
+            }
+            let across = surface.nearest(spot.point.clamp(bounds.min, bounds.max)) - spot.point;
+            let is_ahead = across.dot((gauge.direction)(&spot)?) > OPPOSITE * across.length();
+            (is_ahead && across.length() > SKIN).then_some((across.length(), spot))
+        };
+        if matches!(self.solid[face].surface, Surface::Free) {
+            return Vec::new();
+        }
+        let near = self
+            .face_index
+            .near(own.grown(limit.min(self.limits.holder_reach.max(self.limits.thick_wall))));
+        let mut aimed: Vec<_> = near
+            .filter(|&other| other != face)
+            .filter_map(aim)
+            .collect();
+        aimed.sort_by(|a, b| a.0.total_cmp(&b.0));
+        aimed
+    }
+
+    fn refined(&self, mut best: Reading, gauge: &Gauge<'_>) -> Reading {
+        let mut step = self.face_bounds[best.from].size().max_element() / 8.0;
+        for _ in 0..MOST_STEPS {
+            if best.is_least || step < FINEST_STEP {
+                break;
+            }
+            let (u, v) = best.start.normal.any_orthonormal_pair();
+            let moved = |along: DVec3| Spot {
+                point: best.start.point + along * step,
+                ..best.start
+            };
+            match [u, -u, v, -v]
+                .into_iter()
+                .find_map(|along| self.read(best.from, moved(along), gauge, best.distance - 1e-9))
+            {
+                Some(shorter) => best = shorter,
+                None => step /= 2.0,
+            }
+        }
+        best
+    }
+}
+
+/// Along each axis, the middle of the range that two boxes share, or of the gap between them.
+fn middle_of_nearest(a: Bounds, b: Bounds) -> DVec3 {
+    a.min
+        .max(b.min)
+        .midpoint(a.max.min(b.max))
+        .clamp(a.min, a.max)
+}

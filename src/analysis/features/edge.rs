@@ -1,0 +1,267 @@
+//! Chamfers and fillets: the directions from which a tool can cut them.
+
+use glam::DVec3;
+
+use super::{edge_room, edge_size};
+use crate::analysis::footprint::Footprint;
+use crate::analysis::survey::{Access, Survey};
+use crate::analysis::{EdgeFacts, Facts, rim};
+use crate::geometry::brep::{Bend, Border};
+use crate::geometry::space::{Frame, SIX_WAYS};
+use crate::geometry::{SEATED, extremes, least, tidy};
+use crate::import::part::Form;
+
+/// A chamfer or a fillet.
+pub struct Blend<'a> {
+    pub survey: &'a Survey<'a>,
+    pub index: usize,
+    /// A chamfer's setback, or a fillet's radius.
+    pub size: f64,
+    pub is_fillet: bool,
+    pub is_concave: bool,
+}
+
+pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
+    let (size, is_fillet) = match survey.scene[index].form {
+        Form::Fillet { radius, .. } => (radius, true),
+        Form::Chamfer { size, .. } => (size, false),
+        _ => return Default::default(),
+    };
+    let faces = survey.part.faces_of(index);
+    if faces.is_empty() {
+        return Default::default();
+    }
+    let blend = Blend {
+        survey,
+        index,
+        size,
+        is_fillet,
+        is_concave: !survey.solid.is_convex_blend(faces),
+    };
+    let turning_axis = survey.turning_axis(index);
+    let mut directions = blend.reachable_directions(turning_axis.is_some());
+    // A form tool serves only where the edge is square to it, so other head-on directions are then dropped.
+    let square: Vec<_> = directions
+        .iter()
+        .copied()
+        .filter(|&direction| blend.is_square(direction))
+        .collect();
+    directions.retain(|direction| {
+        square.is_empty() || square.contains(direction) || blend.is_sideways(*direction)
+    });
+    directions.sort_by_key(|&direction| blend.is_sideways(direction));
+    let is_radial = directions.is_empty() && turning_axis.is_some();
+    if is_radial {
+        directions = SIX_WAYS[..2].to_vec();
+    }
+
+    let measured = edge_size::measure(&blend, &square, turning_axis);
+    let is_head_on = directions
+        .iter()
+        .any(|&direction| !blend.is_sideways(direction));
+    let edge = EdgeFacts {
+        // Rules take a right angle to mean that a form tool fits, which needs a square direction too.
+        angle: if square.is_empty()
+            && is_head_on
+            && !is_radial
+            && (measured.edge.angle - 90.0).abs() < 2.0
+        {
+            88.0
+        } else {
+            measured.edge.angle
+        },
+        mitres: blend.mitres(),
+        room: least(
+            directions
+                .iter()
+                .filter_map(|&direction| edge_room::room(&blend, direction)),
+        ),
+        drop: blend.is_concave.then_some(0.0),
+        ..measured.edge
+    };
+    let first_floor = directions.first().and_then(|&first| {
+        survey.face_beyond_longest(
+            survey
+                .borders(index)
+                .filter(|border| survey.solid[border.other].is_floor(first)),
+        )
+    });
+    let facts = Facts {
+        volume: measured.volume,
+        depth: size,
+        entry: first_floor.or_else(|| survey.face_beyond_longest(survey.borders(index))),
+        coaxial: turning_axis.is_some(),
+        edge: Some(edge),
+        ..Facts::default()
+    };
+    let mut accesses: Vec<_> = directions
+        .into_iter()
+        .map(|direction| blend.access(direction, is_radial))
+        .collect();
+    let whole_corners: Vec<_> = accesses
+        .iter()
+        .filter_map(|access| blend.whole_corner(access))
+        .collect();
+    accesses.extend(whole_corners);
+    (facts, accesses)
+}
+
+impl Blend<'_> {
+    /// Of the part's own axes, and the normals of the flat faces beside it.
+    fn reachable_directions(&self, is_turned: bool) -> Vec<DVec3> {
+        let survey = self.survey;
+        let mut directions = SIX_WAYS[..if is_turned { 2 } else { 6 }].to_vec();
+        for normal in survey
+            .borders(self.index)
+            .filter_map(|border| survey.solid[border.other].surface.normal())
+        {
+            let direction = (-normal * 1e6).round().normalize() + 0.0;
+            if directions
+                .iter()
+                .all(|known| known.distance(direction) > 1e-3)
+            {
+                directions.push(direction);
+            }
+        }
+        directions.retain(|&direction| survey.is_reachable(self.index, direction));
+        directions
+    }
+
+    /// Whether a tool that points in this direction lies along the edge.
+    pub fn is_sideways(&self, direction: DVec3) -> bool {
+        self.survey
+            .faces(self.index)
+            .all(|face| face.is_wall(direction))
+    }
+
+    /// Whether a chamfer lies at 45° to a tool all along, or a fillet turns from facing it to its side.
+    fn is_square(&self, direction: DVec3) -> bool {
+        let (survey, index) = (self.survey, self.index);
+        let (least, most) = extremes(
+            survey
+                .faces(index)
+                .flat_map(|face| <[f64; 2]>::from(face.lean(direction))),
+        );
+        let floors: Vec<_> = survey
+            .borders(index)
+            .filter(|border| survey.solid[border.other].is_floor(direction))
+            .collect();
+        let top = survey.span(index, direction).0;
+        let is_on_top = |border: &&Border| {
+            border
+                .points()
+                .all(|point| point.dot(direction) < top + SEATED)
+        };
+        let wanted = if self.is_fillet {
+            (-1.0, 0.0)
+        } else {
+            (-0.5f64.sqrt(), -0.5f64.sqrt())
+        };
+        !floors.is_empty()
+            && (self.is_fillet || floors.iter().all(is_on_top))
+            && (least - wanted.0).abs() < 0.02
+            && (most - wanted.1).abs() < 0.02
+    }
+
+    /// The sharp inner corners between its own faces.
+    fn mitres(&self) -> usize {
+        let borders = self.survey.faces(self.index).flat_map(|face| &face.borders);
+        borders
+            .filter(|border| {
+                border.bend == Bend::Concave && self.survey.owner(border) == self.index
+            })
+            .count()
+            .div_ceil(2)
+    }
+
+    /// A corner of the body that other cuts have shortened can also be cut before them, over its whole length.
+    fn whole_corner(&self, shortened: &Access) -> Option<Access> {
+        let (survey, direction) = (self.survey, shortened.frame.axis);
+        let (start, end) = (
+            -survey.scene.reach(-direction),
+            survey.scene.reach(direction),
+        );
+        let is_corner = survey.scene[self.index]
+            .form
+            .between()?
+            .iter()
+            .all(|face| face.feature == survey.scene.body);
+        let is_shortened = shortened.approach.depth < end - start - SEATED;
+        (shortened.approach.sideways
+            && is_corner
+            && is_shortened
+            && survey.is_reachable(self.index, -direction))
+        .then(|| {
+            let mut access = Access::new(
+                Frame::round(DVec3::ZERO, direction),
+                start,
+                end,
+                Vec::new(),
+                None,
+            );
+            (access.approach.sideways, access.approach.widest) = (true, shortened.approach.widest);
+            access
+        })
+    }
+
+    fn access(&self, direction: DVec3, is_radial: bool) -> Access {
+        let (survey, scene, index) = (self.survey, self.survey.scene, self.index);
+        let (top, bottom) = survey.span(index, direction);
+        // A hole that only breaks into the blend may be made at any time.
+        let is_host = |&owner: &usize| {
+            let is_treated = || {
+                survey
+                    .part
+                    .faces_of(index)
+                    .iter()
+                    .any(|&face| rim::is_blend_of(survey, face, owner))
+            };
+            owner != scene.body
+                && !scene[owner].is_edge()
+                && survey.ranks[owner] < survey.ranks[index]
+                && (!scene[owner].form.is_hole() || is_treated())
+        };
+        // A tool that lies along the edge needs nothing cleared past the edge's far end.
+        let is_needed = |border: &&Border| {
+            !(self.is_sideways(direction) && survey.solid[border.other].is_floor(-direction))
+        };
+        let mut hosts: Vec<_> = survey
+            .borders(index)
+            .filter(is_needed)
+            .map(|border| survey.owner(border))
+            .filter(is_host)
+            .collect();
+        hosts.extend(survey.cuts_beside(index, direction));
+        let points: Vec<_> = survey
+            .spots(index)
+            .into_iter()
+            .step_by(4)
+            .map(|(_, beside)| beside)
+            .filter(|_| !is_radial)
+            .collect();
+        let (over, start) = survey.hosts_over(index, &points, direction, top, false);
+        hosts.extend(over);
+        // The cut that makes a floor also clears what lies over the floor's own edge.
+        let has_floor = survey.borders(index).any(|border| {
+            survey.solid[border.other].is_floor(direction)
+                && scene[survey.owner(border)].form.is_sunk()
+        });
+        let start = if has_floor { top } else { start };
+        let frame = Frame::round(DVec3::ZERO, direction);
+        let mut access = Access::new(
+            frame,
+            start,
+            bottom,
+            hosts,
+            Some(Footprint::of_faces(survey, index, &frame)),
+        );
+        access.approach.radial = is_radial;
+        if self.is_sideways(direction) {
+            access.approach.sideways = true;
+            access.approach.widest = edge_room::widest_along(self, direction);
+        } else {
+            access.approach.cover = tidy(top - start);
+        }
+        access
+    }
+}

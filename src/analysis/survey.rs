@@ -1,0 +1,206 @@
+//! Working out the facts of all a part's features, in two passes.
+//!
+//! The first pass studies each feature alone, and finds the directions from which a tool gets at it
+//! and the features that must be cut first: its hosts. The second measures what depends on the stock
+//! that those hosts leave.
+
+use std::sync::OnceLock;
+
+use glam::{DVec2, DVec3};
+use rayon::prelude::*;
+
+use super::footprint::Footprint;
+use super::hosts::Hosts;
+use super::{
+    Approach, BodySide, Facts, Limits, clearance, crossings, cut_order, features, thickness,
+};
+use crate::geometry::brep::{Border, Brep, Face, Spot};
+use crate::geometry::index::Index;
+use crate::geometry::mesh::Mesh;
+use crate::geometry::solid::Solid;
+use crate::geometry::space::{Bounds, Frame, Line};
+use crate::geometry::{SEATED, tidy};
+use crate::import::part::scene::Scene;
+use crate::import::part::{FaceRef, Part};
+
+/// How far inside a cut a line runs, to be clear of the outlines of its hosts too.
+pub const INSET: f64 = 0.03;
+
+/// A part, with what every measurement of it shares.
+pub struct Survey<'a> {
+    pub part: &'a Part,
+    pub solid: &'a Brep,
+    pub scene: &'a Scene,
+    pub limits: Limits,
+    pub face_areas: &'a [f64],
+    pub face_bounds: Vec<Bounds>,
+    pub face_index: Index,
+    /// The stock round the bosses on each side that has any.
+    pub stock_round_bosses: Vec<(&'a BodySide, Solid)>,
+    /// Each feature's place in an order in which they could be cut.
+    pub ranks: Vec<usize>,
+    envelope: OnceLock<Mesh>,
+}
+
+/// An approach, with what is needed to find its clearance profile.
+pub struct Access {
+    pub approach: Approach,
+    /// Its axis is the approach's direction, and its plane is where the cut starts.
+    pub frame: Frame,
+    /// `None` for turning, where nothing stands before the start.
+    pub footprint: Option<Footprint>,
+}
+
+impl Access {
+    /// A square approach to a cut between two depths in `frame`.
+    pub fn new(
+        frame: Frame,
+        start: f64,
+        end: f64,
+        mut hosts: Vec<usize>,
+        footprint: Option<Footprint>,
+    ) -> Self {
+        hosts.sort_unstable();
+        hosts.dedup();
+        let approach = Approach {
+            direction: frame.axis + 0.0,
+            depth: tidy(end - start),
+            hosts,
+            ..Approach::default()
+        };
+        Self {
+            approach,
+            frame: frame.lowered(start),
+            footprint,
+        }
+    }
+
+    /// The value of `point · direction` at which the cut starts.
+    pub fn start(&self) -> f64 {
+        self.frame.origin.dot(self.frame.axis)
+    }
+}
+
+pub fn facts(part: &Part, face_areas: &[f64], sides: &[BodySide], limits: Limits) -> Vec<Facts> {
+    let survey = &Survey::new(part, face_areas, sides, limits);
+    let indices = (0..part.forms.len()).into_par_iter();
+    let (mut all, mut accesses): (Vec<_>, Vec<_>) =
+        indices.map(|index| features::study(survey, index)).unzip();
+    let hosts = &Hosts::without_cycles(&mut accesses);
+    let crossings = crossings::find(survey, hosts);
+    let each = all.par_iter_mut().zip(accesses).zip(crossings).enumerate();
+    each.for_each(|(index, ((facts, accesses), crosses))| {
+        facts.crosses = crosses;
+        features::measure(survey, index, &accesses, hosts, facts);
+        thickness::measure(survey, index, facts);
+        let with_profile = |access: Access| Approach {
+            clearance_profile: clearance::profile(survey, index, facts.entry, &access, hosts),
+            ..access.approach
+        };
+        facts.approaches = accesses.into_iter().map(with_profile).collect();
+    });
+    all
+}
+
+impl<'a> Survey<'a> {
+    fn new(part: &'a Part, face_areas: &'a [f64], sides: &'a [BodySide], limits: Limits) -> Self {
+        let face_bounds: Vec<_> = (0..face_areas.len())
+            .map(|face| part.solid.face_bounds(face))
+            .collect();
+        let mut survey = Self {
+            part,
+            solid: &part.solid,
+            scene: &part.scene,
+            limits,
+            face_areas,
+            face_index: Index::new(face_bounds.iter().copied()),
+            face_bounds,
+            stock_round_bosses: clearance::stock_round_bosses(&part.scene, sides),
+            ranks: Vec::new(),
+            envelope: OnceLock::new(),
+        };
+        survey.ranks = cut_order::ranks(&survey);
+        survey
+    }
+
+    pub fn envelope(&self) -> &Mesh {
+        self.envelope.get_or_init(|| self.scene.envelope_mesh())
+    }
+
+    pub fn faces(&self, feature: usize) -> impl Iterator<Item = &'a Face> + Clone + use<'a> {
+        let solid = self.solid;
+        self.part
+            .faces_of(feature)
+            .iter()
+            .map(move |&face| &solid[face])
+    }
+
+    /// Where a feature's faces meet those of others.
+    pub fn borders(&self, feature: usize) -> impl Iterator<Item = &'a Border> + use<'a> {
+        let part = self.part;
+        self.faces(feature)
+            .flat_map(|face| &face.borders)
+            .filter(move |border| part.owner(border.other) != feature)
+    }
+
+    /// The feature on the other side of a border.
+    pub fn owner(&self, border: &Border) -> usize {
+        self.part.owner(border.other)
+    }
+
+    pub fn face_beyond(&self, border: &Border) -> FaceRef {
+        self.part.surface(border.other, border.far_normal).face()
+    }
+
+    /// The face beyond the longest of some borders.
+    pub fn face_beyond_longest<'b>(
+        &self,
+        borders: impl IntoIterator<Item = &'b Border>,
+    ) -> Option<FaceRef> {
+        let longest = borders
+            .into_iter()
+            .max_by(|a, b| a.length().total_cmp(&b.length()));
+        longest.map(|border| self.face_beyond(border))
+    }
+
+    /// The least and greatest `point · direction` on a feature's faces.
+    pub fn span(&self, feature: usize, direction: DVec3) -> (f64, f64) {
+        self.solid.span(self.part.faces_of(feature), direction)
+    }
+
+    /// Places all over a feature's faces, each with a point just off the face, in the space that is cut.
+    pub fn spots(&self, feature: usize) -> Vec<(Spot, DVec3)> {
+        let on_face = |&face: &usize| {
+            let offset = self.solid.margin_at(face) + INSET;
+            self.solid[face]
+                .spots()
+                .into_iter()
+                .map(move |spot| (spot, spot.point + spot.normal * offset))
+        };
+        self.part
+            .faces_of(feature)
+            .iter()
+            .flat_map(on_face)
+            .collect()
+    }
+
+    pub fn is_reachable(&self, feature: usize, direction: DVec3) -> bool {
+        self.part
+            .faces_of(feature)
+            .iter()
+            .all(|&face| self.solid.is_reachable(face, direction))
+    }
+
+    /// Whether any stock can lie before the level `point · direction`.
+    pub fn is_below_envelope(&self, level: f64, direction: DVec3) -> bool {
+        level + self.scene.reach(-direction) > SEATED
+    }
+
+    /// The axis of the body, if that is a cylinder and all of a feature's faces lie round it.
+    pub fn turning_axis(&self, feature: usize) -> Option<Line> {
+        let body = &self.scene[self.scene.body];
+        let axis = body.frame.line(DVec2::ZERO);
+        (body.radius().is_some() && self.faces(feature).all(|face| face.is_round(axis)))
+            .then_some(axis)
+    }
+}

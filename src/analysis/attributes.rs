@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Approach, Facts, Shape, crossings};
+use super::{Approach, Facts, MeasuredPart, crossings};
 use crate::import::face_name;
 use crate::import::part::{FaceRef, Form};
 use crate::model::{Axes, Feature, Value};
@@ -12,7 +12,7 @@ use crate::tables::Known;
 pub fn attach(
     features: &mut [Feature],
     forms: &[Form],
-    shape: &Shape,
+    shape: &MeasuredPart,
     axes: &Axes,
     known: &Known,
 ) -> Vec<Vec<Vec<usize>>> {
@@ -56,7 +56,12 @@ pub fn attach(
     hosts
 }
 
-fn approaches(index: usize, feature: &Feature, forms: &[Form], shape: &Shape) -> Vec<Approach> {
+fn approaches(
+    index: usize,
+    feature: &Feature,
+    forms: &[Form],
+    shape: &MeasuredPart,
+) -> Vec<Approach> {
     // A depth is measured from `at`, so only a cut written as "through" can come from behind.
     let axis = feature
         .get("axis")
@@ -86,7 +91,7 @@ fn approaches(index: usize, feature: &Feature, forms: &[Form], shape: &Shape) ->
     limited.collect()
 }
 
-fn distance_to_far_side(at: DVec3, axis: DVec3, shape: &Shape) -> f64 {
+fn distance_to_far_side(at: DVec3, axis: DVec3, shape: &MeasuredPart) -> f64 {
     let (low, high) = shape.bounds();
     ((low - at) * axis).max((high - at) * axis).element_sum()
 }

@@ -190,7 +190,7 @@ fn as_cast(feature: &Feature, cast: &Feature) -> Option<Feature> {
     let mut twin = cast.clone();
     for name in ["depth", "height"] {
         if let Value::Size(size) = cast.get(name) {
-            // A core that ends before this feature starts belongs to another.
+            // A cast hole that ends before this feature starts belongs to another feature.
             let nominal = Some(size.nominal - shift).filter(|&nominal| nominal > 0.0)?;
             twin.set(
                 name,

@@ -8,15 +8,15 @@ use std::cell::RefCell;
 use glam::{DVec2, DVec3};
 
 use super::BodySide;
+use super::analyser::{Analyser, FramedApproach};
 use super::footprint::Footprint;
 use super::hosts::Hosts;
-use super::survey::{Access, Survey};
+use crate::geometry::interval::{Interval, subtract, unite};
 use crate::geometry::solid::Solid;
 use crate::geometry::space::{Bounds, EVERYWHERE, Frame, Line, aligned};
-use crate::geometry::stretch::{Stretch, subtract, unite};
-use crate::geometry::{SEATED, extremes, plane};
-use crate::import::part::feature::{Feature, Role};
-use crate::import::part::scene::Scene;
+use crate::geometry::{CONTACT_TOLERANCE, extremes, plane};
+use crate::import::part::feature_volume::{Effect, FeatureVolume};
+use crate::import::part::volumes::FeatureVolumes;
 use crate::import::part::{FaceName, FaceRef, Form};
 
 /// A slope counts as stairs that lie above it. These are the first stair's height, and their growth.
@@ -33,23 +33,23 @@ const BISECTIONS: usize = 5;
 type Staircase = Vec<(f64, f64)>;
 
 pub fn profile(
-    survey: &Survey<'_>,
+    analyser: &Analyser<'_>,
     index: usize,
     entry: Option<FaceRef>,
-    access: &Access,
+    access: &FramedApproach,
     hosts: &Hosts,
 ) -> Staircase {
-    let is_sunk = survey.is_below_envelope(access.start(), access.frame.axis);
-    let Some(footprint) = access.footprint.as_ref().filter(|_| is_sunk) else {
+    let is_axial_cut = analyser.is_below_envelope(access.start(), access.frame.axis);
+    let Some(footprint) = access.footprint.as_ref().filter(|_| is_axial_cut) else {
         return Vec::new();
     };
-    let mut steps = of_solid(survey, footprint, &access.frame);
-    let workpiece = Workpiece::new(survey, index, entry, access, hosts);
+    let mut steps = of_solid(analyser, footprint, &access.frame);
+    let workpiece = Workpiece::new(analyser, index, entry, access, hosts);
     workpiece.raise(&mut steps, footprint, &access.frame);
     // Facets put a wall a little nearer or further than it is.
     let coarse = |(distance, height): (f64, f64)| {
         (
-            ((distance + survey.solid.deflection) * 10.0).floor() / 10.0,
+            ((distance + analyser.solid.deflection) * 10.0).floor() / 10.0,
             (height * 100.0 - 0.3).ceil() / 100.0,
         )
     };
@@ -57,17 +57,17 @@ pub fn profile(
         steps
             .into_iter()
             .map(coarse)
-            .filter(|&(_, height)| height > SEATED)
+            .filter(|&(_, height)| height > CONTACT_TOLERANCE)
             .collect(),
     )
 }
 
-fn of_solid(survey: &Survey<'_>, footprint: &Footprint, frame: &Frame) -> Staircase {
-    let (outline, reach) = (footprint.bounds(), survey.limits.holder_reach);
+fn of_solid(analyser: &Analyser<'_>, footprint: &Footprint, frame: &Frame) -> Staircase {
+    let (outline, reach) = (footprint.bounds(), analyser.limits.holder_reach);
     let steps = RefCell::new(Staircase::new());
     // Most of the solid lies behind something nearer that is as high.
     let rises = |gap: f64, bounds: Bounds| {
-        gap <= reach && -bounds.min.z > height_at(&steps.borrow(), gap) + SEATED
+        gap <= reach && -bounds.min.z > height_at(&steps.borrow(), gap) + CONTACT_TOLERANCE
     };
     let could_matter = |bounds: Bounds| {
         let apart = (bounds.min - outline.max).max(outline.min - bounds.max);
@@ -81,9 +81,9 @@ fn of_solid(survey: &Survey<'_>, footprint: &Footprint, frame: &Frame) -> Stairc
     // Surfaces that face the tool are the tops of everything else.
     let faces_tool = |&(face, [a, b, c]): &(usize, [DVec3; 3])| {
         (b - a).cross(c - a).normalize_or_zero().dot(frame.axis) < -1e-3
-            && !survey.solid[face].is_wall(frame.axis)
+            && !analyser.solid[face].is_wall(frame.axis)
     };
-    let mut tops: Vec<_> = survey
+    let mut tops: Vec<_> = analyser
         .solid
         .find(|bounds| could_matter(frame.enclose(bounds.corners())))
         .filter(faces_tool)
@@ -109,7 +109,7 @@ fn of_solid(survey: &Survey<'_>, footprint: &Footprint, frame: &Frame) -> Stairc
 
 /// The stock as it is when a cut starts.
 struct Workpiece<'a> {
-    survey: &'a Survey<'a>,
+    analyser: &'a Analyser<'a>,
     /// The cut and its hosts, in ascending order.
     cuts: Vec<usize>,
     /// The stock round the bosses of other sides, which may not be cleared yet.
@@ -118,56 +118,56 @@ struct Workpiece<'a> {
 
 impl<'a> Workpiece<'a> {
     fn new(
-        survey: &'a Survey<'a>,
+        analyser: &'a Analyser<'a>,
         index: usize,
         entry: Option<FaceRef>,
-        access: &Access,
+        access: &FramedApproach,
         hosts: &Hosts,
     ) -> Self {
         let mut cuts = hosts.with_theirs(&access.approach.hosts);
         cuts.insert(cuts.partition_point(|&host| host < index), index);
         let is_cleared = |side: &BodySide| {
             let face = FaceRef {
-                feature: survey.scene.body,
+                feature: analyser.volumes.body,
                 face: FaceName::Side(side.normal),
             };
             side.islands.iter().any(|island| cuts.contains(island))
                 || entry == Some(face)
                 || aligned(side.normal, -access.frame.axis)
         };
-        let uncleared = survey
+        let uncleared = analyser
             .stock_round_bosses
             .iter()
             .filter(|(side, _)| !is_cleared(side))
             .map(|(_, stock)| stock)
             .collect();
-        cuts.retain(|&cut| survey.scene[cut].role == Role::Cuts);
+        cuts.retain(|&cut| analyser.volumes[cut].effect == Effect::Cuts);
         Self {
-            survey,
+            analyser,
             cuts,
             uncleared,
         }
     }
 
-    fn along(&self, line: Line) -> Vec<Stretch> {
-        let scene = self.survey.scene;
-        let mut material = scene.after(&self.cuts, line);
+    fn along(&self, line: Line) -> Vec<Interval> {
+        let volumes = self.analyser.volumes;
+        let mut material = volumes.after(&self.cuts, line);
         if !self.uncleared.is_empty() {
             let mut round_bosses = unite(
                 self.uncleared
                     .iter()
-                    .flat_map(|stock| stock.stretches(line, scene.body))
+                    .flat_map(|stock| stock.intervals(line, volumes.body))
                     .collect(),
             );
-            for cut in scene
+            for cut in volumes
                 .along(line, EVERYWHERE)
                 .filter(|cut| self.cuts.binary_search(cut).is_ok())
             {
-                subtract(&mut round_bosses, &scene[cut].solid.stretches(line, cut));
+                subtract(&mut round_bosses, &volumes[cut].solid.intervals(line, cut));
             }
             material = unite([material, round_bosses].concat());
         }
-        material.retain(|stretch| stretch.to.t - stretch.from.t > SEATED);
+        material.retain(|interval| interval.to.t - interval.from.t > CONTACT_TOLERANCE);
         material
     }
 
@@ -176,13 +176,13 @@ impl<'a> Workpiece<'a> {
         let height = |place: DVec2| {
             self.along(frame.line(place))
                 .first()
-                .map_or(0.0, |stretch| -stretch.from.t)
+                .map_or(0.0, |interval| -interval.from.t)
         };
-        let highest = self.survey.scene.reach(-frame.axis) + frame.origin.dot(frame.axis);
+        let highest = self.analyser.volumes.reach(-frame.axis) + frame.origin.dot(frame.axis);
         let spokes = footprint.spokes();
         let mut before = 0.0;
-        for distance in SAMPLES.map(|share| share * self.survey.limits.holder_reach) {
-            let known = height_at(steps, before) + SEATED;
+        for distance in SAMPLES.map(|share| share * self.analyser.limits.holder_reach) {
+            let known = height_at(steps, before) + CONTACT_TOLERANCE;
             if known > highest {
                 break;
             }
@@ -205,7 +205,7 @@ impl<'a> Workpiece<'a> {
                     self.along(Line::new(frame.point(foot, -known), frame.vector(outwards)));
                 let wall = level
                     .iter()
-                    .map(|stretch| stretch.from.t)
+                    .map(|interval| interval.from.t)
                     .find(|t| (near..=far).contains(t));
                 steps.push((
                     footprint.gap(&[foot + outwards * wall.unwrap_or(near)]),
@@ -219,10 +219,13 @@ impl<'a> Workpiece<'a> {
 }
 
 /// For each side that has bosses, the body grown to their tops.
-pub fn stock_round_bosses<'a>(scene: &Scene, sides: &'a [BodySide]) -> Vec<(&'a BodySide, Solid)> {
+pub fn stock_round_bosses<'a>(
+    volumes: &FeatureVolumes,
+    sides: &'a [BodySide],
+) -> Vec<(&'a BodySide, Solid)> {
     let grown = |side: &'a BodySide| {
         let shift = side.normal.min(DVec3::ZERO) * side.relief;
-        let form = match scene[scene.body].form {
+        let form = match volumes[volumes.body].form {
             Form::Box { corner, size } => Form::Box {
                 corner: corner + shift,
                 size: size + side.normal.abs() * side.relief,
@@ -238,7 +241,7 @@ pub fn stock_round_bosses<'a>(scene: &Scene, sides: &'a [BodySide]) -> Vec<(&'a 
             },
             _ => return None,
         };
-        Some((side, Feature::new(&form, scene.space).ok()?.solid))
+        Some((side, FeatureVolume::new(&form, volumes.space).ok()?.solid))
     };
     sides
         .iter()

@@ -4,11 +4,11 @@ use std::collections::BTreeSet;
 
 use glam::DVec3;
 
+use super::analyser::Analyser;
 use super::hosts::Hosts;
-use super::survey::Survey;
-use super::{Approach, Shape};
+use super::{Approach, MeasuredPart};
 use crate::import::part::Form;
-use crate::import::part::feature::{Feature as SolidFeature, Role};
+use crate::import::part::feature_volume::{Effect, FeatureVolume};
 use crate::model::{Feature, Value};
 use crate::tables::Known;
 
@@ -22,17 +22,17 @@ fn entry(form: &Form) -> Option<(DVec3, DVec3)> {
     }
 }
 
-/// For each feature, the cuts that it breaks into, other than its hosts, its guests and coaxial cuts.
-pub fn find(survey: &Survey<'_>, hosts: &Hosts) -> Vec<Vec<usize>> {
-    let scene = survey.scene;
-    let is_cut = |feature: &SolidFeature| {
-        feature.role == Role::Cuts && !feature.is_edge() && !feature.form.is_outer_contour()
+/// For each feature, the cuts that it breaks into, other than coaxial cuts and those with a fixed order to it.
+pub fn find(analyser: &Analyser<'_>, hosts: &Hosts) -> Vec<Vec<usize>> {
+    let volumes = analyser.volumes;
+    let is_cut = |feature: &FeatureVolume| {
+        feature.effect == Effect::Cuts && !feature.is_edge() && !feature.form.is_outer_contour()
     };
-    let mut crossings = vec![BTreeSet::new(); scene.features.len()];
-    for cut in scene.select(is_cut) {
-        let mut touched: Vec<_> = survey
+    let mut crossings = vec![BTreeSet::new(); volumes.features.len()];
+    for cut in volumes.select(is_cut) {
+        let mut touched: Vec<_> = analyser
             .borders(cut)
-            .map(|border| survey.owner(border))
+            .map(|border| analyser.owner(border))
             .filter(|&other| other < cut)
             .collect();
         touched.sort_unstable();
@@ -42,11 +42,11 @@ pub fn find(survey: &Survey<'_>, hosts: &Hosts) -> Vec<Vec<usize>> {
                 || hosts.all_of(cut).contains(&other) || hosts.all_of(other).contains(&cut);
             let both_sculpted = [cut, other]
                 .iter()
-                .any(|&i| matches!(scene[i].form, Form::Sculpted { .. }))
-                && ![cut, other].iter().any(|&i| scene[i].form.is_hole());
-            if is_cut(&scene[other])
+                .any(|&i| matches!(volumes[i].form, Form::Sculpted { .. }))
+                && ![cut, other].iter().any(|&i| volumes[i].form.is_hole());
+            if is_cut(&volumes[other])
                 && !both_sculpted
-                && !scene[cut].is_coaxial(&scene[other])
+                && !volumes[cut].is_coaxial(&volumes[other])
                 && !is_hosted()
             {
                 crossings[cut].insert(other);
@@ -63,7 +63,7 @@ pub fn straddles(
     approach: &Approach,
     host: usize,
     forms: &[Form],
-    shape: &Shape,
+    shape: &MeasuredPart,
 ) -> bool {
     let Some(((at, axis), (host_at, host_axis))) = entry(&forms[feature]).zip(entry(&forms[host]))
     else {
@@ -77,7 +77,7 @@ pub fn straddles(
 }
 
 /// Gives each feature the list of those that it crosses or straddles.
-pub fn attach(features: &mut [Feature], forms: &[Form], shape: &Shape, known: &Known) {
+pub fn attach(features: &mut [Feature], forms: &[Form], shape: &MeasuredPart, known: &Known) {
     let mut partners: Vec<_> = (0..forms.len())
         .map(|index| shape.facts(index).crosses.clone())
         .collect();

@@ -1,18 +1,19 @@
 //! An order in which a part's features could be cut. Each takes its hosts from those before it.
 
+use super::analyser::Analyser;
 use super::rim::{opens_in, tool_direction};
-use super::survey::Survey;
-use crate::geometry::NUDGE;
-use crate::geometry::space::SIX_WAYS;
+use crate::geometry::ROUNDING_BIAS;
+use crate::geometry::space::AXIS_DIRECTIONS;
 use crate::import::part::Form;
 
-/// Each feature's place: the large and shallow first, and every one after those that it opens in.
-pub fn ranks(survey: &Survey<'_>) -> Vec<usize> {
-    let scene = survey.scene;
-    let mut usual: Vec<_> = (0..scene.features.len()).collect();
+/// Each feature's place in the order. Large and shallow cuts come first, and every feature comes
+/// after those that it opens in.
+pub fn ranks(analyser: &Analyser<'_>) -> Vec<usize> {
+    let volumes = analyser.volumes;
+    let mut usual: Vec<_> = (0..volumes.features.len()).collect();
     usual.sort_by_cached_key(|&index| {
-        let (feature, axis) = (&scene[index], tool_direction(survey, index));
-        let (top, bottom) = survey.span(index, axis);
+        let (feature, axis) = (&volumes[index], tool_direction(analyser, index));
+        let (top, bottom) = analyser.span(index, axis);
         let (tier, level) = match feature.form {
             Form::Box { .. } | Form::Cylinder { .. } => (0, 0.0),
             Form::Ring {
@@ -27,12 +28,12 @@ pub fn ranks(survey: &Survey<'_>) -> Vec<usize> {
             Form::Hole { .. } => (6, top),
             _ => (7, 0.0),
         };
-        let way = SIX_WAYS.iter().position(|&way| way == axis);
+        let way = AXIS_DIRECTIONS.iter().position(|&way| way == axis);
         (
             tier,
             way.filter(|_| tier > 1).unwrap_or(6),
-            (level * 100.0 + NUDGE).round() as i64,
-            std::cmp::Reverse(scene.bounds(index).size().element_product().round() as i64),
+            (level * 100.0 + ROUNDING_BIAS).round() as i64,
+            std::cmp::Reverse(volumes.bounds(index).size().element_product().round() as i64),
         )
     });
     let mut ranks = vec![usize::MAX; usual.len()];
@@ -43,7 +44,7 @@ pub fn ranks(survey: &Survey<'_>) -> Vec<usize> {
         let mut open = vec![first];
         while let Some(&index) = open.last() {
             is_met[index] = true;
-            match opens_in(survey, index, tool_direction(survey, index))
+            match opens_in(analyser, index, tool_direction(analyser, index))
                 .into_iter()
                 .find(|&host| !is_met[host])
             {

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::{Limits, Shape, attributes, blank, side_attributes};
-use crate::geometry::tidy_vector;
+use super::{Limits, MeasuredPart, attributes, blank, side_attributes};
+use crate::geometry::round_vector;
 use crate::import::PartDesign;
 use crate::model::{Axes, Feature, Units};
 use crate::source::{Diagnostic, Node};
@@ -17,7 +17,7 @@ pub struct AnalysedPart {
     pub axes: Axes,
     pub features: Vec<Feature>,
     pub body: usize,
-    pub shape: Arc<Shape>,
+    pub shape: Arc<MeasuredPart>,
     /// For each approach of each feature, the features that must be cut first.
     pub hosts: Vec<Vec<Vec<usize>>>,
 }
@@ -49,12 +49,12 @@ pub fn analyse(
     } = design;
     let before = errors.len();
     let (low, high) = part.bounds();
-    record.set("envelope", tidy_vector(high - low));
+    record.set("envelope", round_vector(high - low));
     record.set("round", !features[body].get("diameter").is_none());
     let limits = Limits::of(&record, tables, units)
         .map_err(|error| errors.push(error))
         .ok()?;
-    let shape = Arc::new(Shape::new(part, limits));
+    let shape = Arc::new(MeasuredPart::new(part, limits));
     let hosts = attributes::attach(&mut features, &shape.forms, &shape, &axes, &tables.known);
     side_attributes::attach(
         &mut record,

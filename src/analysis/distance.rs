@@ -5,10 +5,10 @@
 
 use glam::DVec3;
 
-use super::survey::Survey;
-use crate::geometry::brep::{Hit, Spot, Surface};
+use super::analyser::Analyser;
+use crate::geometry::brep::{Hit, Surface, SurfaceSample};
 use crate::geometry::space::{Bounds, Line};
-use crate::geometry::{BESIDE, SKIN};
+use crate::geometry::{MIN_THICKNESS, PROBE_OFFSET};
 
 /// The most rays that a face aims at other faces.
 const AIMED_RAYS: usize = 8;
@@ -19,9 +19,9 @@ const MOST_STEPS: usize = 40;
 pub const OPPOSITE: f64 = 0.72;
 
 /// What to measure.
-pub struct Gauge<'a> {
+pub struct DistanceQuery<'a> {
     /// The direction of the ray from a place, if one starts there.
-    direction: &'a dyn Fn(&Spot) -> Option<DVec3>,
+    direction: &'a dyn Fn(&SurfaceSample) -> Option<DVec3>,
     /// Whether the first face that a ray meets counts.
     counts: &'a dyn Fn(&Hit, &Line) -> bool,
     /// Greater distances are not found.
@@ -30,10 +30,10 @@ pub struct Gauge<'a> {
     rays: usize,
 }
 
-impl<'a> Gauge<'a> {
+impl<'a> DistanceQuery<'a> {
     /// For the room that a tool has, where no obstacle may be missed.
     pub fn through_air(
-        direction: &'a dyn Fn(&Spot) -> Option<DVec3>,
+        direction: &'a dyn Fn(&SurfaceSample) -> Option<DVec3>,
         counts: &'a dyn Fn(&Hit, &Line) -> bool,
     ) -> Self {
         Self {
@@ -45,7 +45,7 @@ impl<'a> Gauge<'a> {
     }
 
     pub fn through_material(
-        direction: &'a dyn Fn(&Spot) -> Option<DVec3>,
+        direction: &'a dyn Fn(&SurfaceSample) -> Option<DVec3>,
         counts: &'a dyn Fn(&Hit, &Line) -> bool,
         limit: f64,
     ) -> Self {
@@ -59,58 +59,65 @@ impl<'a> Gauge<'a> {
 }
 
 #[derive(Clone, Copy)]
-pub struct Reading {
+pub struct Distance {
     pub distance: f64,
     /// The face that the ray starts on, and the one that it meets.
     pub from: usize,
     pub to: usize,
-    start: Spot,
+    start: SurfaceSample,
     /// Whether the ray is square to both faces, so that none beside it is shorter.
     is_least: bool,
 }
 
-impl Survey<'_> {
-    pub fn least_distance(&self, faces: &[usize], gauge: &Gauge<'_>) -> Option<Reading> {
-        let mut best: Option<Reading> = None;
-        let limit =
-            |best: Option<Reading>| best.map_or(gauge.limit, |best| best.distance - SKIN / 10.0);
+impl Analyser<'_> {
+    pub fn least_distance(&self, faces: &[usize], query: &DistanceQuery<'_>) -> Option<Distance> {
+        let mut best: Option<Distance> = None;
+        let limit = |best: Option<Distance>| {
+            best.map_or(query.limit, |best| best.distance - MIN_THICKNESS / 10.0)
+        };
         for &face in faces {
-            let spots = self.solid[face].spots();
+            let samples = self.solid[face].samples();
             let is_analytic = !matches!(self.solid[face].surface, Surface::Free);
             let stride = if is_analytic {
-                spots.len().div_ceil(gauge.rays) | 1
+                samples.len().div_ceil(query.rays) | 1
             } else {
                 1
             };
-            for spot in spots.into_iter().step_by(stride) {
-                best = self.read(face, spot, gauge, limit(best)).or(best);
+            for sample in samples.into_iter().step_by(stride) {
+                best = self.read(face, sample, query, limit(best)).or(best);
             }
-            for (estimate, spot) in self
-                .aimed(face, gauge, limit(best))
+            for (estimate, sample) in self
+                .aimed(face, query, limit(best))
                 .into_iter()
                 .take(AIMED_RAYS)
             {
                 if estimate < limit(best) {
-                    best = self.read(face, spot, gauge, limit(best)).or(best);
+                    best = self.read(face, sample, query, limit(best)).or(best);
                 }
             }
         }
-        best.map(|best| self.refined(best, gauge))
+        best.map(|best| self.refined(best, query))
     }
 
-    /// A reading's distance without the digits that depend on how the solid was meshed.
-    pub fn rounded(&self, reading: &Reading) -> f64 {
-        let is_meshed = [reading.from, reading.to]
+    /// A found's distance without the digits that depend on how the solid was meshed.
+    pub fn rounded(&self, found: &Distance) -> f64 {
+        let is_meshed = [found.from, found.to]
             .iter()
             .any(|&face| matches!(self.solid[face].surface, Surface::Free));
         let steps = if is_meshed { 1e2 } else { 1e4 };
-        (reading.distance * steps).round() / steps
+        (found.distance * steps).round() / steps
     }
 
-    /// The ray from near `spot`, if that lies on the face and the ray meets something that counts.
-    fn read(&self, face: usize, spot: Spot, gauge: &Gauge<'_>, limit: f64) -> Option<Reading> {
-        let start = self.on_face(face, spot);
-        let ray = Line::new(start.point, (gauge.direction)(&start)?);
+    /// The ray from near `sample`, if that lies on the face and the ray meets something that counts.
+    fn read(
+        &self,
+        face: usize,
+        sample: SurfaceSample,
+        query: &DistanceQuery<'_>,
+        limit: f64,
+    ) -> Option<Distance> {
+        let start = self.on_face(face, sample);
+        let ray = Line::new(start.point, (query.direction)(&start)?);
         let slack = self.solid.margin_at(face);
         let hits: Vec<_> = self.solid.exact_hits(ray, -slack..limit + slack).collect();
         let is_leaving = |hit: &Hit| hit.normal.dot(ray.direction) > 0.0;
@@ -124,10 +131,10 @@ impl Survey<'_> {
             .min_by(|a, b| a.t.abs().total_cmp(&b.t.abs()))?;
         let further = hits
             .iter()
-            .filter(|hit| hit.t > own.t + SKIN && is_leaving(hit) != is_leaving(own));
+            .filter(|hit| hit.t > own.t + MIN_THICKNESS && is_leaving(hit) != is_leaving(own));
         let far = further.min_by(|a, b| a.t.total_cmp(&b.t))?;
         let is_square = |hit: &Hit| hit.normal.cross(ray.direction).length_squared() < 1e-9;
-        (far.t - own.t < limit && (gauge.counts)(far, &ray)).then(|| Reading {
+        (far.t - own.t < limit && (query.counts)(far, &ray)).then(|| Distance {
             distance: far.t - own.t,
             from: face,
             to: far.face,
@@ -136,19 +143,24 @@ impl Survey<'_> {
         })
     }
 
-    fn on_face(&self, face: usize, spot: Spot) -> Spot {
-        let (distance, normal) = self.solid[face].surface.offset(spot.point);
-        Spot {
-            point: spot.point - normal * distance,
-            normal: normal.try_normalize().unwrap_or(spot.normal),
+    fn on_face(&self, face: usize, sample: SurfaceSample) -> SurfaceSample {
+        let (distance, normal) = self.solid[face].surface.offset(sample.point);
+        SurfaceSample {
+            point: sample.point - normal * distance,
+            normal: normal.try_normalize().unwrap_or(sample.normal),
         }
     }
 
     /// The places on a face that are nearest to others, with estimates of those distances, ascending.
-    fn aimed(&self, face: usize, gauge: &Gauge<'_>, limit: f64) -> Vec<(f64, Spot)> {
+    fn aimed(
+        &self,
+        face: usize,
+        query: &DistanceQuery<'_>,
+        limit: f64,
+    ) -> Vec<(f64, SurfaceSample)> {
         // A ray from the very edge of a face would graze the next one.
         let own = self.face_bounds[face];
-        let inset = (own.size() / 2.0).min(DVec3::splat(BESIDE));
+        let inset = (own.size() / 2.0).min(DVec3::splat(PROBE_OFFSET));
         let own = Bounds {
             min: own.min + inset,
             max: (own.max - inset).max(own.min + inset),
@@ -157,32 +169,32 @@ impl Survey<'_> {
             let (bounds, surface) = (self.face_bounds[other], self.solid[other].surface);
             // Alternating projections. A bulging cylinder's nearest place lies towards its axis.
             // They start a little off centre, since a point on an axis has no nearest place.
-            let mut spot = Spot {
-                point: middle_of_nearest(own, bounds) + DVec3::new(3.0, 2.0, 1.0) * SKIN,
+            let mut sample = SurfaceSample {
+                point: middle_of_nearest(own, bounds) + DVec3::new(3.0, 2.0, 1.0) * MIN_THICKNESS,
                 normal: DVec3::ZERO,
             };
             for _ in 0..3 {
-                let near = spot.point.clamp(bounds.min, bounds.max);
+                let near = sample.point.clamp(bounds.min, bounds.max);
                 let target = match surface {
                     Surface::Cylinder { axis, radius, .. }
-                        if axis.outward(spot.point).length() > radius =>
+                        if axis.outward(sample.point).length() > radius =>
                     {
                         axis.at(axis.along(near))
                     }
                     _ => surface.nearest(near),
                 };
                 let nearest = self.solid[face].surface.nearest(target);
-                spot = self.on_face(
+                sample = self.on_face(
                     face,
-                    Spot {
+                    SurfaceSample {
                         point: nearest.clamp(own.min, own.max),
-                        ..spot
+                        ..sample
                     },
                 );
             }
-            let across = surface.nearest(spot.point.clamp(bounds.min, bounds.max)) - spot.point;
-            let is_ahead = across.dot((gauge.direction)(&spot)?) > OPPOSITE * across.length();
-            (is_ahead && across.length() > SKIN).then_some((across.length(), spot))
+            let across = surface.nearest(sample.point.clamp(bounds.min, bounds.max)) - sample.point;
+            let is_ahead = across.dot((query.direction)(&sample)?) > OPPOSITE * across.length();
+            (is_ahead && across.length() > MIN_THICKNESS).then_some((across.length(), sample))
         };
         if matches!(self.solid[face].surface, Surface::Free) {
             return Vec::new();
@@ -198,20 +210,20 @@ impl Survey<'_> {
         aimed
     }
 
-    fn refined(&self, mut best: Reading, gauge: &Gauge<'_>) -> Reading {
+    fn refined(&self, mut best: Distance, query: &DistanceQuery<'_>) -> Distance {
         let mut step = self.face_bounds[best.from].size().max_element() / 8.0;
         for _ in 0..MOST_STEPS {
             if best.is_least || step < FINEST_STEP {
                 break;
             }
             let (u, v) = best.start.normal.any_orthonormal_pair();
-            let moved = |along: DVec3| Spot {
+            let moved = |along: DVec3| SurfaceSample {
                 point: best.start.point + along * step,
                 ..best.start
             };
             match [u, -u, v, -v]
                 .into_iter()
-                .find_map(|along| self.read(best.from, moved(along), gauge, best.distance - 1e-9))
+                .find_map(|along| self.read(best.from, moved(along), query, best.distance - 1e-9))
             {
                 Some(shorter) => best = shorter,
                 None => step /= 2.0,

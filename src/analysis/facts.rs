@@ -24,7 +24,7 @@ pub struct BodySide {
 pub struct Facts {
     /// The material that it removes or adds, less what its hosts remove.
     pub volume: f64,
-    /// Along its axis from `at`; for a through cut, to the last material that it cuts.
+    /// Its depth along its axis from `at`. A through cut ends at the last material that it cuts.
     pub depth: f64,
     pub entry: Option<FaceRef>,
     /// Where it comes out along its axis, also if a blind cut breaks through.
@@ -33,15 +33,15 @@ pub struct Facts {
     pub floor_thickness: Option<f64>,
     /// The thinnest wall beside it, if that is under the limit, and the feature on the other side.
     pub wall: Option<(f64, usize)>,
-    /// The cuts that it breaks into, other than hosts, guests, coaxial cuts and edge treatments.
+    /// The cuts that it breaks into, other than its hosts, those that it is a host of, and coaxial cuts.
     pub crosses: Vec<usize>,
     /// Whether it is a hole whose wall is partly outside the body.
     pub breaks_edge: bool,
     /// Whether it is round and on the axis of a cylindrical body.
     pub coaxial: bool,
-    /// For a prism, relief or boss.
+    /// Given for a pocket, slot, step, outline, groove in a face, relief or boss.
     pub outline: Option<OutlineFacts>,
-    /// For a chamfer or fillet.
+    /// Given for a chamfer or fillet.
     pub edge: Option<EdgeFacts>,
     /// Empty if no tool can get at it.
     pub approaches: Vec<Approach>,
@@ -51,14 +51,14 @@ pub struct Facts {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct OutlineFacts {
     pub area: f64,
-    /// Of real walls only.
+    /// The length of its walls, without the sides where it is open.
     pub perimeter: f64,
-    /// Its extent on or across `along`, whichever is longer.
+    /// The longer side of the rectangle round it.
     pub length: f64,
     /// The widest cutter that passes everywhere between opposite walls and islands, if any.
     /// For a boss, the gap to the nearest wall or other boss.
     pub narrowest: Option<f64>,
-    /// Of the inner corners that lie in material. For a relief, its smallest concave radius.
+    /// The least radius of its inner corners. For a relief, its smallest concave radius.
     pub corner_radius: Option<f64>,
     pub corners: usize,
     /// Whether a cutter can come in from the side.
@@ -71,11 +71,11 @@ pub struct OutlineFacts {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct EdgeFacts {
     pub length: f64,
-    /// If it is circular.
+    /// The diameter of the edge, if that is a circle.
     pub diameter: Option<f64>,
     pub concave: bool,
     pub in_hole: bool,
-    /// Between the faces: 90 for the edge of a box.
+    /// The angle between the faces, which is 90 for the edge of a box.
     pub angle: f64,
     /// The widest tool that fits beside it, if anything limits that.
     pub room: Option<f64>,
@@ -98,7 +98,7 @@ pub struct Approach {
     /// `radius` beyond the outline meets material that stands `height` above the start of the cut,
     /// with only the hosts cut. Radii are rounded down to 0.1 mm, and heights up to 0.01 mm.
     pub clearance_profile: Vec<(f64, f64)>,
-    /// Between the direction and the entry surface's normal at the centre: 0 if square.
+    /// The angle between the direction and the mean normal of the entry face, which is 0 if square.
     pub slant: f64,
     /// Whether the entry surface is anything but one plane.
     pub curved: bool,

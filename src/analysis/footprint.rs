@@ -5,11 +5,11 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 
-use super::survey::Survey;
+use super::analyser::Analyser;
 use crate::geometry::contour::Contour;
 use crate::geometry::index::Index;
 use crate::geometry::space::{Bounds, Frame};
-use crate::geometry::{SEATED, extremes, least, plane};
+use crate::geometry::{CONTACT_TOLERANCE, extremes, least, plane};
 
 /// The directions in which lines go out from a footprint.
 const SPOKES: usize = 16;
@@ -18,9 +18,9 @@ const SPOKES: usize = 16;
 pub struct Footprint {
     polygons: Vec<Vec<DVec2>>,
     radius: f64,
-    /// It is everything outside the polygons instead.
+    /// Whether the area is everything outside the polygons instead.
     inverted: bool,
-    /// Over the polygons, if they are many.
+    /// An index of the polygons, if there are many.
     pieces: Option<Index>,
 }
 
@@ -41,8 +41,10 @@ impl Footprint {
     }
 
     /// The borders of a feature's faces, as seen along a frame's axis.
-    pub fn of_faces(survey: &Survey<'_>, feature: usize, frame: &Frame) -> Self {
-        let segments = survey.borders(feature).flat_map(|border| &border.segments);
+    pub fn of_faces(analyser: &Analyser<'_>, feature: usize, frame: &Frame) -> Self {
+        let segments = analyser
+            .borders(feature)
+            .flat_map(|border| &border.segments);
         Self::of_polygons(
             segments
                 .map(|ends| ends.map(|end| frame.flat(end)).to_vec())
@@ -81,7 +83,8 @@ impl Footprint {
                 let points = || self.polygons.iter().flatten().copied();
                 let furthest = extremes(points().map(|point| point.dot(outwards))).1;
                 // A side that faces this way is sampled at both ends and in the middle.
-                let side = points().filter(|point| point.dot(outwards) > furthest - SEATED);
+                let side =
+                    points().filter(|point| point.dot(outwards) > furthest - CONTACT_TOLERANCE);
                 let (first, last) = extremes(side.map(|point| point.dot(outwards.perp())));
                 let places = if last - first > 1.0 {
                     vec![first, first.midpoint(last), last]

@@ -4,14 +4,14 @@ use std::collections::BTreeSet;
 
 use glam::DVec3;
 
+use super::analyser::{Analyser, FramedApproach};
 use super::rim::opens_in;
-use super::survey::{Access, Survey};
 use crate::geometry::space::{Bounds, Line, aligned};
-use crate::geometry::{SEATED, least, tidy};
+use crate::geometry::{CONTACT_TOLERANCE, least, round_length};
 use crate::import::part::Form;
-use crate::import::part::feature::Role;
+use crate::import::part::feature_volume::Effect;
 
-impl Survey<'_> {
+impl Analyser<'_> {
     /// The level at which stock starts over a point once `cuts` are made, if there is any over it.
     pub fn stock_over(
         &self,
@@ -19,16 +19,17 @@ impl Survey<'_> {
         direction: DVec3,
         cuts: impl Fn(usize) -> bool,
     ) -> Option<f64> {
-        let is_present = |other: usize| self.scene[other].is_envelope() || cuts(other);
-        let material = self.scene.trace(
+        let is_present = |other: usize| self.volumes[other].is_envelope() || cuts(other);
+        let material = self.volumes.trace(
             Line::new(point, direction),
             f64::NEG_INFINITY..0.0,
             is_present,
         );
-        let over = material.iter().find(|stretch| {
-            stretch.overlaps(f64::NEG_INFINITY, -SEATED) && stretch.to.t - stretch.from.t > SEATED
+        let over = material.iter().find(|interval| {
+            interval.overlaps(f64::NEG_INFINITY, -CONTACT_TOLERANCE)
+                && interval.to.t - interval.from.t > CONTACT_TOLERANCE
         });
-        over.map(|stretch| point.dot(direction) + stretch.from.t)
+        over.map(|interval| point.dot(direction) + interval.from.t)
     }
 
     /// The earlier cuts that best clear the way down to some points at the level `top`, and the level
@@ -48,7 +49,7 @@ impl Survey<'_> {
         opened.retain(|other| is_second || is_earlier(other));
         // The face of a chamfer has a gap where the cut opens in it, and so has its removal volume.
         if !self.is_below_envelope(top, direction)
-            || opened.iter().any(|&host| self.scene[host].is_edge())
+            || opened.iter().any(|&host| self.volumes[host].is_edge())
         {
             return (opened, top);
         }
@@ -57,11 +58,14 @@ impl Survey<'_> {
             .map(|&point| point + direction * (top - point.dot(direction)))
             .collect();
         let met = points.iter().flat_map(|&point| {
-            self.scene
-                .along(Line::new(point, direction), f64::NEG_INFINITY..-SEATED)
+            self.volumes.along(
+                Line::new(point, direction),
+                f64::NEG_INFINITY..-CONTACT_TOLERANCE,
+            )
         });
-        let is_cut =
-            |&other: &usize| self.scene[other].role == Role::Cuts && !self.scene[other].is_edge();
+        let is_cut = |&other: &usize| {
+            self.volumes[other].effect == Effect::Cuts && !self.volumes[other].is_edge()
+        };
         let mut kept: BTreeSet<_> = met
             .filter(is_earlier)
             .chain(opened.iter().copied())
@@ -83,18 +87,21 @@ impl Survey<'_> {
                 self.stock_over(point, direction, |other| {
                     other != cut && kept.contains(&other)
                 })
-                .is_none_or(|level| level > start - SEATED)
+                .is_none_or(|level| level > start - CONTACT_TOLERANCE)
             };
             if points.iter().all(is_clear) {
                 kept.remove(&cut);
             }
         }
-        (kept.into_iter().chain(opened).collect(), tidy(start))
+        (
+            kept.into_iter().chain(opened).collect(),
+            round_length(start),
+        )
     }
 
     /// Earlier cuts so close to a feature that the side of its tool would run into their stock.
     pub fn cuts_beside(&self, feature: usize, direction: DVec3) -> Vec<usize> {
-        let (scene, clearance) = (self.scene, self.limits.tool_side_clearance);
+        let (volumes, clearance) = (self.volumes, self.limits.tool_side_clearance);
         let top = self.span(feature, direction).0;
         if !self.is_below_envelope(top, direction) {
             return Vec::new();
@@ -104,11 +111,11 @@ impl Survey<'_> {
                 .flat_map(|face| face.points.iter().copied())
         };
         let is_in_the_way = |&other: &usize| {
-            let cut = &scene[other];
+            let cut = &volumes[other];
             let is_cleared_first = matches!(
                 cut.form,
                 Form::Prism { .. } | Form::Ring { inside: false, .. }
-            ) && cut.role == Role::Cuts
+            ) && cut.effect == Effect::Cuts
                 && self.ranks[other] < self.ranks[feature];
             let is_close = |point: DVec3| {
                 cut.is_outer_ring()
@@ -116,17 +123,18 @@ impl Survey<'_> {
                         && cut.frame.depth(point) < cut.length + clearance)
             };
             let stands_higher = || {
-                -cut.solid.reach(-direction) < top - SEATED || aligned(cut.frame.axis, direction)
+                -cut.solid.reach(-direction) < top - CONTACT_TOLERANCE
+                    || aligned(cut.frame.axis, direction)
             };
             is_cleared_first && stands_higher() && points().any(is_close)
         };
         // On a turned part, only the steps that a feature lies within count.
-        let margin = if scene[scene.body].radius().is_some() {
-            -SEATED
+        let margin = if volumes[volumes.body].radius().is_some() {
+            -CONTACT_TOLERANCE
         } else {
             clearance
         };
-        scene
+        volumes
             .near(Bounds::around(points()).grown(margin))
             .filter(is_in_the_way)
             .collect()
@@ -143,7 +151,7 @@ pub struct Hosts {
 
 impl Hosts {
     /// Drops the approaches that would close a cycle. Each feature's first one has priority.
-    pub fn without_cycles(accesses: &mut [Vec<Access>]) -> Self {
+    pub fn without_cycles(accesses: &mut [Vec<FramedApproach>]) -> Self {
         let mut any = vec![Vec::new(); accesses.len()];
         let mut ranked: Vec<_> = (0..accesses.len())
             .flat_map(|i| (0..accesses[i].len()).map(move |rank| (rank, i)))
@@ -161,7 +169,7 @@ impl Hosts {
         for (rank, feature) in cyclic.into_iter().rev() {
             accesses[feature].remove(rank);
         }
-        let shared = |(hosts, accesses): (&Vec<usize>, &Vec<Access>)| {
+        let shared = |(hosts, accesses): (&Vec<usize>, &Vec<FramedApproach>)| {
             let needed = |host: &usize| {
                 accesses
                     .iter()

@@ -7,6 +7,7 @@
 //! For an assembly, give [`Placed`] parts to [`plane_contacts`], [`cylinder_fits`], [`overlaps`] and
 //! [`blockers`]. Lengths are in mm, angles in degrees, and features are named by their index.
 
+mod analyser;
 mod assembly;
 mod attributes;
 mod blank;
@@ -24,7 +25,6 @@ mod removed;
 mod rim;
 mod side_attributes;
 mod sides;
-mod survey;
 #[cfg(test)]
 mod tests;
 mod thickness;
@@ -41,7 +41,7 @@ pub use limits::Limits;
 use crate::import::part::Part;
 
 /// A part with the facts of all its features.
-pub struct Shape {
+pub struct MeasuredPart {
     part: Arc<Part>,
     volume: f64,
     area: f64,
@@ -49,12 +49,12 @@ pub struct Shape {
     facts: Vec<Facts>,
 }
 
-impl Shape {
+impl MeasuredPart {
     pub fn new(part: Arc<Part>, limits: Limits) -> Self {
         let faces = (0..part.solid.faces.len()).into_par_iter();
         let areas: Vec<_> = faces.map(|face| part.solid.face_area(face)).collect();
         let sides = sides::sides(&part, &areas);
-        let facts = survey::facts(&part, &areas, &sides, limits);
+        let facts = analyser::facts(&part, &areas, &sides, limits);
         Self {
             volume: part.solid.volume(),
             area: areas.iter().sum(),
@@ -82,7 +82,7 @@ impl Shape {
     }
 }
 
-impl std::ops::Deref for Shape {
+impl std::ops::Deref for MeasuredPart {
     type Target = Part;
 
     fn deref(&self) -> &Part {
@@ -90,7 +90,7 @@ impl std::ops::Deref for Shape {
     }
 }
 
-impl std::fmt::Debug for Shape {
+impl std::fmt::Debug for MeasuredPart {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Shape")
             .field("facts", &self.facts)

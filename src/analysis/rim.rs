@@ -4,19 +4,19 @@
 
 use glam::{DVec2, DVec3};
 
-use super::survey::Survey;
-use crate::geometry::brep::{Bend, Border};
-use crate::geometry::{SEATED, extremes};
+use super::analyser::Analyser;
+use crate::geometry::brep::{Border, Convexity};
+use crate::geometry::{CONTACT_TOLERANCE, extremes};
 use crate::import::part::Form;
 
 /// A face whose normal has a dot product below this with a tool's direction faces that tool.
 const FACING: f64 = -0.1;
 
 /// The borders over which a tool comes into a cut.
-pub fn rim<'a>(survey: &Survey<'a>, feature: usize, direction: DVec3) -> Vec<&'a Border> {
-    let solid = survey.solid;
+pub fn rim<'a>(analyser: &Analyser<'a>, feature: usize, direction: DVec3) -> Vec<&'a Border> {
+    let solid = analyser.solid;
     let past_blend = |border: &'a Border| {
-        if !is_blend_of(survey, border.other, feature) {
+        if !is_blend_of(analyser, border.other, feature) {
             return vec![border];
         }
         let top = solid[border.other].span(direction).0;
@@ -24,7 +24,7 @@ pub fn rim<'a>(survey: &Survey<'a>, feature: usize, direction: DVec3) -> Vec<&'a
             .borders
             .iter()
             .filter(|next| {
-                next.bend != Bend::Concave
+                next.convexity != Convexity::Concave
                     && solid[next.other].is_floor(direction)
                     && reaches(next, direction, top)
             })
@@ -36,12 +36,12 @@ pub fn rim<'a>(survey: &Survey<'a>, feature: usize, direction: DVec3) -> Vec<&'a
         }
     };
     let (top, is_hole) = (
-        survey.span(feature, direction).0,
-        survey.scene[feature].form.is_hole(),
+        analyser.span(feature, direction).0,
+        analyser.volumes[feature].form.is_hole(),
     );
-    let own = survey.borders(feature).filter(|border| {
-        border.bend != Bend::Concave
-            && solid[border.other].lean(direction).0 < FACING
+    let own = analyser.borders(feature).filter(|border| {
+        border.convexity != Convexity::Concave
+            && solid[border.other].normal_range(direction).0 < FACING
             && (!is_hole || reaches(border, direction, top))
     });
     own.flat_map(past_blend).collect()
@@ -51,13 +51,13 @@ pub fn rim<'a>(survey: &Survey<'a>, feature: usize, direction: DVec3) -> Vec<&'a
 fn reaches(border: &Border, direction: DVec3, top: f64) -> bool {
     border
         .points()
-        .any(|point| point.dot(direction) < top + SEATED)
+        .any(|point| point.dot(direction) < top + CONTACT_TOLERANCE)
 }
 
 /// Whether a face is a chamfer or fillet on one of a feature's own edges, and not one that it cuts into.
-pub fn is_blend_of(survey: &Survey<'_>, face: usize, feature: usize) -> bool {
-    let (cut, surface) = (&survey.scene[feature], &survey.solid[face]);
-    let Some(between) = survey.scene[survey.part.owner(face)].form.between() else {
+pub fn is_blend_of(analyser: &Analyser<'_>, face: usize, feature: usize) -> bool {
+    let (cut, surface) = (&analyser.volumes[feature], &analyser.solid[face]);
+    let Some(between) = analyser.volumes[analyser.part.owner(face)].form.between() else {
         return false;
     };
     // One chamfer may run along several features, and it names only two.
@@ -67,29 +67,29 @@ pub fn is_blend_of(survey: &Survey<'_>, face: usize, feature: usize) -> bool {
 }
 
 /// The least and greatest `point · direction` of a cut's faces as they are before its edges are blended.
-pub fn sharp_span(survey: &Survey<'_>, feature: usize, direction: DVec3) -> (f64, f64) {
+pub fn sharp_span(analyser: &Analyser<'_>, feature: usize, direction: DVec3) -> (f64, f64) {
     // A blend that merely ends on a wall meets it along the tool's direction, or in a curve.
     let is_level = |border: &Border| {
         let (top, bottom) = extremes(border.points().map(|point| point.dot(direction)));
-        bottom - top < SEATED
+        bottom - top < CONTACT_TOLERANCE
     };
-    let blends = survey.borders(feature).filter(|border| {
-        is_blend_of(survey, border.other, feature)
+    let blends = analyser.borders(feature).filter(|border| {
+        is_blend_of(analyser, border.other, feature)
             && is_level(border)
-            && !survey.solid[border.other].is_wall(direction)
+            && !analyser.solid[border.other].is_wall(direction)
     });
     let faces: Vec<_> = blends
         .map(|border| border.other)
-        .chain(survey.part.faces_of(feature).iter().copied())
+        .chain(analyser.part.faces_of(feature).iter().copied())
         .collect();
     // A hole is also made before the steps that are bored in it.
-    let scene = survey.scene;
-    let bored = scene
-        .near(scene.bounds(feature))
-        .filter(|&ring| scene[ring].widens(&scene[feature]));
+    let volumes = analyser.volumes;
+    let bored = volumes
+        .near(volumes.bounds(feature))
+        .filter(|&ring| volumes[ring].widens(&volumes[feature]));
     let spans = bored
-        .map(|ring| sharp_span(survey, ring, direction))
-        .chain([survey.solid.span(&faces, direction)]);
+        .map(|ring| sharp_span(analyser, ring, direction))
+        .chain([analyser.solid.span(&faces, direction)]);
     spans.fold(
         (f64::INFINITY, f64::NEG_INFINITY),
         |(top, bottom), (from, to)| (top.min(from), bottom.max(to)),
@@ -97,41 +97,41 @@ pub fn sharp_span(survey: &Survey<'_>, feature: usize, direction: DVec3) -> (f64
 }
 
 /// The features in whose faces a cut opens, in ascending order.
-pub fn opens_in(survey: &Survey<'_>, feature: usize, direction: DVec3) -> Vec<usize> {
-    let (scene, solid) = (survey.scene, survey.solid);
-    let form = &scene[feature].form;
-    if !form.is_sunk() || form.is_outer_contour() {
+pub fn opens_in(analyser: &Analyser<'_>, feature: usize, direction: DVec3) -> Vec<usize> {
+    let (volumes, solid) = (analyser.volumes, analyser.solid);
+    let form = &volumes[feature].form;
+    if !form.is_axial_cut() || form.is_outer_contour() {
         return Vec::new();
     }
-    let (top, bottom) = survey.span(feature, direction);
+    let (top, bottom) = analyser.span(feature, direction);
     // A cut that crosses this one also shows the tool a face, but not a floor of its own higher up.
     let is_over = |border: &&Border| {
-        let is_alike = tool_direction(survey, survey.owner(border)) == direction;
+        let is_alike = tool_direction(analyser, analyser.owner(border)) == direction;
         let lowest = if is_alike {
-            bottom - SEATED
+            bottom - CONTACT_TOLERANCE
         } else {
-            top + SEATED
+            top + CONTACT_TOLERANCE
         };
         form.is_hole()
             || solid[border.other].is_floor(direction)
                 && solid[border.other].points[0].dot(direction) < lowest
     };
-    let rim = rim(survey, feature, direction);
+    let rim = rim(analyser, feature, direction);
     let lies_in_blend = |border: &&Border| {
         rim.iter().all(|other| other.other == border.other)
-            && !is_blend_of(survey, border.other, feature)
+            && !is_blend_of(analyser, border.other, feature)
     };
     let counts = |border: &&Border| {
-        is_over(border) && (!scene[survey.owner(border)].is_edge() || lies_in_blend(border))
+        is_over(border) && (!volumes[analyser.owner(border)].is_edge() || lies_in_blend(border))
     };
     let mut owners: Vec<_> = rim
         .iter()
         .copied()
         .filter(counts)
-        .map(|border| survey.owner(border))
+        .map(|border| analyser.owner(border))
         .collect();
     owners.retain(|&owner| {
-        owner != scene.body && owner != feature && !scene[owner].widens(&scene[feature])
+        owner != volumes.body && owner != feature && !volumes[owner].widens(&volumes[feature])
     });
     owners.sort_unstable();
     owners.dedup();
@@ -139,8 +139,8 @@ pub fn opens_in(survey: &Survey<'_>, feature: usize, direction: DVec3) -> Vec<us
 }
 
 /// The way that a feature's tool points, as the feature is written.
-pub fn tool_direction(survey: &Survey<'_>, feature: usize) -> DVec3 {
-    let own = &survey.scene[feature];
+pub fn tool_direction(analyser: &Analyser<'_>, feature: usize) -> DVec3 {
+    let own = &analyser.volumes[feature];
     match own.form {
         Form::Prism { axis, .. } => axis,
         Form::Boss { axis, .. } => -axis,
@@ -160,12 +160,12 @@ pub fn slant(rim: &[&Border], direction: DVec3) -> f64 {
 }
 
 /// Whether a rim lies in anything but one plane.
-pub fn is_uneven(survey: &Survey<'_>, rim: &[&Border]) -> bool {
-    let Some(first) = rim.first().map(|border| &survey.solid[border.other]) else {
+pub fn is_uneven(analyser: &Analyser<'_>, rim: &[&Border]) -> bool {
+    let Some(first) = rim.first().map(|border| &analyser.solid[border.other]) else {
         return false;
     };
-    let is_off = |point: DVec3| first.surface.offset(point).0.abs() > SEATED;
+    let is_off = |point: DVec3| first.surface.offset(point).0.abs() > CONTACT_TOLERANCE;
     rim.iter().any(|border| {
-        survey.solid[border.other].surface.normal().is_none() || border.points().any(is_off)
+        analyser.solid[border.other].surface.normal().is_none() || border.points().any(is_off)
     })
 }

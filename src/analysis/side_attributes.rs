@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::attributes::approach_record;
-use super::{Approach, BodySide, Shape, six_figures};
+use super::{Approach, BodySide, MeasuredPart, six_figures};
 use crate::import::Datums;
 use crate::import::part::{FaceName, FaceRef};
 use crate::model::{Axes, Feature, Value};
@@ -15,7 +15,7 @@ pub(super) fn attach(
     features: &mut [Feature],
     body: usize,
     datums: &Datums,
-    shape: &Shape,
+    shape: &MeasuredPart,
     axes: &Axes,
     tables: &Tables,
 ) {
@@ -71,7 +71,7 @@ fn side_record(
     features: &[Feature],
     body: usize,
     datums: &Datums,
-    shape: &Shape,
+    shape: &MeasuredPart,
     axes: &Axes,
     tables: &Tables,
 ) -> Feature {
@@ -91,7 +91,7 @@ fn side_record(
             .get(normal.abs().max_position())
             .unwrap_or(&Value::None)
     };
-    // What names no face holds for every face of a box, and for the wall of a cylinder.
+    // A tolerance that names no face holds for every face of a box, and for the wall of a cylinder.
     let applies = |tolerance: &&Value| match tolerance
         .link()
         .and_then(|tolerance| tolerance.get("face").text())

@@ -4,14 +4,14 @@ use glam::DVec3;
 
 use super::BodySide;
 use super::features::section;
-use crate::geometry::{SEATED, SKIN, least, tidy};
-use crate::import::part::feature::Feature;
+use crate::geometry::{CONTACT_TOLERANCE, MIN_THICKNESS, least, round_length};
+use crate::import::part::feature_volume::FeatureVolume;
 use crate::import::part::{Form, Part};
 
 /// In the order -x, +x, -y, +y, -z, +z.
 pub fn sides(part: &Part, face_areas: &[f64]) -> Vec<BodySide> {
-    let scene = &part.scene;
-    let axes: &[DVec3] = if matches!(scene[scene.body].form, Form::Box { .. }) {
+    let volumes = &part.volumes;
+    let axes: &[DVec3] = if matches!(volumes[volumes.body].form, Form::Box { .. }) {
         &DVec3::AXES
     } else {
         &[DVec3::Z]
@@ -23,18 +23,19 @@ pub fn sides(part: &Part, face_areas: &[f64]) -> Vec<BodySide> {
 }
 
 fn side(part: &Part, face_areas: &[f64], normal: DVec3) -> BodySide {
-    let scene = &part.scene;
+    let volumes = &part.volumes;
     let flats = part
-        .faces_of(scene.body)
+        .faces_of(volumes.body)
         .iter()
         .filter(|&&face| part.solid[face].is_floor(-normal));
-    let level = scene[scene.body].solid.reach(normal);
-    let mut islands = scene.bosses.clone();
-    islands.retain(|&boss| scene[boss].solid.reach(normal) > level + SKIN);
+    let level = volumes[volumes.body].solid.reach(normal);
+    let mut islands = volumes.bosses.clone();
+    islands.retain(|&boss| volumes[boss].solid.reach(normal) > level + MIN_THICKNESS);
     // A boss on another covers no more of the face, and one that overhangs it covers none.
-    let mut standing: Vec<_> = islands.iter().map(|&boss| &scene[boss]).collect();
+    let mut standing: Vec<_> = islands.iter().map(|&boss| &volumes[boss]).collect();
     standing.retain(|boss| {
-        boss.frame.axis.dot(normal) > SKIN && boss.frame.origin.dot(normal) <= level + SEATED
+        boss.frame.axis.dot(normal) > MIN_THICKNESS
+            && boss.frame.origin.dot(normal) <= level + CONTACT_TOLERANCE
     });
     let pairs = standing
         .iter()
@@ -42,15 +43,15 @@ fn side(part: &Part, face_areas: &[f64], normal: DVec3) -> BodySide {
         .flat_map(|(k, a)| standing[..k].iter().map(move |b| gap(a, b)));
     BodySide {
         normal,
-        relief: tidy(scene.reach(normal) - level),
-        island_area: tidy(standing.iter().map(|boss| section(boss)).sum()),
-        gap: least(pairs).map(tidy),
-        flat_area: tidy(flats.map(|&face| face_areas[face]).sum()),
+        relief: round_length(volumes.reach(normal) - level),
+        island_area: round_length(standing.iter().map(|boss| section(boss)).sum()),
+        gap: least(pairs).map(round_length),
+        flat_area: round_length(flats.map(|&face| face_areas[face]).sum()),
         islands,
     }
 }
 
-fn gap(a: &Feature, b: &Feature) -> f64 {
-    let radii: f64 = [a, b].into_iter().filter_map(Feature::radius).sum();
+fn gap(a: &FeatureVolume, b: &FeatureVolume) -> f64 {
+    let radii: f64 = [a, b].into_iter().filter_map(FeatureVolume::radius).sum();
     (a.frame.flat(b.frame.origin).length() - radii).max(0.0)
 }

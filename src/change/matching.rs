@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::motion;
 use super::motion::Landmark;
-use crate::geometry::space::{SIX_WAYS, parallel};
+use crate::geometry::space::{AXIS_DIRECTIONS, parallel};
 use crate::model::{Axes, FeatureId, Finding, Severity, direction_name};
 use crate::plan::{Product, ProductPart};
 use crate::source::Diagnostic;
@@ -333,5 +333,5 @@ fn sides(old: &Axes, motion: DAffine3) -> FxHashMap<String, String> {
         );
         [(name[1..].to_owned(), now[1..].to_owned()), (name, now)]
     };
-    SIX_WAYS.into_iter().flat_map(renamed).collect()
+    AXIS_DIRECTIONS.into_iter().flat_map(renamed).collect()
 }

@@ -4,7 +4,7 @@
 use glam::{DAffine3, DMat3, DVec3};
 use ustr::Ustr;
 
-use crate::geometry::space::SIX_WAYS;
+use crate::geometry::space::AXIS_DIRECTIONS;
 use crate::model::FeatureId;
 use crate::plan::{Product, ProductPart};
 use crate::tables::Tables;
@@ -35,7 +35,7 @@ impl Landmark {
     pub fn all(part: &ProductPart, product: &Product, tables: &Tables) -> Vec<Self> {
         let mut sums = vec![(DVec3::ZERO, 0.0); part.design_features.len()];
         for triangle in part.shape.triangles() {
-            if let Some((moment, area)) = sums.get_mut(triangle.surface.feature) {
+            if let Some((moment, area)) = sums.get_mut(triangle.surface.owner) {
                 *moment += triangle.corners.iter().sum::<DVec3>() / 3.0 * triangle.area();
                 *area += triangle.area();
             }
@@ -153,8 +153,8 @@ pub fn find(
 /// boxes then coincide. If they differ, they are aligned at their centres and at each corner.
 fn overlays(old: &ProductPart, new: &ProductPart) -> Vec<(DAffine3, bool)> {
     let ((old_least, old_greatest), (least, greatest)) = (old.shape.bounds(), new.shape.bounds());
-    let turns = SIX_WAYS.into_iter().flat_map(|x| {
-        SIX_WAYS
+    let turns = AXIS_DIRECTIONS.into_iter().flat_map(|x| {
+        AXIS_DIRECTIONS
             .into_iter()
             .filter(move |y| x.dot(*y) == 0.0)
             .map(move |y| DMat3::from_cols(x, y, x.cross(y)))

@@ -4,10 +4,10 @@ use std::f64::consts::TAU;
 
 use glam::{DVec2, DVec3};
 
-use super::{SKIN, round_trip};
+use super::{MIN_THICKNESS, cyclic_pairs};
 
 /// How far the sides may stray from an arc, in mm, and the most that one of them turns.
-const STRAY: f64 = 0.005;
+const ARC_DEFLECTION: f64 = 0.005;
 const FACET_ANGLE: f64 = TAU / 48.0;
 /// However large an arc is, it has no more sides than this.
 const MOST_FACETS: f64 = 256.0;
@@ -32,14 +32,14 @@ pub fn vertices(profile: &[DVec3]) -> Vec<Vertex> {
         let chord = (to - from).truncate();
         (
             chord,
-            if from.z.abs() < SKIN {
+            if from.z.abs() < MIN_THICKNESS {
                 0.0
             } else {
                 4.0 * (2.0 * from.z / chord.length()).atan()
             },
         )
     };
-    let sides: Vec<_> = round_trip(profile).map(side).collect();
+    let sides: Vec<_> = cyclic_pairs(profile).map(side).collect();
     let mut vertices = Vec::new();
     for (k, (start, &(chord, turn))) in profile.iter().zip(&sides).enumerate() {
         let (chord_before, turn_before) = sides[(k + sides.len() - 1) % sides.len()];
@@ -63,7 +63,7 @@ pub fn vertices(profile: &[DVec3]) -> Vec<Vertex> {
             arc: Some((centre, radius)),
             ..first
         });
-        let count = (turn.abs() / FACET_ANGLE.min((8.0 * STRAY / radius).sqrt()))
+        let count = (turn.abs() / FACET_ANGLE.min((8.0 * ARC_DEFLECTION / radius).sqrt()))
             .ceil()
             .min(MOST_FACETS);
         vertices.extend((1..count as usize).map(|k| Vertex {

@@ -1,4 +1,4 @@
-//! The closed outline of a feature, with places on it named by their distance along it.
+//! A closed outline, with places on it named by their distance along it.
 
 use std::f64::consts::TAU;
 
@@ -45,41 +45,41 @@ impl Contour {
     }
 
     /// Places all the way round: about a millimetre apart, further on a long contour.
-    pub fn stations(&self) -> Vec<Station> {
+    pub fn sample_points(&self) -> Vec<ContourPoint> {
         let perimeter = self.perimeter();
         match self {
             Self::Circle(_) => {
                 let count = 4.0 * (perimeter / 4.0).ceil().clamp(4.0, 32.0);
                 (0..count as usize)
-                    .map(|k| self.station(perimeter * k as f64 / count))
+                    .map(|k| self.point_at(perimeter * k as f64 / count))
                     .collect()
             }
             Self::Polygon(polygon) => {
                 let spacing = (perimeter / 256.0).max(1.0);
-                let mut stations = Vec::new();
+                let mut contour_points = Vec::new();
                 let mut start = 0.0;
                 for (a, b) in polygon.sides() {
                     let (length, outward) = (a.distance(b), plane::outward((a, b)));
                     let count = (length / spacing).ceil();
                     let shares = (0..count as usize).map(|k| (k as f64 + 0.5) / count);
-                    stations.extend(shares.map(|share| Station {
+                    contour_points.extend(shares.map(|share| ContourPoint {
                         along: start + length * share,
                         point: a.lerp(b, share),
                         outward,
                     }));
                     start += length;
                 }
-                stations
+                contour_points
             }
         }
     }
 
     /// The place at a distance along it.
-    pub fn station(&self, along: f64) -> Station {
+    pub fn point_at(&self, along: f64) -> ContourPoint {
         match self {
             Self::Circle(radius) => {
                 let outward = DVec2::from_angle(along / radius);
-                Station {
+                ContourPoint {
                     along,
                     point: outward * radius,
                     outward,
@@ -94,7 +94,7 @@ impl Contour {
                 });
                 let (a, b) = holding.unwrap_or_default();
                 let point = b + (b - a).normalize_or_zero() * left;
-                Station {
+                ContourPoint {
                     along,
                     point,
                     outward: plane::outward((a, b)),
@@ -121,13 +121,13 @@ impl Contour {
 
 /// A place on a contour.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Station {
+pub struct ContourPoint {
     pub along: f64,
     pub point: DVec2,
     pub outward: DVec2,
 }
 
-impl Station {
+impl ContourPoint {
     /// The point this far outside the contour.
     pub fn beside(&self, distance: f64) -> DVec2 {
         self.point + self.outward * distance

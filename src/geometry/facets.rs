@@ -6,18 +6,18 @@ use glam::{DVec2, DVec3};
 use manifold_rust::linalg::Vec2;
 use manifold_rust::polygon::triangulate;
 
+use super::interval::Patch;
 use super::space::Frame;
-use super::stretch::Patch;
-use super::{plane, round_trip};
+use super::{cyclic_pairs, plane};
 
-/// The facets round a turned solid.
+/// The number of facets round a revolved solid.
 pub const FACETS: usize = 32;
-/// The angle of one of them.
+/// The angle that one facet spans, in radians.
 pub const STEP: f64 = TAU / FACETS as f64;
 
 /// How much further out than a circle the corners of its polygon lie. The two have the same area,
 /// so volumes come out exact.
-fn swell() -> f64 {
+fn equal_area_scale() -> f64 {
     (STEP / STEP.sin()).sqrt()
 }
 
@@ -29,18 +29,18 @@ pub struct Facets {
 }
 
 impl Facets {
-    /// Sweeps a section through `stations`, each of which places all its points.
+    /// Sweeps a section through `placements`, each of which places all its points.
     ///
     /// `patch` names the surface that each side of the section sweeps. Without `caps`, the last
-    /// station joins the first.
+    /// placement joins the first.
     pub fn swept(
         section: &[DVec2],
-        stations: &[Vec<DVec3>],
+        placements: &[Vec<DVec3>],
         patch: impl Fn(usize) -> Patch,
         caps: Option<[Patch; 2]>,
     ) -> Self {
         let mut facets = Self::default();
-        let loops: Vec<_> = stations
+        let loops: Vec<_> = placements
             .iter()
             .map(|points| facets.add_points(points.iter().copied()))
             .collect();
@@ -90,7 +90,7 @@ impl Facets {
         let mut circle = |place: DVec2| {
             let point = |k| {
                 frame.point(
-                    DVec2::from_angle(STEP * k as f64) * place.x * swell(),
+                    DVec2::from_angle(STEP * k as f64) * place.x * equal_area_scale(),
                     place.y,
                 )
             };
@@ -124,7 +124,7 @@ impl Facets {
 
     /// Adds a band between two loops of equal length.
     pub fn join(&mut self, from: &[usize], to: &[usize], patch: impl Fn(usize) -> Patch) {
-        for (side, ((a, b), (d, c))) in round_trip(from).zip(round_trip(to)).enumerate() {
+        for (side, ((a, b), (d, c))) in cyclic_pairs(from).zip(cyclic_pairs(to)).enumerate() {
             self.add_quad([a, b, c, d], patch(side));
         }
     }

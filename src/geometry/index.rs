@@ -1,4 +1,4 @@
-//! A tree of boxes, which finds the few items near a place among thousands.
+//! A bounding volume hierarchy: a tree of boxes, which finds the few items near a place among thousands.
 
 use super::space::Bounds;
 

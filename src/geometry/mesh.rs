@@ -1,4 +1,4 @@
-//! A closed mesh whose triangles know their feature and face, and keep them through booleans.
+//! A closed mesh for booleans, whose triangles keep their owner and patch through them.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -7,9 +7,9 @@ use manifold_rust::linalg::{Mat3x4, Vec3};
 use manifold_rust::manifold::Manifold;
 use manifold_rust::types::{Error, MeshGL64, OpType};
 
-use super::SKIN;
+use super::MIN_THICKNESS;
 use super::facets::{Facets, enclosed_volume};
-use super::stretch::{Patch, Surface};
+use super::interval::{Patch, SurfaceTag};
 
 /// A mesh, or the mark of a failed operation, which every later one passes on.
 #[derive(Clone)]
@@ -18,7 +18,7 @@ pub struct Mesh(Manifold);
 #[derive(Clone, Copy, Debug)]
 pub struct Triangle {
     pub corners: [DVec3; 3],
-    pub surface: Surface,
+    pub surface: SurfaceTag,
 }
 
 impl Triangle {
@@ -34,11 +34,11 @@ impl Triangle {
 
 /// An edge between two triangles, running with the first on its left.
 #[derive(Clone, Copy, Debug)]
-pub struct Seam {
+pub struct MeshEdge {
     pub vertices: [usize; 2],
     pub ends: [DVec3; 2],
-    pub left: Surface,
-    pub right: Surface,
+    pub left: SurfaceTag,
+    pub right: SurfaceTag,
 }
 
 impl Mesh {
@@ -127,9 +127,9 @@ impl Mesh {
         self.0.status() != Error::NoError
     }
 
-    /// Whether it holds material that is thicker than a skin.
+    /// Whether the mesh holds material that is thicker than `MIN_THICKNESS`.
     pub fn is_substantial(&self) -> bool {
-        self.volume() > self.area() * SKIN / 2.0
+        self.volume() > self.area() * MIN_THICKNESS / 2.0
     }
 
     pub fn volume(&self) -> f64 {
@@ -166,11 +166,11 @@ impl Mesh {
     }
 
     /// Every edge, once in each direction.
-    pub fn seams(&self) -> impl Iterator<Item = Seam> + '_ {
+    pub fn edges(&self) -> impl Iterator<Item = MeshEdge> + '_ {
         let mesh = self.0.as_impl();
         mesh.halfedge.iter().enumerate().map(|(number, edge)| {
             let vertices = [edge.start_vert as usize, edge.end_vert as usize];
-            Seam {
+            MeshEdge {
                 vertices,
                 ends: vertices.map(|vertex| vector(&mesh.vert_pos[vertex])),
                 left: self.surface(number / 3),
@@ -179,11 +179,11 @@ impl Mesh {
         })
     }
 
-    fn surface(&self, triangle: usize) -> Surface {
+    fn surface(&self, triangle: usize) -> SurfaceTag {
         let mesh = self.0.as_impl();
         let tag = mesh.mesh_relation.tri_ref[triangle].face_id as usize;
-        Surface {
-            feature: tag / Patch::ALL.len(),
+        SurfaceTag {
+            owner: tag / Patch::ALL.len(),
             patch: Patch::ALL[tag % Patch::ALL.len()],
             normal: vector(&mesh.face_normal[triangle]),
         }

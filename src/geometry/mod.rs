@@ -1,32 +1,34 @@
-//! Geometry that knows nothing of parts: frames, outlines, solids and meshes.
+//! Lines, outlines, meshes and boundary representations, with queries on them. It knows no features.
+//!
+//! Lengths are in mm.
 
 mod arcs;
 pub mod brep;
 pub mod contour;
 pub mod facets;
 pub mod index;
+pub mod interval;
 pub mod mesh;
 pub mod plane;
 pub mod polygon;
 pub mod solid;
 pub mod space;
-pub mod stretch;
 
-/// Cutters are this much too large, so that a face that they share with the part leaves no skin.
+/// Cutters are this much too large, so that a face that they share with the part leaves no thin film.
 pub const OVERSIZE: f64 = 1e-6;
 /// Anything thinner than this is an artefact of oversize or rounding.
-pub const SKIN: f64 = 1e-4;
+pub const MIN_THICKNESS: f64 = 1e-4;
 /// How far beside a surface a line runs to be clearly on one side of it.
-pub const BESIDE: f64 = 1e-3;
+pub const PROBE_OFFSET: f64 = 1e-3;
 /// How far a feature may start from the surface that it is meant to start on.
-pub const SEATED: f64 = 0.01;
+pub const CONTACT_TOLERANCE: f64 = 0.01;
 /// Added before rounding, so that round figures lie away from the boundary between two results.
-pub const NUDGE: f64 = 0.137;
+pub const ROUNDING_BIAS: f64 = 0.137;
 /// The width of the band within which facets stray from a circle, as a share of its radius.
 pub const FACET_ERROR: f64 = 0.005;
 
 /// Rounds off oversize and floating-point noise, so that equal lengths compare equal.
-pub fn tidy(length: f64) -> f64 {
+pub fn round_length(length: f64) -> f64 {
     // Adding zero turns -0 into 0.
     (length * 1e4).round() / 1e4 + 0.0
 }
@@ -45,7 +47,7 @@ pub fn extremes(values: impl IntoIterator<Item = f64>) -> (f64, f64) {
 }
 
 /// Each item with the next, and the last with the first.
-pub fn round_trip<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> + '_ {
+pub fn cyclic_pairs<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> + '_ {
     items
         .iter()
         .copied()
@@ -53,6 +55,6 @@ pub fn round_trip<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> + '_ {
 }
 
 /// Rounds off the floating-point noise that sines and cosines leave.
-pub fn tidy_vector(vector: glam::DVec3) -> glam::DVec3 {
+pub fn round_vector(vector: glam::DVec3) -> glam::DVec3 {
     (vector * 1e9).round() / 1e9
 }

@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{least, round_trip};
+use super::{cyclic_pairs, least};
 
 pub type Segment = (DVec2, DVec2);
 
@@ -43,7 +43,7 @@ pub fn segment_gap(first: Segment, second: Segment) -> f64 {
 /// Positive if the polygon runs anticlockwise.
 pub fn signed_area(polygon: &[DVec2]) -> f64 {
     let origin = polygon.first().copied().unwrap_or_default();
-    round_trip(polygon)
+    cyclic_pairs(polygon)
         .map(|(a, b)| (a - origin).perp_dot(b - origin))
         .sum::<f64>()
         / 2.0
@@ -52,7 +52,7 @@ pub fn signed_area(polygon: &[DVec2]) -> f64 {
 /// The centre of a polygon that has some area.
 pub fn centroid(polygon: &[DVec2]) -> DVec2 {
     let origin = polygon.first().copied().unwrap_or_default();
-    let sides = round_trip(polygon).map(|(a, b)| (a - origin, b - origin));
+    let sides = cyclic_pairs(polygon).map(|(a, b)| (a - origin, b - origin));
     origin
         + sides.map(|(a, b)| (a + b) * a.perp_dot(b)).sum::<DVec2>() / (6.0 * signed_area(polygon))
 }
@@ -62,7 +62,7 @@ pub fn contains(polygon: &[DVec2], point: DVec2) -> bool {
         (a.y > point.y) != (b.y > point.y)
             && point.x < a.x + (point.y - a.y) / (b.y - a.y) * (b.x - a.x)
     };
-    round_trip(polygon).filter(passes_right).count() % 2 == 1
+    cyclic_pairs(polygon).filter(passes_right).count() % 2 == 1
 }
 
 /// The distance between two filled polygons, either of which may be a single point.
@@ -104,9 +104,9 @@ fn rim_gap(first: &[DVec2], second: &[DVec2]) -> f64 {
         .into_iter()
         .flat_map(|from| many.iter().map(|to| from.distance_squared(*to)));
     let mut gap = least(corners).map_or(f64::INFINITY, f64::sqrt);
-    for side in round_trip(many) {
+    for side in cyclic_pairs(many) {
         if apart(side, (low, high)) < gap {
-            gap = round_trip(few)
+            gap = cyclic_pairs(few)
                 .map(|other| segment_gap(side, other))
                 .fold(gap, f64::min);
         }
@@ -117,7 +117,7 @@ fn rim_gap(first: &[DVec2], second: &[DVec2]) -> f64 {
 /// The part of a convex polygon where a linear function, given at its corners, is not negative.
 pub fn clip(corners: &[(DVec2, f64)]) -> Vec<DVec2> {
     let mut kept = Vec::with_capacity(corners.len() + 1);
-    for ((a, at_a), (b, at_b)) in round_trip(corners) {
+    for ((a, at_a), (b, at_b)) in cyclic_pairs(corners) {
         if at_a >= 0.0 {
             kept.push(a);
         }
@@ -134,7 +134,7 @@ pub fn common(first: [DVec2; 3], second: [DVec2; 3]) -> Vec<DVec2> {
         return Vec::new();
     }
     let turn = signed_area(&second).signum();
-    round_trip(&second).fold(first.to_vec(), |polygon, (a, b)| {
+    cyclic_pairs(&second).fold(first.to_vec(), |polygon, (a, b)| {
         let sided: Vec<_> = polygon
             .iter()
             .map(|&p| (p, turn * (b - a).perp_dot(p - a)))
@@ -156,6 +156,6 @@ fn lies_outside(points: [DVec2; 3], [a, b, c]: [DVec2; 3]) -> bool {
 
 /// The distance from a point to the nearest side of a polygon.
 pub fn rim_distance(polygon: &[DVec2], point: DVec2) -> f64 {
-    let squares = round_trip(polygon).map(|side| nearest_on(side, point).distance_squared(point));
+    let squares = cyclic_pairs(polygon).map(|side| nearest_on(side, point).distance_squared(point));
     least(squares).unwrap_or(f64::INFINITY).sqrt()
 }

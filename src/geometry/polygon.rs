@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3};
 
 use super::arcs::{Vertex, vertices};
 use super::plane::Segment;
-use super::{SKIN, least, plane, round_trip};
+use super::{MIN_THICKNESS, cyclic_pairs, least, plane};
 
 /// Why a profile and a corner radius make no polygon.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -97,11 +97,11 @@ impl Polygon {
         };
 
         let (radius, limit) = (corner_radius, largest(&length, 1.0));
-        if radius > limit + SKIN {
+        if radius > limit + MIN_THICKNESS {
             return Err(PolygonError::CornerTooLarge { radius, limit });
         }
         let (radius, limit) = (edge_radius, largest(&between_corners, -1.0));
-        if radius > limit + SKIN {
+        if radius > limit + MIN_THICKNESS {
             return Err(PolygonError::EdgeTooLarge { radius, limit });
         }
         let mut polygon = Self {
@@ -120,7 +120,9 @@ impl Polygon {
             polygon.add_corner(vertex.point, normal_before(i), turn(i), radius);
             polygon.arcs.extend(vertex.arc);
             let straight = between_corners(i) - edge_radius * taken(i, -1.0);
-            polygon.curved.push(straight < SKIN || vertex.is_on_arc);
+            polygon
+                .curved
+                .push(straight < MIN_THICKNESS || vertex.is_on_arc);
         }
         Ok(polygon)
     }
@@ -128,7 +130,7 @@ impl Polygon {
     fn add_corner(&mut self, point: DVec2, normal_before: DVec2, turn: f64, radius: f64) {
         let normal = |share: f64| DVec2::from_angle(turn * share).rotate(normal_before);
         let centre = point - normal(0.5) * radius / (turn / 2.0).cos();
-        if turn.abs() <= STRAIGHT || radius.abs() < SKIN {
+        if turn.abs() <= STRAIGHT || radius.abs() < MIN_THICKNESS {
             return self.points.push(point);
         }
         self.arcs.push((centre, radius.abs()));
@@ -141,7 +143,7 @@ impl Polygon {
 
     /// The sides between its points; those of a surround are no walls, and are left out.
     pub fn sides(&self) -> impl Iterator<Item = Segment> + '_ {
-        round_trip(&self.points)
+        cyclic_pairs(&self.points)
     }
 
     /// Its outermost points.
@@ -172,30 +174,33 @@ fn corners_of(min: DVec2, max: DVec2) -> [DVec2; 4] {
 
 /// A profile's vertices if they enclose one area: anticlockwise if `way` is 1, and clockwise if -1.
 fn simple_polygon(profile: &[DVec3], way: f64) -> Result<Vec<Vertex>, PolygonError> {
-    let distinct =
-        round_trip(profile).filter(|(a, b)| a.truncate().distance(b.truncate()) > SKIN / 10.0);
+    let distinct = cyclic_pairs(profile)
+        .filter(|(a, b)| a.truncate().distance(b.truncate()) > MIN_THICKNESS / 10.0);
     let profile: Vec<_> = distinct.map(|(point, _)| point).collect();
     let points: Vec<_> = vertices(&profile)
         .iter()
         .map(|vertex| vertex.point)
         .collect();
-    let sides: Vec<_> = round_trip(&points).collect();
+    let sides: Vec<_> = cyclic_pairs(&points).collect();
     for (i, &side) in sides.iter().enumerate() {
         let mut apart = sides.iter().take(sides.len() + i - 1).skip(i + 2);
-        let (low, high) = (side.0.min(side.1) - SKIN, side.0.max(side.1) + SKIN);
+        let (low, high) = (
+            side.0.min(side.1) - MIN_THICKNESS,
+            side.0.max(side.1) + MIN_THICKNESS,
+        );
         let is_near = |(a, b): Segment| a.min(b).cmple(high).all() && a.max(b).cmpge(low).all();
         if apart.any(|&other| is_near(other) && plane::segment_gap(side, other) < 1e-9) {
             return Err(PolygonError::CrossesItself);
         }
     }
     let area = plane::signed_area(&points);
-    if area.abs() < SKIN * SKIN {
+    if area.abs() < MIN_THICKNESS * MIN_THICKNESS {
         return Err(PolygonError::NoArea);
     }
     if area * way > 0.0 {
         return Ok(vertices(&profile));
     }
-    let mut backwards: Vec<_> = round_trip(&profile)
+    let mut backwards: Vec<_> = cyclic_pairs(&profile)
         .map(|(from, to)| to.with_z(-from.z))
         .collect();
     backwards.reverse();

@@ -1,4 +1,4 @@
-//! The space that one feature fills or clears, and where a line passes through it.
+//! A simple solid, revolved or faceted, and the intervals in which a line passes through it.
 //!
 //! Round solids are kept exact, so that a wall of 1 mm measures 1 mm.
 
@@ -8,9 +8,9 @@ use glam::{DVec2, DVec3};
 
 use super::facets::Facets;
 use super::index::Index;
+use super::interval::{Crossing, Interval, Patch, SurfaceTag, pair_up};
 use super::space::{Bounds, EVERYWHERE, Frame, Line};
-use super::stretch::{Crossing, Patch, Stretch, Surface, pair_up};
-use super::{extremes, plane, round_trip};
+use super::{cyclic_pairs, extremes, plane};
 
 #[derive(Clone, Debug)]
 pub enum Solid {
@@ -75,14 +75,14 @@ impl Solid {
         }
     }
 
-    /// The parts of a line that lie in it, tagged as `feature`.
-    pub fn stretches(&self, line: Line, feature: usize) -> Vec<Stretch> {
+    /// The parts of a line that lie in it, tagged as `owner`.
+    pub fn intervals(&self, line: Line, owner: usize) -> Vec<Interval> {
         let mut crossings = Vec::new();
         let mut cross = |t, normal, patch| {
             crossings.push(Crossing {
                 t,
-                surface: Surface {
-                    feature,
+                surface: SurfaceTag {
+                    owner,
                     patch,
                     normal,
                 },
@@ -91,7 +91,7 @@ impl Solid {
         match self {
             Self::Turned(frame, profile) => {
                 let local = RoundLine::new(frame, line);
-                for ((from, patch), (to, _)) in round_trip(profile) {
+                for ((from, patch), (to, _)) in cyclic_pairs(profile) {
                     for t in local.crossings(from, to).into_iter().flatten() {
                         let normal = plane::outward((from, to));
                         let radial = frame.vector(local.radial(t));

@@ -4,13 +4,13 @@ use std::ops::Range;
 
 use glam::{DAffine3, DVec2, DVec3};
 
-use super::{SEATED, extremes};
+use super::{CONTACT_TOLERANCE, extremes};
 
 /// The whole of a line.
 pub const EVERYWHERE: Range<f64> = f64::NEG_INFINITY..f64::INFINITY;
 
-/// The ways that a tool can point along a part's own axes, the most usual first.
-pub const SIX_WAYS: [DVec3; 6] = [
+/// The directions in which a tool can point along a part's own axes, the most usual first.
+pub const AXIS_DIRECTIONS: [DVec3; 6] = [
     DVec3::NEG_Z,
     DVec3::Z,
     DVec3::NEG_Y,
@@ -50,12 +50,12 @@ impl Line {
         (point - self.origin).dot(self.direction)
     }
 
-    /// From that place to the point.
+    /// The vector to a point from the nearest place on the line.
     pub fn outward(&self, point: DVec3) -> DVec3 {
         point - self.at(self.along(point))
     }
 
-    /// Within what a CAD model's rounding leaves, and either way round.
+    /// Whether the line runs along a direction or against it, within the rounding of a CAD model.
     pub fn is_parallel(&self, direction: DVec3) -> bool {
         self.direction.cross(direction).length() < super::brep::ANGULAR_SLACK
     }
@@ -68,7 +68,7 @@ impl Line {
     }
 }
 
-/// Coordinates of a feature: a place in a plane, and a depth along the axis across it.
+/// A coordinate system: a place in a plane, and a depth along the axis across that plane.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
     pub origin: DVec3,
@@ -136,7 +136,7 @@ impl Frame {
     }
 
     pub fn is_coaxial(&self, other: &Self) -> bool {
-        parallel(self.axis, other.axis) && self.flat(other.origin).length() < SEATED
+        parallel(self.axis, other.axis) && self.flat(other.origin).length() < CONTACT_TOLERANCE
     }
 
     /// The depths between which the first `length` of another frame's axis lies.

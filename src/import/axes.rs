@@ -5,7 +5,7 @@ use glam::{DAffine3, DMat3, DVec3};
 use super::forms::default_along;
 use crate::model::{Axes, Classes, Feature, Value};
 
-/// Those that `axes` states, with their origin on the body; the file's if it states none.
+/// The part's own axes: those that `axes` states, with their origin on the body; the file's if it states none.
 pub fn of(record: &Feature, body: &Feature) -> Axes {
     let Some((x, z)) = record
         .get("axes")
@@ -26,7 +26,7 @@ pub fn of(record: &Feature, body: &Feature) -> Axes {
     ))
 }
 
-pub fn turn_in(feature: &mut Feature, axes: &Axes, classes: &Classes) {
+pub fn to_part_axes(feature: &mut Feature, axes: &Axes, classes: &Classes) {
     if *axes == Axes::FILE {
         return;
     }
@@ -45,7 +45,7 @@ pub fn turn_in(feature: &mut Feature, axes: &Axes, classes: &Classes) {
         match (declared.get(name), &*value) {
             (_, Value::Link(choice)) if *name == "pinned" => {
                 let mut choice = Feature::clone(choice);
-                turn_in(&mut choice, axes, classes);
+                to_part_axes(&mut choice, axes, classes);
                 *value = choice.into();
             }
             (Some(attribute), _) => *value = axes.own(attribute, value),

@@ -8,7 +8,7 @@ use super::part::{Depth, FaceName, FaceRef, Form, Outline};
 use crate::model::{Axes, Feature, Units, Value};
 use crate::source::{Diagnostic, Node};
 
-/// In a profile, and in a grid of depths.
+/// The most numbers that a profile or a grid of depths may have.
 const MAX_NUMBERS: usize = 30_000;
 const SOLIDS: [&str; 15] = [
     "box",
@@ -84,7 +84,7 @@ pub fn default_along(axis: DVec3) -> DVec3 {
 /// A body's least corner or base. A box's `at` is the corner that is least in the file.
 pub fn origin(body: &Feature, axes: &Axes) -> DVec3 {
     let at = body.get("at").vector().unwrap_or_default();
-    crate::geometry::tidy_vector(
+    crate::geometry::round_vector(
         at - body
             .get("size")
             .vector()
@@ -114,7 +114,7 @@ pub(super) fn form(
             return None;
         }
     }
-    Drawn {
+    FormReader {
         feature,
         node,
         names,
@@ -125,14 +125,14 @@ pub(super) fn form(
     .ok()
 }
 
-struct Drawn<'a> {
+struct FormReader<'a> {
     feature: &'a Feature,
     node: &'a Node,
     names: &'a Names,
     units: Units,
 }
 
-impl Drawn<'_> {
+impl FormReader<'_> {
     fn form(&self, kind: &str, solid: &Node) -> Result<Form, Diagnostic> {
         let feature = self.feature;
         let origin = origin(feature, &self.names.axes);

@@ -48,7 +48,7 @@ pub struct Design {
     pub name: Arc<str>,
     pub parts: Vec<PartDesign>,
     pub assembly: Option<AssemblyDesign>,
-    /// Each after those that it uses, so the product's own is the last.
+    /// The parts and assemblies as files. Each comes after those that it uses, so the product's own is last.
     pub items: Vec<Item>,
 }
 
@@ -112,7 +112,7 @@ struct Loader<'a> {
     tables: &'a Tables,
     overrides: &'a Overrides,
     errors: Vec<Diagnostic>,
-    /// Of the document being read.
+    /// The origin of the document that is being read.
     origin: Origin,
 }
 

@@ -89,7 +89,7 @@ impl PartDesign {
         };
         let axes = finished_axes.unwrap_or_else(|| axes::of(&record, &features[body]));
         for feature in &mut features {
-            axes::turn_in(feature, &axes, &loader.tables.classes);
+            axes::to_part_axes(feature, &axes, &loader.tables.classes);
         }
         let names = Names::new(&features, axes);
         let datums = datums::datums(document, &features, &nodes, &names, loader);

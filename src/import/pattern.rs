@@ -2,7 +2,7 @@
 
 use glam::DQuat;
 
-use crate::geometry::tidy_vector;
+use crate::geometry::round_vector;
 use crate::model::Feature;
 use crate::source::{Diagnostic, Node};
 
@@ -51,19 +51,19 @@ pub fn expand(feature: Feature, node: &Node, errors: &mut Vec<Diagnostic>) -> Ve
                     .get("along")
                     .vector()
                     .unwrap_or_else(|| super::forms::default_along(axis));
-                copy.set("along", tidy_vector(turn * along));
+                copy.set("along", round_vector(turn * along));
             }
         }
         // The first stays as written, with any tolerance on its position.
         if index > 0 {
             copy.set(
                 "at",
-                tidy_vector(place + vector("row_spacing").unwrap_or_default() * row),
+                round_vector(place + vector("row_spacing").unwrap_or_default() * row),
             );
         }
         copy
     };
-    // Such copies are a slip, and their solid would take very long to build.
+    // Copies in one place are a mistake, and their solid would take very long to build.
     let size = feature
         .number("diameter")
         .or(feature.number("width"))

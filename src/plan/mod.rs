@@ -32,7 +32,7 @@ pub use derive::{Request, derive};
 pub use eval::evaluate;
 pub use examples::run_examples;
 pub use pins::Pin;
-pub use product::{Assembly, Component, Mate, Product, ProductPart, Solid};
+pub use product::{Assembly, Component, Mate, PlacedSolid, Product, ProductPart};
 pub use product_plan::{PartPlan, Plan};
 pub use provenance::Derivation;
 pub use query::{Matches, query};

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::typed::facts;
 use super::{ComponentRecord, DesignFeature, PartRecord, assembly, inspection};
-use crate::analysis::{AnalysedPart, Shape, analyse};
+use crate::analysis::{AnalysedPart, MeasuredPart, analyse};
 use crate::import::{Design, Item, Origin, Overrides};
 use crate::model::{Axes, Feature, FeatureId, Finding, Graph, Joints, Units};
 use crate::source::{Diagnostic, Error, Node};
@@ -30,7 +30,7 @@ pub struct ProductPart {
     pub units: Units,
     /// The part's own axes, in which its features and its shape are given.
     pub axes: Axes,
-    pub shape: Arc<Shape>,
+    pub shape: Arc<MeasuredPart>,
     /// The part as a whole, which formulas call `part`.
     pub record: FeatureId,
     pub body: FeatureId,
@@ -69,14 +69,14 @@ pub struct Component {
     /// The sub-assembly that it is built into.
     pub within: Option<FeatureId>,
     /// A sub-assembly has no solid of its own.
-    pub solid: Option<Solid>,
+    pub solid: Option<PlacedSolid>,
 }
 
 #[derive(Clone, Debug)]
-pub struct Solid {
+pub struct PlacedSolid {
     /// An index into the product's parts, unless it is bought.
     pub part: Option<usize>,
-    pub shape: Arc<Shape>,
+    pub shape: Arc<MeasuredPart>,
     pub placement: glam::DAffine3,
 }
 

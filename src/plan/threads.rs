@@ -1,7 +1,7 @@
 //! Finds the outside threads on a shaft. Such a thread is a feature of its own, so only its
 //! position and diameter say which shaft it is cut on.
 
-use crate::geometry::SEATED;
+use crate::geometry::CONTACT_TOLERANCE;
 use crate::geometry::space::Line;
 use crate::model::Feature;
 
@@ -17,5 +17,5 @@ pub fn is_thread_on(thread: &Feature, shaft: &Feature, axis: Line) -> bool {
         && thread
             .get("at")
             .vector()
-            .is_some_and(|at| axis.outward(at).length() < SEATED)
+            .is_some_and(|at| axis.outward(at).length() < CONTACT_TOLERANCE)
 }

@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::fit::{Fit, fits_into};
 use super::{Placed, close_pairs, common_areas};
 use crate::geometry::space::{Bounds, Frame, Line, parallel};
-use crate::geometry::{BESIDE, SEATED, SKIN, extremes};
+use crate::geometry::{CONTACT_TOLERANCE, MIN_THICKNESS, PROBE_OFFSET, extremes};
 
 /// The pairs whose solids share more volume than faceting explains, with that volume.
 ///
@@ -15,7 +15,7 @@ pub fn overlaps(components: &[Placed]) -> Vec<([usize; 2], f64)> {
     let shared = |[a, b]: [usize; 2]| {
         let (first, second) = (&components[a], &components[b]);
         let [one, other] =
-            [first, second].map(|placed| Bounds::around(placed.corners()).grown(-SKIN));
+            [first, second].map(|placed| Bounds::around(placed.corners()).grown(-MIN_THICKNESS));
         if !one.meets(&other) {
             return None;
         }
@@ -36,7 +36,7 @@ pub fn blockers(components: &[Placed], moving: usize, direction: DVec3) -> Vec<u
         return Vec::new();
     };
     let frame = Frame::round(DVec3::ZERO, direction);
-    let mut path = frame.enclose(mover.corners()).grown(-SKIN);
+    let mut path = frame.enclose(mover.corners()).grown(-MIN_THICKNESS);
     path.min.z = f64::NEG_INFINITY;
     let front = facing(mover, direction);
 
@@ -47,23 +47,23 @@ pub fn blockers(components: &[Placed], moving: usize, direction: DVec3) -> Vec<u
         ]
         .concat();
         fits.retain(|fit| parallel(fit.axis, direction));
-        // The meshes show where the two are in line, and the exact solids which comes first there.
+        // The triangles show where the two are in line, and a ray there shows which one comes first.
         let in_line = common_areas(
             frame,
             &front,
             &facing(&components[other], -direction),
-            -BESIDE,
+            -PROBE_OFFSET,
         );
         in_line
             .into_iter()
-            .filter(|&(area, _)| area > SKIN)
+            .filter(|&(area, _)| area > MIN_THICKNESS)
             .any(|(_, place)| {
                 let collides = |line: Line| {
                     let ends = mover
                         .material(line)
                         .pop()
                         .zip(components[other].material(line).first().copied());
-                    ends.is_some_and(|(last, first)| first.from.t < last.to.t - BESIDE)
+                    ends.is_some_and(|(last, first)| first.from.t < last.to.t - PROBE_OFFSET)
                         && !fits.iter().any(|fit| interferes(components, fit, line))
                 };
                 // Faces that are not analytic overlap in slivers where the true ones do not.
@@ -91,21 +91,21 @@ fn facing(placed: &Placed, direction: DVec3) -> Vec<[DVec3; 3]> {
     let local = placed.placement.inverse().transform_vector3(direction);
     let facing = placed
         .triangles()
-        .filter(|triangle| triangle.surface.normal.dot(local) > SKIN);
+        .filter(|triangle| triangle.surface.normal.dot(local) > MIN_THICKNESS);
     facing.map(|triangle| triangle.corners).collect()
 }
 
 /// Whether a line along a fit runs inside its shaft but outside its hole.
 fn interferes(components: &[Placed], fit: &Fit, line: Line) -> bool {
-    let shaft = &components[fit.shaft.0].shape.scene[fit.shaft.1];
+    let shaft = &components[fit.shaft.0].shape.volumes[fit.shaft.1];
     let in_shaft = (line.origin - fit.at).reject_from(fit.axis).length()
-        <= shaft.radius().unwrap_or(0.0) + SKIN;
+        <= shaft.radius().unwrap_or(0.0) + MIN_THICKNESS;
 
     let (holder, to_holder) = (
         components[fit.hole.0],
         components[fit.hole.0].placement.inverse(),
     );
-    let hole = &holder.shape.scene[fit.hole.1];
+    let hole = &holder.shape.volumes[fit.hole.1];
     let place = hole.frame.flat(to_holder.transform_point3(line.origin));
     // The narrowest wall that the shaft reaches counts: a screw's head stays in the counterbore.
     let ends = [0.0, fit.length].map(|t| {
@@ -116,6 +116,7 @@ fn interferes(components: &[Placed], fit: &Fit, line: Line) -> bool {
     let wall = hole
         .bands(hole.length)
         .into_iter()
-        .rfind(|band| band.from < deepest - SEATED);
-    in_shaft && wall.map_or(hole.contour.inset(place), |band| band.contour.inset(place)) <= SKIN
+        .rfind(|band| band.from < deepest - CONTACT_TOLERANCE);
+    in_shaft
+        && wall.map_or(hole.contour.inset(place), |band| band.contour.inset(place)) <= MIN_THICKNESS
 }

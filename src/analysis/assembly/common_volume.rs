@@ -3,10 +3,10 @@
 use glam::DAffine3;
 
 use super::{Placed, sampled_volume};
-use crate::analysis::Shape;
+use crate::analysis::MeasuredPart;
 use crate::geometry::mesh::Mesh;
 use crate::geometry::space::Line;
-use crate::geometry::{SKIN, round_trip, tidy};
+use crate::geometry::{MIN_THICKNESS, cyclic_pairs, round_length};
 
 /// It is zero where the solids merely touch.
 pub fn shared(first: &Placed, second: &Placed) -> f64 {
@@ -19,7 +19,7 @@ pub fn shared(first: &Placed, second: &Placed) -> f64 {
 }
 
 /// How much of a part a blank in the same coordinates fails to contain.
-pub fn outside(part: &Shape, blank: &Shape) -> f64 {
+pub fn outside(part: &MeasuredPart, blank: &MeasuredPart) -> f64 {
     let other = Placed {
         shape: blank,
         placement: DAffine3::IDENTITY,
@@ -29,7 +29,11 @@ pub fn outside(part: &Shape, blank: &Shape) -> f64 {
 }
 
 /// The true volume of a boolean between two parts, unless one's faces do not close exactly.
-fn by_boolean(part: &Shape, other: &Placed, boolean: fn(&Mesh, &Mesh) -> Mesh) -> Option<f64> {
+fn by_boolean(
+    part: &MeasuredPart,
+    other: &Placed,
+    boolean: fn(&Mesh, &Mesh) -> Mesh,
+) -> Option<f64> {
     let (count, to_other) = (part.solid.faces.len(), other.placement.inverse());
     let result = boolean(
         &part.solid.mesh(0),
@@ -41,7 +45,7 @@ fn by_boolean(part: &Shape, other: &Placed, boolean: fn(&Mesh, &Mesh) -> Mesh) -
     let true_volume = |piece: Mesh| {
         let (mut volume, mut margin) = (piece.volume(), 0.0_f64);
         for triangle in piece.triangles() {
-            let (solid, face, placement) = match triangle.surface.feature {
+            let (solid, face, placement) = match triangle.surface.owner {
                 face if face < count => (&part.solid, face, DAffine3::IDENTITY),
                 face => (&other.shape.solid, face - count, to_other),
             };
@@ -51,16 +55,18 @@ fn by_boolean(part: &Shape, other: &Placed, boolean: fn(&Mesh, &Mesh) -> Mesh) -
                 let (distance, normal) = solid[face].surface.offset(local.origin);
                 -distance * normal.dot(local.direction).signum()
             };
-            volume += triangle.area() * round_trip(&triangle.corners).map(gap).sum::<f64>() / 3.0;
+            volume += triangle.area() * cyclic_pairs(&triangle.corners).map(gap).sum::<f64>() / 3.0;
             margin = margin.max(solid.margin_at(face));
         }
         // Facets leave slivers between equal surfaces, which have no thickness once that is corrected.
         let thickness = 2.0 * volume / piece.area();
-        if thickness > SKIN + margin / 4.0 {
+        if thickness > MIN_THICKNESS + margin / 4.0 {
             volume
         } else {
             0.0
         }
     };
-    Some(tidy(result.shells().into_iter().map(true_volume).sum()))
+    Some(round_length(
+        result.shells().into_iter().map(true_volume).sum(),
+    ))
 }

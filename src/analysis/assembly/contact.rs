@@ -7,7 +7,7 @@ use rayon::prelude::*;
 
 use super::{Placed, close_pairs, common_areas};
 use crate::geometry::space::{Frame, aligned};
-use crate::geometry::{BESIDE, NUDGE, SEATED, tidy};
+use crate::geometry::{CONTACT_TOLERANCE, PROBE_OFFSET, ROUNDING_BIAS, round_length};
 use crate::import::part::FaceRef;
 
 /// Contacts up to this area are no more than two edges that meet.
@@ -21,9 +21,9 @@ pub struct Contact {
     pub faces: [FaceRef; 2],
     /// The centre of the overlap, in the world.
     pub at: DVec3,
-    /// From the first component into the second.
+    /// The normal points from the first component into the second.
     pub normal: DVec3,
-    /// That of the facets, which a round edge makes up to 1 % smaller or larger.
+    /// The area of the facets, which a round edge makes up to 1 % smaller or larger.
     pub area: f64,
 }
 
@@ -63,7 +63,7 @@ fn flat_faces<'a>(placed: &Placed<'a>) -> Vec<Flat<'a>> {
         let plane = normal
             .extend(corner.dot(normal))
             .to_array()
-            .map(|value| (value / BESIDE + NUDGE).round() as i64);
+            .map(|value| (value / PROBE_OFFSET + ROUNDING_BIAS).round() as i64);
         let new = || Flat {
             owner: *placed,
             name: surface.face(),
@@ -71,7 +71,7 @@ fn flat_faces<'a>(placed: &Placed<'a>) -> Vec<Flat<'a>> {
             triangles: Vec::new(),
         };
         faces
-            .entry((surface.feature, surface.patch, plane))
+            .entry((surface.owner, surface.patch, plane))
             .or_insert_with(new)
             .triangles
             .push(triangle.corners);
@@ -81,14 +81,21 @@ fn flat_faces<'a>(placed: &Placed<'a>) -> Vec<Flat<'a>> {
 
 fn contact(components: [usize; 2], first: &Flat, second: &Flat) -> Option<Contact> {
     let frame = first.frame;
-    if !aligned(frame.axis, -second.frame.axis) || frame.depth(second.frame.origin).abs() > BESIDE {
+    if !aligned(frame.axis, -second.frame.axis)
+        || frame.depth(second.frame.origin).abs() > PROBE_OFFSET
+    {
         return None;
     }
-    let pieces = common_areas(frame, &first.triangles, &second.triangles, SEATED);
+    let pieces = common_areas(
+        frame,
+        &first.triangles,
+        &second.triangles,
+        CONTACT_TOLERANCE,
+    );
     // The facets of two equal circles overlap in slivers where the true faces do not.
     let solid = |flat: &Flat, place| {
         flat.owner
-            .has_material(frame.point(place, 0.0) - flat.frame.axis * 2.0 * BESIDE)
+            .has_material(frame.point(place, 0.0) - flat.frame.axis * 2.0 * PROBE_OFFSET)
     };
     if !pieces
         .iter()
@@ -105,8 +112,8 @@ fn contact(components: [usize; 2], first: &Flat, second: &Flat) -> Option<Contac
     (area > LEAST_AREA).then(|| Contact {
         components,
         faces: [first.name, second.name],
-        at: frame.point(centre, 0.0).map(tidy),
+        at: frame.point(centre, 0.0).map(round_length),
         normal: (frame.axis * 1e9).round() / 1e9 + 0.0,
-        area: tidy(area),
+        area: round_length(area),
     })
 }

@@ -4,29 +4,29 @@ use glam::{DVec2, DVec3};
 
 use super::{Placed, close_pairs};
 use crate::geometry::space::{Bounds, Frame, parallel};
-use crate::geometry::{SEATED, SKIN, plane, tidy};
-use crate::import::part::feature::Feature;
-use crate::import::part::scene::Scene;
+use crate::geometry::{CONTACT_TOLERANCE, MIN_THICKNESS, plane, round_length};
+use crate::import::part::feature_volume::FeatureVolume;
+use crate::import::part::volumes::FeatureVolumes;
 use crate::import::part::{Form, Outline};
 
 /// A cylinder of one component in a parallel hole or slot of another. Their diameters may differ.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Fit {
-    /// Component and feature.
+    /// The index of the component, and that of its feature.
     pub shaft: (usize, usize),
-    /// Component and feature.
+    /// The index of the component, and that of its feature.
     pub hole: (usize, usize),
     /// Where the overlap starts on the shaft's axis, in the world.
     pub at: DVec3,
     /// The shaft form's own axis, in the world.
     pub axis: DVec3,
-    /// From the shaft form's origin to the overlap.
+    /// The distance from the shaft's origin to the overlap.
     pub start: f64,
-    /// Of the overlap.
+    /// The length of the overlap.
     pub length: f64,
     /// How much of that is in the hole's counterbore.
     pub recessed: f64,
-    /// From the shaft's axis to the hole's, or to the slot's centre line.
+    /// The distance from the shaft's axis to the hole's, or to the slot's centre line.
     pub offset: f64,
 }
 
@@ -44,18 +44,18 @@ pub fn cylinder_fits(components: &[Placed]) -> Vec<Fit> {
 /// The fits of one component's shafts in another's holes.
 pub(super) fn fits_into(components: &[Placed], inner: usize, outer: usize) -> Vec<Fit> {
     let (shafts, holes) = (
-        &components[inner].shape.scene,
-        &components[outer].shape.scene,
+        &components[inner].shape.volumes,
+        &components[outer].shape.volumes,
     );
     let placement = components[inner].placement;
     let relative = components[outer].placement.inverse() * placement;
-    let is_shaft = |feature: &Feature| {
+    let is_shaft = |feature: &FeatureVolume| {
         (feature.is_envelope() && feature.radius().is_some()) || feature.is_outer_ring()
     };
 
     let mut fits = Vec::new();
     for shaft in shafts.select(is_shaft) {
-        let Feature {
+        let FeatureVolume {
             frame: own, length, ..
         } = shafts[shaft];
         let frame = Frame::round(
@@ -67,7 +67,7 @@ pub(super) fn fits_into(components: &[Placed], inner: usize, outer: usize) -> Ve
             .near(axis)
             .filter(|&hole| parallel(holes[hole].frame.axis, frame.axis))
         {
-            let Some((radius, offset)) = seat(&holes[hole], frame.origin) else {
+            let Some((radius, offset)) = radius_and_offset(&holes[hole], frame.origin) else {
                 continue;
             };
             let (from, to) = frame.depths_of(
@@ -93,22 +93,24 @@ pub(super) fn fits_into(components: &[Placed], inner: usize, outer: usize) -> Ve
                         (wider.is_inner_ring() || wider.form.is_hole())
                             && wider.is_coaxial(&holes[hole])
                             && wider.radius() > Some(radius)
-                            && from < start + SEATED
-                            && to > end - SEATED
+                            && from < start + CONTACT_TOLERANCE
+                            && to > end - CONTACT_TOLERANCE
                     })
             };
-            if offset < radius && end - start > SEATED && !is_relieved() {
+            if offset < radius && end - start > CONTACT_TOLERANCE && !is_relieved() {
                 fits.push(Fit {
                     shaft: (inner, shaft),
                     hole: (outer, hole),
                     at: placement
                         .transform_point3(own.point(DVec2::ZERO, start))
-                        .map(tidy),
+                        .map(round_length),
                     axis: placement.transform_vector3(own.axis),
-                    start: tidy(start),
-                    length: tidy(end - start),
-                    recessed: tidy((end.min(counterbore.1) - start.max(counterbore.0)).max(0.0)),
-                    offset: tidy(offset),
+                    start: round_length(start),
+                    length: round_length(end - start),
+                    recessed: round_length(
+                        (end.min(counterbore.1) - start.max(counterbore.0)).max(0.0),
+                    ),
+                    offset: round_length(offset),
                 });
             }
         }
@@ -117,7 +119,7 @@ pub(super) fn fits_into(components: &[Placed], inner: usize, outer: usize) -> Ve
 }
 
 /// The radius of a hole or slot, and how far a point lies from its axis or centre line.
-fn seat(hole: &Feature, point: DVec3) -> Option<(f64, f64)> {
+fn radius_and_offset(hole: &FeatureVolume, point: DVec3) -> Option<(f64, f64)> {
     let place = hole.frame.flat(point);
     match hole.form {
         Form::Hole { diameter, .. } => Some((diameter / 2.0, place.length())),
@@ -135,7 +137,7 @@ fn seat(hole: &Feature, point: DVec3) -> Option<(f64, f64)> {
             ..
         } => {
             let end = DVec2::new(length, width) / 2.0 - corner_radius;
-            (end.min_element() < SKIN).then(|| {
+            (end.min_element() < MIN_THICKNESS).then(|| {
                 (
                     corner_radius,
                     plane::nearest_on((-end, end), place).distance(place),
@@ -147,20 +149,29 @@ fn seat(hole: &Feature, point: DVec3) -> Option<(f64, f64)> {
 }
 
 /// Shortens a range of a shaft by the ends where it is turned smaller, or bored to beyond `radius`.
-fn exposed(scene: &Scene, index: usize, radius: f64, mut from: f64, mut to: f64) -> (f64, f64) {
-    let shaft = &scene[index];
-    let takes_it_away = |other: &Feature| match other.form {
+fn exposed(
+    volumes: &FeatureVolumes,
+    index: usize,
+    radius: f64,
+    mut from: f64,
+    mut to: f64,
+) -> (f64, f64) {
+    let shaft = &volumes[index];
+    let takes_it_away = |other: &FeatureVolume| match other.form {
         Form::Hole { diameter, .. } => diameter / 2.0 >= radius,
         _ => other.is_outer_ring() && other.radius() < shaft.radius(),
     };
-    let cuts = scene.neighbours(index, 0.0).into_iter().map(|i| &scene[i]);
+    let cuts = volumes
+        .neighbours(index, 0.0)
+        .into_iter()
+        .map(|i| &volumes[i]);
     let cuts = cuts.filter(|other| other.is_coaxial(shaft) && takes_it_away(other));
     let mut ranges: Vec<_> = cuts
         .map(|cut| shaft.frame.depths_of(&cut.frame, cut.length))
         .collect();
     ranges.sort_by(|a, b| a.0.total_cmp(&b.0));
     for &(start, end) in &ranges {
-        from = if start <= from + SKIN {
+        from = if start <= from + MIN_THICKNESS {
             from.max(end)
         } else {
             from
@@ -168,7 +179,11 @@ fn exposed(scene: &Scene, index: usize, radius: f64, mut from: f64, mut to: f64)
     }
     ranges.sort_by(|a, b| b.1.total_cmp(&a.1));
     for &(start, end) in &ranges {
-        to = if end >= to - SKIN { to.min(start) } else { to };
+        to = if end >= to - MIN_THICKNESS {
+            to.min(start)
+        } else {
+            to
+        };
     }
     (from, to)
 }

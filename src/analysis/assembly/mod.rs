@@ -13,20 +13,20 @@ pub(super) use common_volume::outside as volume_outside;
 pub use contact::{Contact, plane_contacts};
 pub use fit::{Fit, cylinder_fits};
 
-use crate::analysis::Shape;
+use super::MeasuredPart;
 use crate::geometry::index::Index;
+use crate::geometry::interval::Interval;
 use crate::geometry::mesh::Triangle;
 use crate::geometry::space::{Bounds, Frame, Line};
-use crate::geometry::stretch::Stretch;
-use crate::geometry::{SEATED, plane};
+use crate::geometry::{CONTACT_TOLERANCE, plane};
 
 /// Areas up to this are rounding errors.
-const SPECK: f64 = 1e-9;
+const LEAST_OVERLAP: f64 = 1e-9;
 
 /// A shape in an assembly. Components are named by their index in the slice.
 #[derive(Clone, Copy)]
 pub struct Placed<'a> {
-    pub shape: &'a Shape,
+    pub shape: &'a MeasuredPart,
     /// From the shape's coordinates to the world's: a rotation and a translation.
     pub placement: DAffine3,
 }
@@ -34,14 +34,14 @@ pub struct Placed<'a> {
 impl Placed<'_> {
     fn corners(&self) -> [DVec3; 8] {
         self.shape
-            .scene
+            .volumes
             .space
             .corners()
             .map(|corner| self.placement.transform_point3(corner))
     }
 
     /// Its exact material along a line in the world.
-    fn material(&self, line: Line) -> Vec<Stretch> {
+    fn material(&self, line: Line) -> Vec<Interval> {
         let inverse = self.placement.inverse();
         self.shape.material(Line::new(
             inverse.transform_point3(line.origin),
@@ -53,13 +53,13 @@ impl Placed<'_> {
     pub fn meets(&self, ray: Line, distance: f64) -> bool {
         self.material(ray)
             .iter()
-            .any(|stretch| stretch.overlaps(SEATED, distance))
+            .any(|interval| interval.overlaps(CONTACT_TOLERANCE, distance))
     }
 
     fn has_material(&self, point: DVec3) -> bool {
         self.material(Line::new(point, DVec3::Z))
             .iter()
-            .any(|stretch| stretch.contains(0.0))
+            .any(|interval| interval.contains(0.0))
     }
 
     /// In the world's coordinates, but with the shape's own normals, which name its faces.
@@ -77,7 +77,7 @@ impl Placed<'_> {
 fn close_pairs(components: &[Placed]) -> Vec<[usize; 2]> {
     let boxes: Vec<_> = components
         .iter()
-        .map(|placed| Bounds::around(placed.corners()).grown(SEATED))
+        .map(|placed| Bounds::around(placed.corners()).grown(CONTACT_TOLERANCE))
         .collect();
     let pairs = (0..boxes.len()).flat_map(|a| (a + 1..boxes.len()).map(move |b| [a, b]));
     pairs.filter(|&[a, b]| boxes[a].meets(&boxes[b])).collect()
@@ -101,7 +101,7 @@ fn common_areas(
         for k in index.near(behind) {
             let common = plane::common(flatten(corners), flatten(second[k]));
             let area = plane::signed_area(&common).abs();
-            if area > SPECK {
+            if area > LEAST_OVERLAP {
                 areas.push((area, plane::centroid(&common)));
             }
         }

@@ -3,10 +3,10 @@
 use glam::{DAffine3, DVec3};
 
 use super::Placed;
-use crate::analysis::Shape;
+use crate::analysis::MeasuredPart;
+use crate::geometry::interval::subtract;
+use crate::geometry::round_length;
 use crate::geometry::space::{Bounds, Line};
-use crate::geometry::stretch::subtract;
-use crate::geometry::tidy;
 
 /// Lines each way.
 const GRID: usize = 24;
@@ -14,7 +14,7 @@ const GRID: usize = 24;
 /// What two components share, beyond what their facets explain.
 pub fn common_volume(first: &Placed, second: &Placed) -> f64 {
     // In the smaller one's coordinates, where its box is tight.
-    let size = |placed: &Placed| placed.shape.scene.space.size().element_product();
+    let size = |placed: &Placed| placed.shape.volumes.space.size().element_product();
     let (small, large) = if size(first) <= size(second) {
         (first, second)
     } else {
@@ -24,7 +24,7 @@ pub fn common_volume(first: &Placed, second: &Placed) -> f64 {
         placement: small.placement.inverse() * large.placement,
         ..*large
     };
-    let (own, other) = (small.shape.scene.space, Bounds::around(large.corners()));
+    let (own, other) = (small.shape.volumes.space, Bounds::around(large.corners()));
     let within = Bounds {
         min: own.min.max(other.min),
         max: own.max.min(other.max),
@@ -33,20 +33,20 @@ pub fn common_volume(first: &Placed, second: &Placed) -> f64 {
 }
 
 /// How much of a part lies outside another in the same coordinates.
-pub fn volume_outside(part: &Shape, blank: &Shape) -> f64 {
+pub fn volume_outside(part: &MeasuredPart, blank: &MeasuredPart) -> f64 {
     sample(
         part,
         &Placed {
             shape: blank,
             placement: DAffine3::IDENTITY,
         },
-        part.scene.space,
+        part.volumes.space,
         false,
     )
 }
 
 /// The most that lines along any one axis find of `shape` inside `other`, or outside it.
-fn sample(shape: &Shape, other: &Placed, within: Bounds, is_inside: bool) -> f64 {
+fn sample(shape: &MeasuredPart, other: &Placed, within: Bounds, is_inside: bool) -> f64 {
     let margin = shape.solid.margin() + other.shape.solid.margin();
     let own = Placed {
         shape,
@@ -79,11 +79,11 @@ fn sample(shape: &Shape, other: &Placed, within: Bounds, is_inside: bool) -> f64
                 let found = if is_inside { material } else { outside };
                 found
                     .iter()
-                    .filter(|stretch| {
-                        stretch.to.t - stretch.from.t > 2.0 * margin
-                            && is_deep(line.at(stretch.from.t.midpoint(stretch.to.t)))
+                    .filter(|interval| {
+                        interval.to.t - interval.from.t > 2.0 * margin
+                            && is_deep(line.at(interval.from.t.midpoint(interval.to.t)))
                     })
-                    .map(|stretch| stretch.to.t - stretch.from.t)
+                    .map(|interval| interval.to.t - interval.from.t)
                     .sum::<f64>()
             })
             .sum();
@@ -92,6 +92,6 @@ fn sample(shape: &Shape, other: &Placed, within: Bounds, is_inside: bool) -> f64
     if within.size().min_element() < margin {
         0.0
     } else {
-        tidy((0..3).map(along).fold(0.0, f64::max))
+        round_length((0..3).map(along).fold(0.0, f64::max))
     }
 }

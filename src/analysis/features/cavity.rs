@@ -2,45 +2,47 @@
 
 use glam::DVec3;
 
+use crate::analysis::analyser::{Analyser, FramedApproach};
 use crate::analysis::footprint::Footprint;
-use crate::analysis::survey::{Access, Survey};
 use crate::analysis::{Facts, rim};
-use crate::geometry::brep::{Bend, Border};
+use crate::geometry::brep::{Border, Convexity};
 use crate::geometry::space::{Frame, Line};
-use crate::geometry::{SEATED, least, tidy};
-use crate::import::part::feature::Role;
+use crate::geometry::{CONTACT_TOLERANCE, least, round_length};
+use crate::import::part::feature_volume::Effect;
 use crate::import::part::probe::places;
 use crate::import::part::{FaceName, FaceRef, Form};
 
 /// The most places within an outline at which the stock over it is sampled.
 const INNER_PLACES: usize = 100;
 
-pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
-    let (scene, form) = (survey.scene, &survey.part.forms[index]);
-    let frame = frame(survey, index);
+pub fn study(analyser: &Analyser<'_>, index: usize) -> (Facts, Vec<FramedApproach>) {
+    let (volumes, form) = (analyser.volumes, &analyser.part.forms[index]);
+    let frame = frame(analyser, index);
     let (axis, at) = (frame.axis, frame.origin.dot(frame.axis));
-    let (top, bottom) = match rim::sharp_span(survey, index, axis) {
+    let (top, bottom) = match rim::sharp_span(analyser, index, axis) {
         _ if form.is_outer_contour() && form.is_through() => {
-            (at, scene[scene.body].solid.reach(axis))
+            (at, volumes[volumes.body].solid.reach(axis))
         }
-        (top, bottom) if bottom - top > SEATED && !form.is_outer_contour() => (top, bottom),
+        (top, bottom) if bottom - top > CONTACT_TOLERANCE && !form.is_outer_contour() => {
+            (top, bottom)
+        }
         // It has no wall to say where its material starts.
         (_, bottom) => (at, bottom.max(at)),
     };
-    let is_written = !form.is_through() && scene[index].role == Role::Cuts;
+    let is_written = !form.is_through() && volumes[index].effect == Effect::Cuts;
     let bottom = if is_written {
-        at + scene[index].length
+        at + volumes[index].length
     } else {
         bottom
     };
 
     let mut accesses = Vec::new();
-    if survey.is_reachable(index, axis) {
-        accesses.push(access(survey, index, frame, [top, bottom], false));
+    if analyser.is_reachable(index, axis) {
+        accesses.push(access(analyser, index, frame, [top, bottom], false));
     }
-    if form.is_through() && survey.is_reachable(index, -axis) {
+    if form.is_through() && analyser.is_reachable(index, -axis) {
         accesses.push(access(
-            survey,
+            analyser,
             index,
             frame.reversed(),
             [-bottom, -top],
@@ -48,16 +50,16 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
         ));
     }
     let rim_face =
-        |direction: DVec3| survey.face_beyond_longest(rim::rim(survey, index, direction));
+        |direction: DVec3| analyser.face_beyond_longest(rim::rim(analyser, index, direction));
     let far_side = FaceRef {
-        feature: scene.body,
+        feature: volumes.body,
         face: FaceName::Side(axis),
     };
-    let has_floor = survey
+    let has_floor = analyser
         .faces(index)
         .any(|face| face.area_towards(axis) > 0.0 && !face.is_wall(axis));
     let facts = Facts {
-        depth: tidy(bottom - at),
+        depth: round_length(bottom - at),
         entry: rim_face(axis),
         exit: if form.is_through() {
             rim_face(-axis).or(Some(far_side))
@@ -70,115 +72,128 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
 }
 
 /// A cut whose outline crosses itself has no frame of its own, and is known only by its faces.
-pub fn frame(survey: &Survey<'_>, index: usize) -> Frame {
-    let feature = &survey.scene[index];
+pub fn frame(analyser: &Analyser<'_>, index: usize) -> Frame {
+    let feature = &analyser.volumes[index];
     match feature.form {
-        Form::Prism { at, axis, .. } if feature.role != Role::Cuts => Frame::round(at, axis),
+        Form::Prism { at, axis, .. } if feature.effect != Effect::Cuts => Frame::round(at, axis),
         _ => feature.frame,
     }
 }
 
 /// The approach along a frame's axis to the faces between two levels.
 fn access(
-    survey: &Survey<'_>,
+    analyser: &Analyser<'_>,
     index: usize,
     frame: Frame,
     [top, bottom]: [f64; 2],
     is_second: bool,
-) -> Access {
-    let (feature, origin) = (&survey.scene[index], frame.origin.dot(frame.axis));
-    let points: Vec<_> = survey
-        .spots(index)
+) -> FramedApproach {
+    let (feature, origin) = (&analyser.volumes[index], frame.origin.dot(frame.axis));
+    let points: Vec<_> = analyser
+        .samples(index)
         .into_iter()
         .map(|(_, beside)| beside)
         .collect();
     let (mut hosts, start) =
-        if feature.form.is_outer_contour() || !survey.is_below_envelope(top, frame.axis) {
-            survey.hosts_over(index, &[], frame.axis, top, is_second)
+        if feature.form.is_outer_contour() || !analyser.is_below_envelope(top, frame.axis) {
+            analyser.hosts_over(index, &[], frame.axis, top, is_second)
         } else {
             let all = [
                 points.as_slice(),
-                &inner_points(survey, index, &frame, bottom),
+                &inner_points(analyser, index, &frame, bottom),
             ]
             .concat();
-            survey.hosts_over(index, &all, frame.axis, top, is_second)
+            analyser.hosts_over(index, &all, frame.axis, top, is_second)
         };
-    hosts.extend(outlines_beside(survey, index, frame.axis));
-    let footprint = if feature.role == Role::Cuts {
+    hosts.extend(outlines_beside(analyser, index, frame.axis));
+    let footprint = if feature.effect == Effect::Cuts {
         Footprint::of(&feature.contour)
     } else {
-        Footprint::of_faces(survey, index, &frame)
+        Footprint::of_faces(analyser, index, &frame)
     };
-    let mut access = Access::new(
+    let mut access = FramedApproach::new(
         frame,
         start - origin,
         bottom - origin,
         hosts,
         Some(footprint),
     );
-    let rim = rim::rim(survey, index, frame.axis);
-    access.approach.curved = rim::is_uneven(survey, &rim);
-    access.approach.cover = tidy(top.min(origin) - start).max(0.0);
-    if survey.part.forms[index].is_through() {
-        access.approach.overrun = overrun(survey, &points, frame.axis, bottom);
+    let rim = rim::rim(analyser, index, frame.axis);
+    access.approach.curved = rim::is_uneven(analyser, &rim);
+    access.approach.cover = round_length(top.min(origin) - start).max(0.0);
+    if analyser.part.forms[index].is_through() {
+        access.approach.overrun = overrun(analyser, &points, frame.axis, bottom);
     }
     access
 }
 
 /// The outlines and turned steps that a cut runs out into. Its cutter comes in where they have cleared the stock.
-fn outlines_beside(survey: &Survey<'_>, index: usize, axis: DVec3) -> impl Iterator<Item = usize> {
+fn outlines_beside(
+    analyser: &Analyser<'_>,
+    index: usize,
+    axis: DVec3,
+) -> impl Iterator<Item = usize> {
     let is_outline = move |&owner: &usize| {
-        let feature = &survey.scene[owner];
+        let feature = &analyser.volumes[owner];
         (feature.form.is_outer_contour() || feature.is_outer_ring())
-            && survey.ranks[owner] < survey.ranks[index]
+            && analyser.ranks[owner] < analyser.ranks[index]
     };
     let is_open = move |border: &&Border| {
-        border.bend == Bend::Convex && survey.solid[border.other].lean(axis).1 < 0.1
+        border.convexity == Convexity::Convex
+            && analyser.solid[border.other].normal_range(axis).1 < 0.1
     };
-    let borders = survey
+    let borders = analyser
         .borders(index)
-        .filter(move |_| !survey.scene[index].form.is_outer_contour());
+        .filter(move |_| !analyser.volumes[index].form.is_outer_contour());
     borders
         .filter(is_open)
-        .map(|border| survey.owner(border))
+        .map(|border| analyser.owner(border))
         .filter(is_outline)
 }
 
 /// Points within the outline where it is cut, since a through cut has no faces there.
-fn inner_points(survey: &Survey<'_>, index: usize, frame: &Frame, bottom: f64) -> Vec<DVec3> {
-    let feature = &survey.scene[index];
-    if feature.role != Role::Cuts || matches!(feature.form, Form::Annulus { .. }) {
+fn inner_points(analyser: &Analyser<'_>, index: usize, frame: &Frame, bottom: f64) -> Vec<DVec3> {
+    let feature = &analyser.volumes[index];
+    if feature.effect != Effect::Cuts || matches!(feature.form, Form::Annulus { .. }) {
         return Vec::new();
     }
-    let mut places = places(survey.scene, index);
-    places.retain(|&place| feature.contour.inset(place) > survey.solid.margin() + SEATED);
-    let highest = -survey.scene.reach(-frame.axis) - SEATED;
+    let mut places = places(analyser.volumes, index);
+    places.retain(|&place| {
+        feature.contour.inset(place) > analyser.solid.margin() + CONTACT_TOLERANCE
+    });
+    let highest = -analyser.volumes.reach(-frame.axis) - CONTACT_TOLERANCE;
     let points = places
         .iter()
         .step_by(places.len().div_ceil(INNER_PLACES).max(1))
         .map(|&place| frame.point(place, highest - frame.origin.dot(frame.axis)));
     let is_cut = |&point: &DVec3| {
-        let first = survey
-            .solid
-            .obstacle(Line::new(point, frame.axis), bottom - highest - SEATED);
-        first.is_none_or(|hit| survey.part.owner(hit.face) == index)
+        let first = analyser.solid.obstacle(
+            Line::new(point, frame.axis),
+            bottom - highest - CONTACT_TOLERANCE,
+        );
+        first.is_none_or(|hit| analyser.part.owner(hit.face) == index)
     };
     points.filter(is_cut).collect()
 }
 
 /// The free depth beyond the level at which a cut comes out, if more of the part lies there.
-pub fn overrun(survey: &Survey<'_>, points: &[DVec3], direction: DVec3, level: f64) -> Option<f64> {
-    if !survey.is_below_envelope(-level, -direction) {
+pub fn overrun(
+    analyser: &Analyser<'_>,
+    points: &[DVec3],
+    direction: DVec3,
+    level: f64,
+) -> Option<f64> {
+    if !analyser.is_below_envelope(-level, -direction) {
         return None;
     }
     let rays = points.iter().map(|&point| {
         Line::new(
-            point + direction * (level - SEATED - point.dot(direction)),
+            point + direction * (level - CONTACT_TOLERANCE - point.dot(direction)),
             direction,
         )
     });
     let depths = rays
-        .filter_map(|ray| survey.solid.obstacle(ray, f64::INFINITY))
-        .map(|hit| (hit.t - SEATED).max(0.0));
+        .filter_map(|ray| analyser.solid.obstacle(ray, f64::INFINITY))
+        .map(|hit| (hit.t - CONTACT_TOLERANCE).max(0.0));
     least(depths).map(|depth| (depth * 100.0 + 0.01).floor() / 100.0)
 }

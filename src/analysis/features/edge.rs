@@ -3,17 +3,17 @@
 use glam::DVec3;
 
 use super::{edge_room, edge_size};
+use crate::analysis::analyser::{Analyser, FramedApproach};
 use crate::analysis::footprint::Footprint;
-use crate::analysis::survey::{Access, Survey};
 use crate::analysis::{EdgeFacts, Facts, rim};
-use crate::geometry::brep::{Bend, Border};
-use crate::geometry::space::{Frame, SIX_WAYS};
-use crate::geometry::{SEATED, extremes, least, tidy};
+use crate::geometry::brep::{Border, Convexity};
+use crate::geometry::space::{AXIS_DIRECTIONS, Frame};
+use crate::geometry::{CONTACT_TOLERANCE, extremes, least, round_length};
 use crate::import::part::Form;
 
 /// A chamfer or a fillet.
 pub struct Blend<'a> {
-    pub survey: &'a Survey<'a>,
+    pub analyser: &'a Analyser<'a>,
     pub index: usize,
     /// A chamfer's setback, or a fillet's radius.
     pub size: f64,
@@ -21,24 +21,24 @@ pub struct Blend<'a> {
     pub is_concave: bool,
 }
 
-pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
-    let (size, is_fillet) = match survey.scene[index].form {
+pub fn study(analyser: &Analyser<'_>, index: usize) -> (Facts, Vec<FramedApproach>) {
+    let (size, is_fillet) = match analyser.volumes[index].form {
         Form::Fillet { radius, .. } => (radius, true),
         Form::Chamfer { size, .. } => (size, false),
         _ => return Default::default(),
     };
-    let faces = survey.part.faces_of(index);
+    let faces = analyser.part.faces_of(index);
     if faces.is_empty() {
         return Default::default();
     }
     let blend = Blend {
-        survey,
+        analyser,
         index,
         size,
         is_fillet,
-        is_concave: !survey.solid.is_convex_blend(faces),
+        is_concave: !analyser.solid.is_convex_blend(faces),
     };
-    let turning_axis = survey.turning_axis(index);
+    let turning_axis = analyser.turning_axis(index);
     let mut directions = blend.reachable_directions(turning_axis.is_some());
     // A form tool serves only where the edge is square to it, so other head-on directions are then dropped.
     let square: Vec<_> = directions
@@ -52,7 +52,7 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
     directions.sort_by_key(|&direction| blend.is_sideways(direction));
     let is_radial = directions.is_empty() && turning_axis.is_some();
     if is_radial {
-        directions = SIX_WAYS[..2].to_vec();
+        directions = AXIS_DIRECTIONS[..2].to_vec();
     }
 
     let measured = edge_size::measure(&blend, &square, turning_axis);
@@ -80,16 +80,16 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
         ..measured.edge
     };
     let first_floor = directions.first().and_then(|&first| {
-        survey.face_beyond_longest(
-            survey
+        analyser.face_beyond_longest(
+            analyser
                 .borders(index)
-                .filter(|border| survey.solid[border.other].is_floor(first)),
+                .filter(|border| analyser.solid[border.other].is_floor(first)),
         )
     });
     let facts = Facts {
         volume: measured.volume,
         depth: size,
-        entry: first_floor.or_else(|| survey.face_beyond_longest(survey.borders(index))),
+        entry: first_floor.or_else(|| analyser.face_beyond_longest(analyser.borders(index))),
         coaxial: turning_axis.is_some(),
         edge: Some(edge),
         ..Facts::default()
@@ -109,11 +109,11 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
 impl Blend<'_> {
     /// Of the part's own axes, and the normals of the flat faces beside it.
     fn reachable_directions(&self, is_turned: bool) -> Vec<DVec3> {
-        let survey = self.survey;
-        let mut directions = SIX_WAYS[..if is_turned { 2 } else { 6 }].to_vec();
-        for normal in survey
+        let analyser = self.analyser;
+        let mut directions = AXIS_DIRECTIONS[..if is_turned { 2 } else { 6 }].to_vec();
+        for normal in analyser
             .borders(self.index)
-            .filter_map(|border| survey.solid[border.other].surface.normal())
+            .filter_map(|border| analyser.solid[border.other].surface.normal())
         {
             let direction = (-normal * 1e6).round().normalize() + 0.0;
             if directions
@@ -123,34 +123,34 @@ impl Blend<'_> {
                 directions.push(direction);
             }
         }
-        directions.retain(|&direction| survey.is_reachable(self.index, direction));
+        directions.retain(|&direction| analyser.is_reachable(self.index, direction));
         directions
     }
 
     /// Whether a tool that points in this direction lies along the edge.
     pub fn is_sideways(&self, direction: DVec3) -> bool {
-        self.survey
+        self.analyser
             .faces(self.index)
             .all(|face| face.is_wall(direction))
     }
 
     /// Whether a chamfer lies at 45° to a tool all along, or a fillet turns from facing it to its side.
     fn is_square(&self, direction: DVec3) -> bool {
-        let (survey, index) = (self.survey, self.index);
+        let (analyser, index) = (self.analyser, self.index);
         let (least, most) = extremes(
-            survey
+            analyser
                 .faces(index)
-                .flat_map(|face| <[f64; 2]>::from(face.lean(direction))),
+                .flat_map(|face| <[f64; 2]>::from(face.normal_range(direction))),
         );
-        let floors: Vec<_> = survey
+        let floors: Vec<_> = analyser
             .borders(index)
-            .filter(|border| survey.solid[border.other].is_floor(direction))
+            .filter(|border| analyser.solid[border.other].is_floor(direction))
             .collect();
-        let top = survey.span(index, direction).0;
+        let top = analyser.span(index, direction).0;
         let is_on_top = |border: &&Border| {
             border
                 .points()
-                .all(|point| point.dot(direction) < top + SEATED)
+                .all(|point| point.dot(direction) < top + CONTACT_TOLERANCE)
         };
         let wanted = if self.is_fillet {
             (-1.0, 0.0)
@@ -165,34 +165,37 @@ impl Blend<'_> {
 
     /// The sharp inner corners between its own faces.
     fn mitres(&self) -> usize {
-        let borders = self.survey.faces(self.index).flat_map(|face| &face.borders);
+        let borders = self
+            .analyser
+            .faces(self.index)
+            .flat_map(|face| &face.borders);
         borders
             .filter(|border| {
-                border.bend == Bend::Concave && self.survey.owner(border) == self.index
+                border.convexity == Convexity::Concave && self.analyser.owner(border) == self.index
             })
             .count()
             .div_ceil(2)
     }
 
     /// A corner of the body that other cuts have shortened can also be cut before them, over its whole length.
-    fn whole_corner(&self, shortened: &Access) -> Option<Access> {
-        let (survey, direction) = (self.survey, shortened.frame.axis);
+    fn whole_corner(&self, shortened: &FramedApproach) -> Option<FramedApproach> {
+        let (analyser, direction) = (self.analyser, shortened.frame.axis);
         let (start, end) = (
-            -survey.scene.reach(-direction),
-            survey.scene.reach(direction),
+            -analyser.volumes.reach(-direction),
+            analyser.volumes.reach(direction),
         );
-        let is_corner = survey.scene[self.index]
+        let is_corner = analyser.volumes[self.index]
             .form
             .between()?
             .iter()
-            .all(|face| face.feature == survey.scene.body);
-        let is_shortened = shortened.approach.depth < end - start - SEATED;
+            .all(|face| face.feature == analyser.volumes.body);
+        let is_shortened = shortened.approach.depth < end - start - CONTACT_TOLERANCE;
         (shortened.approach.sideways
             && is_corner
             && is_shortened
-            && survey.is_reachable(self.index, -direction))
+            && analyser.is_reachable(self.index, -direction))
         .then(|| {
-            let mut access = Access::new(
+            let mut access = FramedApproach::new(
                 Frame::round(DVec3::ZERO, direction),
                 start,
                 end,
@@ -204,63 +207,63 @@ impl Blend<'_> {
         })
     }
 
-    fn access(&self, direction: DVec3, is_radial: bool) -> Access {
-        let (survey, scene, index) = (self.survey, self.survey.scene, self.index);
-        let (top, bottom) = survey.span(index, direction);
+    fn access(&self, direction: DVec3, is_radial: bool) -> FramedApproach {
+        let (analyser, volumes, index) = (self.analyser, self.analyser.volumes, self.index);
+        let (top, bottom) = analyser.span(index, direction);
         // A hole that only breaks into the blend may be made at any time.
         let is_host = |&owner: &usize| {
             let is_treated = || {
-                survey
+                analyser
                     .part
                     .faces_of(index)
                     .iter()
-                    .any(|&face| rim::is_blend_of(survey, face, owner))
+                    .any(|&face| rim::is_blend_of(analyser, face, owner))
             };
-            owner != scene.body
-                && !scene[owner].is_edge()
-                && survey.ranks[owner] < survey.ranks[index]
-                && (!scene[owner].form.is_hole() || is_treated())
+            owner != volumes.body
+                && !volumes[owner].is_edge()
+                && analyser.ranks[owner] < analyser.ranks[index]
+                && (!volumes[owner].form.is_hole() || is_treated())
         };
         // A tool that lies along the edge needs nothing cleared past the edge's far end.
         let is_needed = |border: &&Border| {
-            !(self.is_sideways(direction) && survey.solid[border.other].is_floor(-direction))
+            !(self.is_sideways(direction) && analyser.solid[border.other].is_floor(-direction))
         };
-        let mut hosts: Vec<_> = survey
+        let mut hosts: Vec<_> = analyser
             .borders(index)
             .filter(is_needed)
-            .map(|border| survey.owner(border))
+            .map(|border| analyser.owner(border))
             .filter(is_host)
             .collect();
-        hosts.extend(survey.cuts_beside(index, direction));
-        let points: Vec<_> = survey
-            .spots(index)
+        hosts.extend(analyser.cuts_beside(index, direction));
+        let points: Vec<_> = analyser
+            .samples(index)
             .into_iter()
             .step_by(4)
             .map(|(_, beside)| beside)
             .filter(|_| !is_radial)
             .collect();
-        let (over, start) = survey.hosts_over(index, &points, direction, top, false);
+        let (over, start) = analyser.hosts_over(index, &points, direction, top, false);
         hosts.extend(over);
         // The cut that makes a floor also clears what lies over the floor's own edge.
-        let has_floor = survey.borders(index).any(|border| {
-            survey.solid[border.other].is_floor(direction)
-                && scene[survey.owner(border)].form.is_sunk()
+        let has_floor = analyser.borders(index).any(|border| {
+            analyser.solid[border.other].is_floor(direction)
+                && volumes[analyser.owner(border)].form.is_axial_cut()
         });
         let start = if has_floor { top } else { start };
         let frame = Frame::round(DVec3::ZERO, direction);
-        let mut access = Access::new(
+        let mut access = FramedApproach::new(
             frame,
             start,
             bottom,
             hosts,
-            Some(Footprint::of_faces(survey, index, &frame)),
+            Some(Footprint::of_faces(analyser, index, &frame)),
         );
         access.approach.radial = is_radial;
         if self.is_sideways(direction) {
             access.approach.sideways = true;
             access.approach.widest = edge_room::widest_along(self, direction);
         } else {
-            access.approach.cover = tidy(top - start);
+            access.approach.cover = round_length(top - start);
         }
         access
     }

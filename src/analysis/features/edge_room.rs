@@ -3,36 +3,37 @@
 use glam::DVec3;
 
 use super::edge::Blend;
-use crate::analysis::distance::{Gauge, OPPOSITE};
+use crate::analysis::analyser::{Analyser, FramedApproach, INSET};
+use crate::analysis::distance::{DistanceQuery, OPPOSITE};
 use crate::analysis::hosts::Hosts;
-use crate::analysis::survey::{Access, INSET, Survey};
-use crate::geometry::brep::{Face, Hit, Spot};
+use crate::geometry::brep::{Face, Hit, SurfaceSample};
 use crate::geometry::space::Line;
-use crate::geometry::{SEATED, least};
+use crate::geometry::{CONTACT_TOLERANCE, least};
 
 /// Rays go down beside an edge every millimetre, but no more than this many beside one straight piece.
 const MOST_RAYS: f64 = 128.0;
 
 /// The widest tool that fits between the edge and what lies across from it, and into its bends.
 pub fn room(blend: &Blend<'_>, direction: DVec3) -> Option<f64> {
-    let (survey, solid) = (blend.survey, blend.survey.solid);
+    let (analyser, solid) = (blend.analyser, blend.analyser.solid);
     let across = |normal: DVec3| normal.reject_from_normalized(direction).try_normalize();
     // Only the upper end of an inside blend is as far out as the side of its tool.
     let (top, is_hollow) = (
-        survey.span(blend.index, direction).0,
+        analyser.span(blend.index, direction).0,
         blend.is_concave && !blend.is_sideways(direction),
     );
-    let is_high = |spot: &Spot| !is_hollow || spot.point.dot(direction) < top + 0.3 * blend.size;
-    let outwards = |spot: &Spot| {
-        across(spot.normal).filter(|_| spot.normal.dot(direction) > -0.75 && is_high(spot))
+    let is_high =
+        |sample: &SurfaceSample| !is_hollow || sample.point.dot(direction) < top + 0.3 * blend.size;
+    let outwards = |sample: &SurfaceSample| {
+        across(sample.normal).filter(|_| sample.normal.dot(direction) > -0.75 && is_high(sample))
     };
     let counts = |hit: &Hit, ray: &Line| {
         across(hit.normal).is_some_and(|normal| normal.dot(ray.direction) < -OPPOSITE)
     };
-    let gauge = Gauge::through_air(&outwards, &counts);
-    let gap = survey.least_distance(survey.part.faces_of(blend.index), &gauge);
+    let query = DistanceQuery::through_air(&outwards, &counts);
+    let gap = analyser.least_distance(analyser.part.faces_of(blend.index), &query);
     let gap = gap.map(|gap| gap.distance + if is_hollow { 0.1 * blend.size } else { 0.0 });
-    let walls = survey
+    let walls = analyser
         .borders(blend.index)
         .map(|border| &solid[border.other])
         .filter(|face| face.is_wall(direction));
@@ -47,7 +48,7 @@ pub fn widest_along(blend: &Blend<'_>, direction: DVec3) -> Option<f64> {
     if blend.is_fillet && blend.is_concave {
         return least(room(blend, direction).into_iter().chain([2.0 * blend.size]));
     }
-    let (survey, (top, bottom)) = (blend.survey, blend.survey.span(blend.index, direction));
+    let (analyser, (top, bottom)) = (blend.analyser, blend.analyser.span(blend.index, direction));
     // No round tool gets right into the obtuse corners of an inside chamfer, so its middle decides.
     let touches = |face: &Face| -> Vec<(DVec3, DVec3)> {
         match face.surface.normal() {
@@ -65,15 +66,16 @@ pub fn widest_along(blend: &Blend<'_>, direction: DVec3) -> Option<f64> {
     let diameter = |start: DVec3, normal: DVec3, degrees: i32| {
         let (sine, cosine) = f64::from(degrees).to_radians().sin_cos();
         let chord = Line::new(start, normal * cosine + direction.cross(normal) * sine);
-        Some(survey.solid.obstacle(chord, f64::INFINITY)?.t / cosine)
+        Some(analyser.solid.obstacle(chord, f64::INFINITY)?.t / cosine)
     };
-    let diameters = survey
+    let diameters = analyser
         .faces(blend.index)
         .flat_map(touches)
         .flat_map(|(point, normal)| {
             [0.1, 0.5, 0.9].into_iter().flat_map(move |share| {
                 let level = top + share * (bottom - top);
-                let start = point + direction * (level - point.dot(direction)) + normal * SEATED;
+                let start =
+                    point + direction * (level - point.dot(direction)) + normal * CONTACT_TOLERANCE;
                 (-75..=75)
                     .step_by(15)
                     .filter_map(move |degrees| diameter(start, normal, degrees))
@@ -84,23 +86,23 @@ pub fn widest_along(blend: &Blend<'_>, direction: DVec3) -> Option<f64> {
 
 /// How far below the top of a convex edge a tool's tip can go beside it, on the approach that allows least.
 pub fn free_depth(
-    survey: &Survey<'_>,
+    analyser: &Analyser<'_>,
     index: usize,
-    accesses: &[Access],
+    accesses: &[FramedApproach],
     hosts: &Hosts,
 ) -> Option<f64> {
-    let solid = survey.solid;
-    let on_approach = |access: &Access| {
+    let solid = analyser.solid;
+    let on_approach = |access: &FramedApproach| {
         let (direction, hosts) = (access.frame.axis, hosts.with_theirs(&access.approach.hosts));
-        let top = survey.span(index, direction).0;
-        let feet = survey.borders(index).filter(|border| {
+        let top = analyser.span(index, direction).0;
+        let feet = analyser.borders(index).filter(|border| {
             solid[border.other].is_wall(direction) && border.length_along(direction) == 0.0
         });
         let rays = feet.flat_map(|border| {
             let level = border
                 .segments
                 .iter()
-                .filter(|[from, to]| (to - from).dot(direction).abs() < SEATED);
+                .filter(|[from, to]| (to - from).dot(direction).abs() < CONTACT_TOLERANCE);
             level.flat_map(|&[from, to]| {
                 let offset = (to - from).cross(-direction).normalize_or_zero()
                     * (solid.margin_at(border.other) + INSET);
@@ -113,15 +115,18 @@ pub fn free_depth(
         least(rays.filter_map(|ray| {
             let finished = solid.obstacle(ray, f64::INFINITY).map(|hit| hit.t);
             // Stock that lies right against the blend belongs to a wall that has no removal volume.
-            let stock = survey
-                .scene
+            let stock = analyser
+                .volumes
                 .after(&hosts, ray)
                 .into_iter()
-                .find(|stretch| stretch.to.t > SEATED)
-                .map(|stretch| stretch.from.t);
+                .find(|interval| interval.to.t > CONTACT_TOLERANCE)
+                .map(|interval| interval.from.t);
             Some(
-                least(finished.into_iter().chain(stock.filter(|&t| t > -SEATED)))?
-                    + ray.origin.dot(direction)
+                least(
+                    finished
+                        .into_iter()
+                        .chain(stock.filter(|&t| t > -CONTACT_TOLERANCE)),
+                )? + ray.origin.dot(direction)
                     - top,
             )
         }))

@@ -8,7 +8,7 @@ use super::edge::Blend;
 use crate::analysis::EdgeFacts;
 use crate::geometry::brep::{Face, Surface, sweep};
 use crate::geometry::space::Line;
-use crate::geometry::{SEATED, SKIN, extremes, tidy};
+use crate::geometry::{CONTACT_TOLERANCE, MIN_THICKNESS, extremes, round_length};
 
 const PLAUSIBLE_ANGLES: std::ops::RangeInclusive<f64> = 20.0..=170.0;
 
@@ -19,19 +19,19 @@ pub struct Measured {
 
 /// `square` are the directions in which a form tool fits the blend.
 pub fn measure(blend: &Blend<'_>, square: &[DVec3], turning_axis: Option<Line>) -> Measured {
-    let (survey, index) = (blend.survey, blend.index);
-    let largest = survey
+    let (analyser, index) = (blend.analyser, blend.index);
+    let largest = analyser
         .faces(index)
         .max_by(|a, b| a.area().total_cmp(&b.area()));
     let angle = largest
         .filter(|_| square.is_empty())
         .map_or(90.0, |face| corner_angle(blend, face));
     let section = Section::new(blend, angle.to_radians());
-    let area: f64 = survey
+    let area: f64 = analyser
         .part
         .faces_of(index)
         .iter()
-        .map(|&face| survey.face_areas[face])
+        .map(|&face| analyser.face_areas[face])
         .sum();
     let mean_length = area / section.width;
     let along_wall = square
@@ -48,7 +48,7 @@ pub fn measure(blend: &Blend<'_>, square: &[DVec3], turning_axis: Option<Line>) 
     let path = length + (mean_length - length) * section.centroid / section.face_centroid;
 
     let is_round = |&axis: &Line| {
-        survey
+        analyser
             .faces(index)
             .all(|face| face.is_round(axis) && !face.is_wall(axis.direction))
     };
@@ -57,7 +57,7 @@ pub fn measure(blend: &Blend<'_>, square: &[DVec3], turning_axis: Option<Line>) 
         .filter(is_round)
         .or(turning_axis);
     let in_hole = axis.is_some_and(|axis| {
-        let facets = survey
+        let facets = analyser
             .faces(index)
             .flat_map(|face| face.corners().zip(face.area_vectors()));
         facets
@@ -67,11 +67,11 @@ pub fn measure(blend: &Blend<'_>, square: &[DVec3], turning_axis: Option<Line>) 
     });
     let diameter = axis.map(|axis| {
         let (inner, outer) = extremes(
-            survey
+            analyser
                 .faces(index)
                 .flat_map(|face| <[f64; 2]>::from(face.radii(axis))),
         );
-        tidy(
+        round_length(
             2.0 * if in_hole == blend.is_concave {
                 outer
             } else {
@@ -80,7 +80,7 @@ pub fn measure(blend: &Blend<'_>, square: &[DVec3], turning_axis: Option<Line>) 
         )
     });
     let edge = EdgeFacts {
-        length: tidy(length),
+        length: round_length(length),
         diameter,
         concave: blend.is_concave,
         in_hole,
@@ -89,7 +89,7 @@ pub fn measure(blend: &Blend<'_>, square: &[DVec3], turning_axis: Option<Line>) 
     };
     Measured {
         edge,
-        volume: tidy(section.area * path).max(SKIN),
+        volume: round_length(section.area * path).max(MIN_THICKNESS),
     }
 }
 
@@ -138,17 +138,17 @@ impl Section {
 
 /// The length of the level borders that a blend has with walls, which is that of the sharp edge.
 fn length_along_wall(blend: &Blend<'_>, direction: DVec3) -> f64 {
-    let (survey, solid) = (blend.survey, blend.survey.solid);
-    let borders = survey
+    let (analyser, solid) = (blend.analyser, blend.analyser.solid);
+    let borders = analyser
         .part
         .faces_of(blend.index)
         .iter()
         .flat_map(|&face| solid[face].borders.iter().map(move |border| (face, border)));
     let level = borders.filter(|(_, border)| {
         let (top, bottom) = extremes(border.points().map(|point| point.dot(direction)));
-        survey.owner(border) != blend.index
+        analyser.owner(border) != blend.index
             && solid[border.other].is_wall(direction)
-            && bottom - top < SEATED
+            && bottom - top < CONTACT_TOLERANCE
     });
     level
         .map(|(face, border)| solid.border_length(face, border))
@@ -161,14 +161,14 @@ fn corner_angle(blend: &Blend<'_>, face: &Face) -> f64 {
         // A chamfer turns by half the whole angle at each of its long borders.
         _ if !blend.is_fillet => {
             let longest = blend
-                .survey
+                .analyser
                 .borders(blend.index)
                 .max_by(|a, b| a.length().total_cmp(&b.length()));
             longest.map_or(90.0, |border| 2.0 * border.turn)
         }
         Surface::Cylinder { axis, .. } => sweep([face], axis),
         Surface::Torus { axis, .. } => {
-            let (least, most) = face.lean(axis.direction);
+            let (least, most) = face.normal_range(axis.direction);
             (most.min(1.0).asin() - least.max(-1.0).asin()).to_degrees()
         }
         _ => 90.0,

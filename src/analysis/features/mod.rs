@@ -10,18 +10,18 @@ mod outline;
 mod ring;
 mod sculpted;
 
+use super::analyser::{Analyser, FramedApproach};
 use super::hosts::Hosts;
-use super::survey::{Access, Survey};
 use super::{Facts, removed};
-use crate::geometry::SKIN;
+use crate::geometry::MIN_THICKNESS;
 use crate::import::part::Form;
-use crate::import::part::feature::Role;
+use crate::import::part::feature_volume::Effect;
 
 pub use boss::section;
 
 /// What can be said of a feature before the hosts of the others are known, and how tools get at it.
-pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
-    let (scene, feature) = (survey.scene, &survey.scene[index]);
+pub fn study(analyser: &Analyser<'_>, index: usize) -> (Facts, Vec<FramedApproach>) {
+    let (volumes, feature) = (analyser.volumes, &analyser.volumes[index]);
     let body = |volume: f64| {
         (
             Facts {
@@ -35,54 +35,55 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
     let (mut facts, accesses) = match feature.form {
         Form::Box { size, .. } => body(size.element_product()),
         Form::Cylinder { .. } => body(section(feature) * feature.length),
-        Form::Boss { .. } => boss::study(survey, index),
-        Form::Hole { .. } => hole::study(survey, index),
+        Form::Boss { .. } => boss::study(analyser, index),
+        Form::Hole { .. } => hole::study(analyser, index),
         Form::Prism { .. } | Form::Annulus { .. } | Form::Relief { .. } => {
-            cavity::study(survey, index)
+            cavity::study(analyser, index)
         }
-        Form::Ring { .. } | Form::Sleeve { .. } => ring::study(scene, index),
-        Form::Chamfer { .. } | Form::Fillet { .. } => edge::study(survey, index),
-        Form::Sculpted { .. } => sculpted::study(survey, index),
+        Form::Ring { .. } | Form::Sleeve { .. } => ring::study(volumes, index),
+        Form::Chamfer { .. } | Form::Fillet { .. } => edge::study(analyser, index),
+        Form::Sculpted { .. } => sculpted::study(analyser, index),
     };
-    facts.coaxial |= feature.is_coaxial(&scene[scene.body]);
+    facts.coaxial |= feature.is_coaxial(&volumes[volumes.body]);
     (facts, accesses)
 }
 
 /// Adds the facts that depend on the stock which a feature's hosts leave.
 pub fn measure(
-    survey: &Survey<'_>,
+    analyser: &Analyser<'_>,
     index: usize,
-    accesses: &[Access],
+    accesses: &[FramedApproach],
     hosts: &Hosts,
     facts: &mut Facts,
 ) {
-    let feature = &survey.scene[index];
-    let removed = || removed::measure(survey, index, accesses, &hosts.all_of(index));
+    let feature = &analyser.volumes[index];
+    let removed = || removed::measure(analyser, index, accesses, &hosts.all_of(index));
     match feature.form {
         Form::Hole { .. } | Form::Ring { .. } => {
             // The removal volume of a recognised host may be too large, and seem to leave nothing.
-            let is_some = |removed: &removed::Removed| removed.volume > SKIN;
-            let alone = || removed::measure(survey, index, accesses, &[]);
+            let is_some = |removed: &removed::Removed| removed.volume > MIN_THICKNESS;
+            let alone = || removed::measure(analyser, index, accesses, &[]);
             facts.volume = removed()
                 .filter(is_some)
                 .or_else(alone)
                 .map_or(0.0, |removed| removed.volume);
         }
         Form::Prism { .. } | Form::Annulus { .. } | Form::Relief { .. } => {
-            let removed = (feature.role == Role::Cuts).then(removed).flatten();
-            let outline = outline::measure(survey, index, removed.as_ref(), &hosts.sure_of(index));
+            let removed = (feature.effect == Effect::Cuts).then(removed).flatten();
+            let outline =
+                outline::measure(analyser, index, removed.as_ref(), &hosts.sure_of(index));
             let depth = accesses
                 .first()
                 .map_or(facts.depth, |access| access.approach.depth);
             facts.volume = removed
                 .map(|removed| removed.volume)
-                .filter(|&volume| volume > SKIN)
+                .filter(|&volume| volume > MIN_THICKNESS)
                 .unwrap_or(outline.area * depth);
             facts.outline = Some(outline);
         }
         Form::Chamfer { .. } | Form::Fillet { .. } => {
             if let Some(edge) = facts.edge.as_mut().filter(|edge| !edge.concave) {
-                edge.drop = edge_room::free_depth(survey, index, accesses, hosts);
+                edge.drop = edge_room::free_depth(analyser, index, accesses, hosts);
             }
         }
         _ => {}

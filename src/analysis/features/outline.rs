@@ -4,20 +4,22 @@ use glam::{DVec2, DVec3};
 
 use super::cavity;
 use crate::analysis::OutlineFacts;
-use crate::analysis::distance::{Gauge, OPPOSITE};
+use crate::analysis::analyser::{Analyser, INSET};
+use crate::analysis::distance::{DistanceQuery, OPPOSITE};
 use crate::analysis::removed::Removed;
-use crate::analysis::survey::{INSET, Survey};
-use crate::geometry::brep::{Bend, Border, Face, Hit, Spot, Surface, sweep};
-use crate::geometry::contour::{Contour, Station};
+use crate::geometry::brep::{Border, Convexity, Face, Hit, Surface, SurfaceSample, sweep};
+use crate::geometry::contour::{Contour, ContourPoint};
 use crate::geometry::polygon::Polygon;
 use crate::geometry::space::{Frame, Line};
-use crate::geometry::{SEATED, SKIN, extremes, least, plane, round_trip, tidy};
-use crate::import::part::feature::Role;
+use crate::geometry::{
+    CONTACT_TOLERANCE, MIN_THICKNESS, cyclic_pairs, extremes, least, plane, round_length,
+};
+use crate::import::part::feature_volume::Effect;
 use crate::import::part::{Form, Outline};
 
 /// A cut, with the walls that its cutter follows.
 struct Cut<'a> {
-    survey: &'a Survey<'a>,
+    analyser: &'a Analyser<'a>,
     index: usize,
     frame: Frame,
     /// Its own, and those of other features that its floor runs into, in ascending order.
@@ -28,19 +30,19 @@ struct Cut<'a> {
 
 /// `hosts` are the features that are certainly cut before it, in ascending order.
 pub fn measure(
-    survey: &Survey<'_>,
+    analyser: &Analyser<'_>,
     index: usize,
     removed: Option<&Removed>,
     hosts: &[usize],
 ) -> OutlineFacts {
-    let (feature, cut) = (&survey.scene[index], Cut::new(survey, index));
-    let stations = feature.contour.stations();
-    let in_stock: Vec<_> = stations
+    let (feature, cut) = (&analyser.volumes[index], Cut::new(analyser, index));
+    let contour_points = feature.contour.sample_points();
+    let in_stock: Vec<_> = contour_points
         .iter()
         .copied()
-        .filter(|station| cut.is_in_stock(station, hosts))
+        .filter(|contour_point| cut.is_in_stock(contour_point, hosts))
         .collect();
-    let is_closed = in_stock.len() == stations.len();
+    let is_closed = in_stock.len() == contour_points.len();
     let inscribed = match (&feature.form, &feature.contour) {
         (
             Form::Prism {
@@ -57,18 +59,18 @@ pub fn measure(
         .chain(cut.neck())
         .chain(inscribed);
     let narrowest = least(widths).map(|width| (width * 1e3).round() / 1e3);
-    let (corners, corner_radius) = match feature.terrain() {
-        Some(terrain) => (0, terrain.tightest_hollow().map(tidy)),
+    let (corners, corner_radius) = match feature.relief_surface() {
+        Some(relief_surface) => (0, relief_surface.tightest_hollow().map(round_length)),
         None => cut.corners(),
     };
-    let floor: f64 = survey
+    let floor: f64 = analyser
         .faces(index)
         .map(|face| face.area_towards(cut.frame.axis))
         .sum();
     let extent = || {
         cut.frame
             .enclose(
-                survey
+                analyser
                     .faces(index)
                     .flat_map(|face| face.points.iter().copied()),
             )
@@ -78,17 +80,19 @@ pub fn measure(
     };
     let coarse = |sum: f64| (sum * 100.0).round() / 100.0 + 0.0;
     let has_opening = || {
-        !is_closed && widest_opening(&feature.contour, &in_stock) >= narrowest.unwrap_or(0.0) - SKIN
+        !is_closed
+            && widest_opening(&feature.contour, &in_stock)
+                >= narrowest.unwrap_or(0.0) - MIN_THICKNESS
     };
     OutlineFacts {
         area: coarse(removed.map_or(floor, |removed| removed.area.max(floor))).max(0.01),
         perimeter: coarse(cut.perimeter()),
-        length: tidy(removed.map_or_else(extent, |removed| removed.length)).max(0.01),
+        length: round_length(removed.map_or_else(extent, |removed| removed.length)).max(0.01),
         narrowest,
         corner_radius,
         corners,
         open: feature.form.is_outer_contour()
-            || if feature.role == Role::Cuts {
+            || if feature.effect == Effect::Cuts {
                 has_opening()
             } else {
                 cut.walls.is_empty()
@@ -98,84 +102,88 @@ pub fn measure(
 }
 
 impl<'a> Cut<'a> {
-    fn new(survey: &'a Survey<'a>, index: usize) -> Self {
-        let frame = cavity::frame(survey, index);
-        let floors = survey.faces(index).filter(|face| face.is_floor(frame.axis));
+    fn new(analyser: &'a Analyser<'a>, index: usize) -> Self {
+        let frame = cavity::frame(analyser, index);
+        let floors = analyser
+            .faces(index)
+            .filter(|face| face.is_floor(frame.axis));
         let standing = floors
             .flat_map(|floor| &floor.borders)
-            .filter(|border| border.bend == Bend::Concave);
-        let mut walls: Vec<_> = survey
+            .filter(|border| border.convexity == Convexity::Concave);
+        let mut walls: Vec<_> = analyser
             .part
             .faces_of(index)
             .iter()
             .copied()
             .chain(standing.map(|border| border.other))
             .collect();
-        walls.retain(|&face| survey.solid[face].is_wall(frame.axis));
+        walls.retain(|&face| analyser.solid[face].is_wall(frame.axis));
         walls.sort_unstable();
         walls.dedup();
         Self {
-            survey,
+            analyser,
             index,
             frame,
             walls,
-            bottom: survey.span(index, frame.axis).1,
+            bottom: analyser.span(index, frame.axis).1,
         }
     }
 
     fn wall_faces(&self) -> impl Iterator<Item = &'a Face> {
-        self.walls.iter().map(|&face| &self.survey.solid[face])
+        self.walls.iter().map(|&face| &self.analyser.solid[face])
     }
 
     /// Whether a point of a wall is beside this cut. Another feature's wall may go on beyond it.
     fn is_here(&self, face: usize, point: DVec3) -> bool {
-        let feature = &self.survey.scene[self.index];
-        let is_within =
-            || feature.contour.inset(self.frame.flat(point)) > -INSET - self.survey.solid.margin();
-        point.dot(self.frame.axis) < self.bottom - SEATED
-            && (self.survey.part.owner(face) == self.index
-                || feature.role != Role::Cuts
+        let feature = &self.analyser.volumes[self.index];
+        let is_within = || {
+            feature.contour.inset(self.frame.flat(point)) > -INSET - self.analyser.solid.margin()
+        };
+        point.dot(self.frame.axis) < self.bottom - CONTACT_TOLERANCE
+            && (self.analyser.part.owner(face) == self.index
+                || feature.effect != Effect::Cuts
                 || is_within())
     }
 
     /// Whether stock stands just outside a place on the outline once `hosts` are cut.
-    fn is_in_stock(&self, station: &Station, hosts: &[usize]) -> bool {
-        let stock = self.survey.scene.after(
+    fn is_in_stock(&self, contour_point: &ContourPoint, hosts: &[usize]) -> bool {
+        let stock = self.analyser.volumes.after(
             hosts,
             self.frame
-                .line(station.beside(INSET + 2.0 * self.survey.solid.deflection)),
+                .line(contour_point.beside(INSET + 2.0 * self.analyser.solid.deflection)),
         );
         let depth = self.bottom - self.frame.origin.dot(self.frame.axis);
         stock
             .iter()
-            .any(|stretch| stretch.overlaps(0.0, depth - SEATED / 2.0))
+            .any(|interval| interval.overlaps(0.0, depth - CONTACT_TOLERANCE / 2.0))
     }
 
     /// The least distance straight across from a wall to one that faces it.
     fn least_width(&self) -> Option<f64> {
-        let survey = self.survey;
+        let analyser = self.analyser;
         let counts = |hit: &Hit, ray: &Line| {
-            let is_blend = survey.scene[survey.part.owner(hit.face)].is_edge()
-                && !survey.solid[hit.face].is_wall(self.frame.axis);
+            let is_blend = analyser.volumes[analyser.part.owner(hit.face)].is_edge()
+                && !analyser.solid[hit.face].is_wall(self.frame.axis);
             hit.normal.dot(ray.direction) < -OPPOSITE && !is_blend
         };
         least(self.walls.iter().filter_map(|&wall| {
-            let direction = |spot: &Spot| self.is_here(wall, spot.point).then_some(spot.normal);
-            let reading =
-                survey.least_distance(&[wall], &Gauge::through_air(&direction, &counts))?;
-            Some(survey.rounded(&reading))
+            let direction =
+                |sample: &SurfaceSample| self.is_here(wall, sample.point).then_some(sample.normal);
+            let found = analyser
+                .least_distance(&[wall], &DistanceQuery::through_air(&direction, &counts))?;
+            Some(analyser.rounded(&found))
         }))
     }
 
     /// Whether its walls close right round, as the three of a triangle do without facing each other.
     fn is_walled_in(&self) -> bool {
-        self.perimeter() > 0.9 * self.survey.scene[self.index].contour.perimeter()
+        self.perimeter() > 0.9 * self.analyser.volumes[self.index].contour.perimeter()
     }
 
-    /// The upright edges where two of its walls meet with this bend, each once.
-    fn upright_edges(&self, bend: Bend) -> impl Iterator<Item = (usize, &'a Border)> {
+    /// The upright edges where two of its walls meet with this convexity, each once.
+    fn upright_edges(&self, convexity: Convexity) -> impl Iterator<Item = (usize, &'a Border)> {
         let borders = self.walls.iter().flat_map(|&face| {
-            self.survey.solid[face]
+            self.analyser.solid[face]
                 .borders
                 .iter()
                 .map(move |border| (face, border))
@@ -186,16 +194,18 @@ impl<'a> Cut<'a> {
             let counts = if is_shared {
                 face < border.other
             } else {
-                self.survey.part.forms[self.index].is_through()
-                    && self.survey.solid[border.other].is_wall(self.frame.axis)
+                self.analyser.part.forms[self.index].is_through()
+                    && self.analyser.solid[border.other].is_wall(self.frame.axis)
             };
-            border.bend == bend && counts && border.points().any(|point| self.is_here(face, point))
+            border.convexity == convexity
+                && counts
+                && border.points().any(|point| self.is_here(face, point))
         })
     }
 
     /// The least distance from a corner that juts into the cut to a wall across from it.
     fn neck(&self) -> Option<f64> {
-        let (frame, solid) = (&self.frame, self.survey.solid);
+        let (frame, solid) = (&self.frame, self.analyser.solid);
         let flat = |vector: DVec3| frame.flat(frame.origin + vector);
         let sides: Vec<_> = self
             .wall_faces()
@@ -204,7 +214,7 @@ impl<'a> Cut<'a> {
                     .borders
                     .iter()
                     .flat_map(|border| &border.segments)
-                    .filter(|[from, to]| flat(to - from).length() > SKIN);
+                    .filter(|[from, to]| flat(to - from).length() > MIN_THICKNESS);
                 level.map(move |&[from, to]| {
                     (
                         (frame.flat(from), frame.flat(to)),
@@ -214,7 +224,7 @@ impl<'a> Cut<'a> {
             })
             .collect();
         let necks = self
-            .upright_edges(Bend::Convex)
+            .upright_edges(Convexity::Convex)
             .filter_map(|(face, border)| {
                 let corner = border.segments.first()?[0];
                 let tip = frame.flat(corner);
@@ -227,7 +237,7 @@ impl<'a> Cut<'a> {
                 };
                 least(sides.iter().filter_map(|&(side, normal)| {
                     let way = plane::nearest_on(side, tip) - tip;
-                    (way.length() > SEATED
+                    (way.length() > CONTACT_TOLERANCE
                         && is_ahead(way)
                         && normal.dot(way) < -OPPOSITE * way.length())
                     .then(|| way.length())
@@ -238,9 +248,9 @@ impl<'a> Cut<'a> {
 
     /// The number of its inner corners, and their least radius.
     fn corners(&self) -> (usize, Option<f64>) {
-        let sharp = self.upright_edges(Bend::Concave).count();
+        let sharp = self.upright_edges(Convexity::Concave).count();
         let is_here = |&&wall: &&usize| {
-            self.survey.solid[wall]
+            self.analyser.solid[wall]
                 .points
                 .iter()
                 .any(|&point| self.is_here(wall, point))
@@ -249,7 +259,7 @@ impl<'a> Cut<'a> {
             .walls
             .iter()
             .filter(is_here)
-            .map(|&wall| &self.survey.solid[wall]);
+            .map(|&wall| &self.analyser.solid[wall]);
         let rounded: Vec<_> = rounded
             .filter_map(|wall| Some((wall, wall.hollow_radius()?)))
             .collect();
@@ -274,16 +284,16 @@ impl<'a> Cut<'a> {
 
     /// The length of its walls. A boss that stands in it is contoured by a step of its own.
     fn perimeter(&self) -> f64 {
-        let (survey, axis) = (self.survey, self.frame.axis);
+        let (analyser, axis) = (self.analyser, self.frame.axis);
         let length = |&face: &usize| {
-            let wall = &survey.solid[face];
+            let wall = &analyser.solid[face];
             match wall.surface {
-                _ if survey.scene[survey.part.owner(face)].form.is_boss() => 0.0,
+                _ if analyser.volumes[analyser.part.owner(face)].form.is_boss() => 0.0,
                 // Another feature's wall may go on far beyond this floor.
-                _ if survey.part.owner(face) != self.index => {
+                _ if analyser.part.owner(face) != self.index => {
                     let feet = wall.borders.iter().filter(|border| {
-                        survey.owner(border) == self.index
-                            && survey.solid[border.other].is_floor(axis)
+                        analyser.owner(border) == self.index
+                            && analyser.solid[border.other].is_floor(axis)
                     });
                     feet.map(Border::length).sum()
                 }
@@ -294,7 +304,7 @@ impl<'a> Cut<'a> {
                 Surface::Cylinder { axis, radius, .. } => sweep([wall], axis).to_radians() * radius,
                 _ => {
                     let (top, bottom) = extremes(wall.points.iter().map(|point| point.dot(axis)));
-                    survey.face_areas[face] / (bottom - top).max(SEATED)
+                    analyser.face_areas[face] / (bottom - top).max(CONTACT_TOLERANCE)
                 }
             }
         };
@@ -303,14 +313,14 @@ impl<'a> Cut<'a> {
 }
 
 /// The diameter of the largest circle inside the polygon that touches one of these walls.
-fn incircle(polygon: &Polygon, walls: &[Station]) -> f64 {
+fn incircle(polygon: &Polygon, walls: &[ContourPoint]) -> f64 {
     let mut radius = 0.0;
     for wall in walls {
         let fits = |radius: f64| {
             plane::rim_distance(&polygon.points, wall.beside(-radius)) >= radius - 1e-9
         };
         let mut step = plane::signed_area(&polygon.points).sqrt();
-        while step > SKIN / 10.0 && fits(radius) {
+        while step > MIN_THICKNESS / 10.0 && fits(radius) {
             if fits(radius + step) {
                 radius += step;
             }
@@ -321,9 +331,9 @@ fn incircle(polygon: &Polygon, walls: &[Station]) -> f64 {
 }
 
 /// The length of the longest run of the contour that has no wall.
-fn widest_opening(contour: &Contour, walls: &[Station]) -> f64 {
+fn widest_opening(contour: &Contour, walls: &[ContourPoint]) -> f64 {
     let perimeter = contour.perimeter();
-    let runs = round_trip(walls).map(|(a, b)| (b.along - a.along).rem_euclid(perimeter));
+    let runs = cyclic_pairs(walls).map(|(a, b)| (b.along - a.along).rem_euclid(perimeter));
     runs.reduce(f64::max)
         .filter(|&run| run > 0.0)
         .unwrap_or(perimeter)

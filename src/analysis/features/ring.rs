@@ -3,37 +3,37 @@
 use glam::DVec2;
 
 use crate::analysis::Facts;
-use crate::analysis::survey::Access;
+use crate::analysis::analyser::FramedApproach;
 use crate::geometry::space::{EVERYWHERE, Frame, Line};
-use crate::geometry::{SEATED, SKIN, extremes};
-use crate::import::part::feature::{Feature, Role};
-use crate::import::part::scene::Scene;
+use crate::geometry::{CONTACT_TOLERANCE, MIN_THICKNESS, extremes};
+use crate::import::part::feature_volume::{Effect, FeatureVolume};
+use crate::import::part::volumes::FeatureVolumes;
 use crate::import::part::{FaceName, FaceRef};
 
-pub fn study(scene: &Scene, index: usize) -> (Facts, Vec<Access>) {
-    let ring = &scene[index];
+pub fn study(volumes: &FeatureVolumes, index: usize) -> (Facts, Vec<FramedApproach>) {
+    let ring = &volumes[index];
     let inside = ring.is_inner_ring();
     let mut ends = vec![
-        End::new(scene, index, ring.frame),
-        End::new(scene, index, ring.frame.reversed().lowered(-ring.length)),
+        End::new(volumes, index, ring.frame),
+        End::new(volumes, index, ring.frame.reversed().lowered(-ring.length)),
     ];
     let groove = ends.iter().all(|end| !end.open);
     ends.retain(|end| end.open || (groove && (!inside || end.has_bore)));
     // A thread that starts at one end is not cut from the other, over the plain part of the bar.
-    if ring.role == Role::Marks && ends.iter().any(End::is_flush) {
+    if ring.effect == Effect::Marks && ends.iter().any(End::is_flush) {
         ends.retain(End::is_flush);
     }
-    let cylinders = cylinders(scene, ring, groove);
+    let cylinders = cylinders(volumes, ring, groove);
     let mut accesses: Vec<_> = ends
         .iter()
-        .map(|end| end.access(scene, index, inside, groove, &cylinders))
+        .map(|end| end.access(volumes, index, inside, groove, &cylinders))
         .collect();
     accesses.sort_by(|a, b| a.approach.depth.total_cmp(&b.approach.depth));
 
     let entry = if inside {
-        bore_wall(scene, index)
+        bore_wall(volumes, index)
     } else {
-        Some(outer_wall(scene, &cylinders))
+        Some(outer_wall(volumes, &cylinders))
     };
     (
         Facts {
@@ -58,27 +58,28 @@ struct End {
 }
 
 impl End {
-    fn new(scene: &Scene, index: usize, frame: Frame) -> Self {
-        let ring = &scene[index];
-        let stations = ring.contour.stations();
+    fn new(volumes: &FeatureVolumes, index: usize, frame: Frame) -> Self {
+        let ring = &volumes[index];
+        let contour_points = ring.contour.sample_points();
         let lines = |offset: f64| {
-            stations
+            contour_points
                 .iter()
-                .map(move |station| frame.line(station.beside(offset)))
+                .map(move |contour_point| frame.line(contour_point.beside(offset)))
         };
-        let clear = |line| is_clear(scene, line, 0.0, scene.others(index));
+        let clear = |line| is_clear(volumes, line, 0.0, volumes.others(index));
         let void_side = if ring.is_inner_ring() {
-            -SEATED
+            -CONTACT_TOLERANCE
         } else {
-            SEATED
+            CONTACT_TOLERANCE
         };
-        let cut_side = if ring.role == Role::Marks {
-            -SEATED
+        let cut_side = if ring.effect == Effect::Marks {
+            -CONTACT_TOLERANCE
         } else {
             void_side
         };
-        let envelope = lines(cut_side).flat_map(|line| scene.envelope(line));
-        let (first, last) = extremes(envelope.flat_map(|stretch| [stretch.from.t, stretch.to.t]));
+        let envelope = lines(cut_side).flat_map(|line| volumes.envelope(line));
+        let (first, last) =
+            extremes(envelope.flat_map(|interval| [interval.from.t, interval.to.t]));
         Self {
             frame,
             open: lines(void_side).all(clear),
@@ -92,36 +93,36 @@ impl End {
     }
 
     fn is_flush(&self) -> bool {
-        self.material.0 > -SEATED
+        self.material.0 > -CONTACT_TOLERANCE
     }
 
     fn access(
         &self,
-        scene: &Scene,
+        volumes: &FeatureVolumes,
         index: usize,
         inside: bool,
         groove: bool,
         cylinders: &[usize],
-    ) -> Access {
+    ) -> FramedApproach {
         let Self {
             frame,
             material: (first, last),
             ..
         } = *self;
-        let length = scene[index].length;
+        let length = volumes[index].length;
         let mut hosts = cylinders.to_vec();
         let axis = frame.line(DVec2::ZERO);
         let mut bored = [length / 2.0, 0.0]
             .into_iter()
-            .filter(|&t| inside && is_clear(scene, axis, t, scene.others(index)));
+            .filter(|&t| inside && is_clear(volumes, axis, t, volumes.others(index)));
         hosts.extend(
             bored
                 .next()
-                .map(|t| bores_before(scene, index, axis, t))
+                .map(|t| bores_before(volumes, index, axis, t))
                 .unwrap_or_default(),
         );
-        let part_end = -scene.reach(-frame.axis) - frame.origin.dot(frame.axis);
-        Access::new(
+        let part_end = -volumes.reach(-frame.axis) - frame.origin.dot(frame.axis);
+        FramedApproach::new(
             frame,
             if groove && !inside { part_end } else { first },
             length.min(last),
@@ -132,68 +133,73 @@ impl End {
 }
 
 /// The bosses and turned steps on whose cylinders an outer ring or a sleeve lies.
-fn cylinders(scene: &Scene, ring: &Feature, groove: bool) -> Vec<usize> {
+fn cylinders(volumes: &FeatureVolumes, ring: &FeatureVolume, groove: bool) -> Vec<usize> {
     if !ring.is_outer_ring() {
         return ring
             .rests_on
             .into_iter()
-            .filter(|&cylinder| cylinder != scene.body)
+            .filter(|&cylinder| cylinder != volumes.body)
             .collect();
     }
-    scene.select(|other| {
+    volumes.select(|other| {
         let (from, to) = ring.frame.depths_of(&other.frame, other.length);
-        let overlaps = from.max(0.0) + SKIN < to.min(ring.length);
-        let covers = from < SEATED && to > ring.length - SEATED;
+        let overlaps = from.max(0.0) + MIN_THICKNESS < to.min(ring.length);
+        let covers = from < CONTACT_TOLERANCE && to > ring.length - CONTACT_TOLERANCE;
         let wider = other.is_coaxial(ring) && other.radius() > ring.radius();
         wider && overlaps && (other.form.is_boss() || (other.is_outer_ring() && (covers || groove)))
     })
 }
 
 /// The narrowest cylinder that an outer ring is cut into.
-fn outer_wall(scene: &Scene, cylinders: &[usize]) -> FaceRef {
-    let radius = |i: usize| scene[i].radius().unwrap_or(0.0);
+fn outer_wall(volumes: &FeatureVolumes, cylinders: &[usize]) -> FaceRef {
+    let radius = |i: usize| volumes[i].radius().unwrap_or(0.0);
     let narrowest = cylinders
         .iter()
         .copied()
         .min_by(|&a, &b| radius(a).total_cmp(&radius(b)));
     FaceRef {
-        feature: narrowest.unwrap_or(scene.body),
+        feature: narrowest.unwrap_or(volumes.body),
         face: FaceName::Wall,
     }
 }
 
 /// The wall of the bore that an inner ring is cut into.
-fn bore_wall(scene: &Scene, index: usize) -> Option<FaceRef> {
-    let Feature { frame, length, .. } = scene[index];
+fn bore_wall(volumes: &FeatureVolumes, index: usize) -> Option<FaceRef> {
+    let FeatureVolume { frame, length, .. } = volumes[index];
     let radial = Line::new(
         frame.point(DVec2::ZERO, length / 2.0),
         frame.vector(DVec2::X),
     );
-    let material = scene.trace(radial, EVERYWHERE, scene.others(index));
-    let wall = material.iter().find(|stretch| stretch.to.t > 0.0)?.from;
+    let material = volumes.trace(radial, EVERYWHERE, volumes.others(index));
+    let wall = material.iter().find(|interval| interval.to.t > 0.0)?.from;
     (wall.t > 0.0).then(|| wall.surface.face())
 }
 
 /// Whether the `present` features leave no material on a line before `start`.
-fn is_clear(scene: &Scene, line: Line, start: f64, present: impl Fn(usize) -> bool) -> bool {
-    let material = scene.trace(line, f64::NEG_INFINITY..start, present);
+fn is_clear(
+    volumes: &FeatureVolumes,
+    line: Line,
+    start: f64,
+    present: impl Fn(usize) -> bool,
+) -> bool {
+    let material = volumes.trace(line, f64::NEG_INFINITY..start, present);
     material
         .first()
-        .is_none_or(|stretch| stretch.from.t > start - SKIN)
+        .is_none_or(|interval| interval.from.t > start - MIN_THICKNESS)
 }
 
 /// The fewest other cuts that between them clear a ring's axis up to `start`.
-fn bores_before(scene: &Scene, ring: usize, axis: Line, start: f64) -> Vec<usize> {
-    let met = scene.along(axis, f64::NEG_INFINITY..start - SKIN);
+fn bores_before(volumes: &FeatureVolumes, ring: usize, axis: Line, start: f64) -> Vec<usize> {
+    let met = volumes.along(axis, f64::NEG_INFINITY..start - MIN_THICKNESS);
     let mut kept: Vec<_> = met
-        .filter(|&i| scene[i].role == Role::Cuts && scene.others(ring)(i))
+        .filter(|&i| volumes[i].effect == Effect::Cuts && volumes.others(ring)(i))
         .collect();
     // Small cuts are the first to be tried without, so that a bore is kept and not its pilot hole.
-    let size = |cut: usize| scene.bounds(cut).size().element_product();
+    let size = |cut: usize| volumes.bounds(cut).size().element_product();
     kept.sort_by(|&a, &b| size(a).total_cmp(&size(b)).then(a.cmp(&b)));
     for cut in kept.clone() {
-        if is_clear(scene, axis, start, |i| {
-            scene[i].is_envelope() || (i != cut && kept.contains(&i))
+        if is_clear(volumes, axis, start, |i| {
+            volumes[i].is_envelope() || (i != cut && kept.contains(&i))
         }) {
             kept.retain(|&other| other != cut);
         }

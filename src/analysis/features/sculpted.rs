@@ -2,48 +2,48 @@
 
 use glam::DVec3;
 
+use crate::analysis::analyser::{Analyser, FramedApproach};
 use crate::analysis::footprint::Footprint;
-use crate::analysis::survey::{Access, Survey};
 use crate::analysis::{EdgeFacts, Facts, OutlineFacts};
-use crate::geometry::brep::{Bend, Face};
+use crate::geometry::brep::{Convexity, Face};
 use crate::geometry::space::{Frame, Line};
-use crate::geometry::{extremes, least, tidy};
+use crate::geometry::{extremes, least, round_length};
 
 /// Faces that turn by less than this at an inside edge, in degrees, count as one smooth surface.
 const CREASE: f64 = 10.0;
 
-pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
-    let (solid, direction) = (survey.solid, survey.scene[index].frame.axis);
+pub fn study(analyser: &Analyser<'_>, index: usize) -> (Facts, Vec<FramedApproach>) {
+    let (solid, direction) = (analyser.solid, analyser.volumes[index].frame.axis);
     let frame = Frame::round(DVec3::ZERO, direction);
-    let (top, bottom) = survey.span(index, direction);
-    let (spots, points): (Vec<_>, Vec<_>) = survey.spots(index).into_iter().unzip();
-    let (mut hosts, start) = survey.hosts_over(index, &points, direction, top, false);
-    hosts.extend(survey.cuts_beside(index, direction));
-    let axis = survey.turning_axis(index);
-    let is_reachable = survey.is_reachable(index, direction);
+    let (top, bottom) = analyser.span(index, direction);
+    let (samples, points): (Vec<_>, Vec<_>) = analyser.samples(index).into_iter().unzip();
+    let (mut hosts, start) = analyser.hosts_over(index, &points, direction, top, false);
+    hosts.extend(analyser.cuts_beside(index, direction));
+    let axis = analyser.turning_axis(index);
+    let is_reachable = analyser.is_reachable(index, direction);
     let is_open_sideways = |axis: Line| {
         points
             .iter()
             .all(|&point| solid.is_open(point, -axis.outward(point).normalize_or_zero()))
     };
     let is_radial = !is_reachable && axis.is_some_and(is_open_sideways);
-    let area: f64 = survey.faces(index).map(Face::area).sum();
-    let thickness = spots.iter().zip(&points).map(|(spot, &point)| {
-        let stock = survey
+    let area: f64 = analyser.faces(index).map(Face::area).sum();
+    let thickness = samples.iter().zip(&points).map(|(sample, &point)| {
+        let stock = analyser
             .stock_over(point, direction, |other| hosts.contains(&other))
             .filter(|_| !is_radial);
         stock.map_or(0.0, |level| {
-            (point.dot(direction) - level) * spot.normal.dot(direction).abs()
+            (point.dot(direction) - level) * sample.normal.dot(direction).abs()
         })
     });
-    let volume = area * thickness.sum::<f64>() / spots.len().max(1) as f64;
+    let volume = area * thickness.sum::<f64>() / samples.len().max(1) as f64;
 
-    let borders = survey.faces(index).flat_map(|face| &face.borders);
+    let borders = analyser.faces(index).flat_map(|face| &face.borders);
     let sharpest = borders
-        .filter(|border| border.bend == Bend::Concave && border.turn > CREASE)
+        .filter(|border| border.convexity == Convexity::Concave && border.turn > CREASE)
         .map(|border| border.turn)
         .reduce(f64::max);
-    let radii = survey
+    let radii = analyser
         .faces(index)
         .filter_map(Face::hollow_radius)
         .map(|radius| (radius * 100.0).round() / 100.0);
@@ -54,7 +54,7 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
     };
     let edge = axis.map(|axis| {
         let (inner, outer) = extremes(
-            survey
+            analyser
                 .faces(index)
                 .flat_map(|face| <[f64; 2]>::from(face.radii(axis))),
         );
@@ -63,25 +63,25 @@ pub fn study(survey: &Survey<'_>, index: usize) -> (Facts, Vec<Access>) {
                 .round()
                 .max(1.0)
                 / 10.0,
-            diameter: Some(tidy(2.0 * outer)),
-            in_hole: spots
+            diameter: Some(round_length(2.0 * outer)),
+            in_hole: samples
                 .iter()
-                .all(|spot| spot.normal.dot(axis.outward(spot.point)) < 0.0),
+                .all(|sample| sample.normal.dot(axis.outward(sample.point)) < 0.0),
             angle: 180.0 - sharpest.unwrap_or_default().round(),
             ..EdgeFacts::default()
         }
     });
-    let mut access = Access::new(
+    let mut access = FramedApproach::new(
         frame,
         if is_radial { top } else { start },
         bottom.max(top + 0.01),
         hosts,
-        Some(Footprint::of_faces(survey, index, &frame)),
+        Some(Footprint::of_faces(analyser, index, &frame)),
     );
     access.approach.radial = is_radial;
     let facts = Facts {
         volume: volume.max(0.01 * area).round().max(0.1),
-        depth: tidy(bottom - top),
+        depth: round_length(bottom - top),
         coaxial: axis.is_some(),
         outline: Some(outline),
         edge,

@@ -5,7 +5,7 @@ use glam::DAffine3;
 use super::*;
 
 /// The base, the clamp, a pin and a screw.
-fn shapes() -> [Shape; 4] {
+fn shapes() -> [MeasuredPart; 4] {
     let screw = [bar(6.0, 25.0), boss([0.0; 3], DOWN, 10.0, 6.0)];
     [
         build(&samples::base()),
@@ -15,7 +15,7 @@ fn shapes() -> [Shape; 4] {
     ]
 }
 
-fn fixture([base, clamp, pin, screw]: &[Shape; 4]) -> Vec<Placed<'_>> {
+fn fixture([base, clamp, pin, screw]: &[MeasuredPart; 4]) -> Vec<Placed<'_>> {
     let upright = |shape, at: Point| Placed {
         shape,
         placement: DAffine3::from_translation(at.into()),

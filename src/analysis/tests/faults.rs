@@ -4,7 +4,7 @@ use super::*;
 
 /// The faults of these forms, which follow a plate, as `index: cause`.
 fn faults(forms: &[Form]) -> Vec<String> {
-    let faults = Shape::build(&[&[plate()], forms].concat())
+    let faults = MeasuredPart::build(&[&[plate()], forms].concat())
         .err()
         .unwrap_or_default();
     faults
@@ -69,7 +69,10 @@ fn impossible_forms() {
         "4: is a second body: a part has one box or cylinder",
     ];
     assert_eq!(faults(&forms), expected);
-    assert_eq!(Shape::build(&[]).unwrap_err(), [FaultKind::NoBody.of(0)]);
+    assert_eq!(
+        MeasuredPart::build(&[]).unwrap_err(),
+        [FaultKind::NoBody.of(0)]
+    );
 }
 
 #[test]
@@ -107,7 +110,7 @@ fn cuts_that_destroy_the_part() {
 #[test]
 fn a_thread_needs_its_cylinder() {
     let kind = |thread| {
-        Shape::build(&[bar(40.0, 100.0), ring(0.0, 20.0, 30.0, false), thread])
+        MeasuredPart::build(&[bar(40.0, 100.0), ring(0.0, 20.0, 30.0, false), thread])
             .unwrap_err()
             .remove(0)
             .kind

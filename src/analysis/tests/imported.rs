@@ -12,7 +12,7 @@ use crate::tables::{TableOptions, Tables};
 const TOP: f64 = 30.0;
 
 /// Writes a part's solid as STEP, and reads and recognises that as any other model.
-fn imported(typed: &Shape) -> Shape {
+fn imported(typed: &MeasuredPart) -> MeasuredPart {
     static TABLES: std::sync::LazyLock<Tables> =
         std::sync::LazyLock::new(|| Tables::load(&TableOptions::default()).unwrap());
     let folder = tempfile::tempdir().unwrap();
@@ -20,11 +20,11 @@ fn imported(typed: &Shape) -> Shape {
     std::fs::write(&path, step_writer::step(&typed.solid)).unwrap();
     let origin = Origin::new(Files::default(), &path, Some("6061-T6".to_owned()));
     let mut design = Design::load(&origin, &TABLES, &Overrides::default()).unwrap();
-    Shape::new(design.parts.remove(0).part, LIMITS)
+    MeasuredPart::new(design.parts.remove(0).part, LIMITS)
 }
 
 /// A feature's facts that do not depend on the part's axes or on the order of its features.
-fn summary(shape: &Shape, feature: usize) -> Vec<(&'static str, f64)> {
+fn summary(shape: &MeasuredPart, feature: usize) -> Vec<(&'static str, f64)> {
     let facts = shape.facts(feature);
     let given = |value: Option<f64>| value.unwrap_or(-1.0);
     let mut summary = vec![
@@ -93,7 +93,7 @@ fn assert_same_when_imported(forms: &[Form]) {
     let modelled = imported(&typed);
     assert_near(modelled.volume(), typed.volume(), 1e-4 * typed.volume());
     assert_near(modelled.area(), typed.area(), 1e-4 * typed.area());
-    let summaries = |shape: &Shape| -> Vec<_> {
+    let summaries = |shape: &MeasuredPart| -> Vec<_> {
         (1..shape.forms.len())
             .map(|feature| summary(shape, feature))
             .collect()

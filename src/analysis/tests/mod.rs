@@ -40,7 +40,7 @@ const LIMITS: Limits = Limits {
     holder_reach: 60.0,
 };
 
-impl Shape {
+impl MeasuredPart {
     fn build(forms: &[Form]) -> Result<Self, Vec<Fault>> {
         Ok(Self::new(Arc::new(Part::build(forms)?), LIMITS))
     }
@@ -51,8 +51,8 @@ impl Shape {
 }
 
 #[track_caller]
-fn build(forms: &[Form]) -> Shape {
-    Shape::build(forms).unwrap()
+fn build(forms: &[Form]) -> MeasuredPart {
+    MeasuredPart::build(forms).unwrap()
 }
 
 fn disc(diameter: f64) -> f64 {
@@ -229,17 +229,17 @@ fn top(feature: usize) -> FaceRef {
 }
 
 /// The direction, depth and hosts of each of a feature's approaches.
-fn ways(shape: &Shape, feature: usize) -> Vec<(DVec3, f64, Vec<usize>)> {
+fn ways(shape: &MeasuredPart, feature: usize) -> Vec<(DVec3, f64, Vec<usize>)> {
     let approaches = shape.facts(feature).approaches.iter();
     approaches
         .map(|approach| (approach.direction, approach.depth, approach.hosts.clone()))
         .collect()
 }
 
-fn outline(shape: &Shape, feature: usize) -> &OutlineFacts {
+fn outline(shape: &MeasuredPart, feature: usize) -> &OutlineFacts {
     shape.facts(feature).outline.as_ref().unwrap()
 }
 
-fn edge(shape: &Shape, feature: usize) -> &EdgeFacts {
+fn edge(shape: &MeasuredPart, feature: usize) -> &EdgeFacts {
     shape.facts(feature).edge.as_ref().unwrap()
 }

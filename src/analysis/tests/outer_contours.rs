@@ -37,7 +37,7 @@ fn spandrel(radius: f64) -> f64 {
 
 #[track_caller]
 fn fault_of(contour: Form) -> FaultKind {
-    let mut faults = Shape::build(&[plate(), contour]).unwrap_err();
+    let mut faults = MeasuredPart::build(&[plate(), contour]).unwrap_err();
     assert_eq!((faults.len(), faults[0].feature), (1, 1), "{faults:?}");
     faults.remove(0).kind
 }

@@ -91,11 +91,11 @@ fn any_feature() -> impl Strategy<Value = Form> {
 }
 
 /// The plate with each of these features in turn, unless it brings a fault.
-fn build_all_that_fits(features: Vec<Form>) -> Shape {
+fn build_all_that_fits(features: Vec<Form>) -> MeasuredPart {
     let mut forms = vec![plate()];
     for feature in features {
         forms.push(feature);
-        if Shape::build(&forms).is_err() {
+        if MeasuredPart::build(&forms).is_err() {
             forms.pop();
         }
     }
@@ -103,8 +103,8 @@ fn build_all_that_fits(features: Vec<Form>) -> Shape {
 }
 
 /// Scans the workpiece that a cut's hosts leave, on a grid that has nothing to do with the cut.
-fn check_approach(shape: &Shape, index: usize) {
-    let (facts, feature) = (shape.facts(index), &shape.scene[index]);
+fn check_approach(shape: &MeasuredPart, index: usize) {
+    let (facts, feature) = (shape.facts(index), &shape.volumes[index]);
     let Some(approach) = facts
         .approaches
         .iter()
@@ -125,7 +125,7 @@ fn check_approach(shape: &Shape, index: usize) {
     for k in 0..900 {
         let place = (DVec2::new(f64::from(k % 30), f64::from(k / 30)) - 14.37) * 2.31;
         let Some(first) = shape
-            .scene
+            .volumes
             .after(&hosts, feature.frame.line(place))
             .first()
             .copied()
@@ -169,7 +169,7 @@ fn check_volumes(features: &[(Form, f64)]) {
 }
 
 fn check_finite(forms: &[Form]) {
-    match Shape::build(forms) {
+    match MeasuredPart::build(forms) {
         Ok(shape) => {
             let facts = format!("{shape:?}");
             assert!(shape.volume() > 0.0);
@@ -185,9 +185,9 @@ fn check_finite(forms: &[Form]) {
 
 fn check_reversal(mut forms: Vec<Form>) {
     forms.retain(|form| form.between().is_none());
-    let forwards = Shape::build(&forms);
+    let forwards = MeasuredPart::build(&forms);
     forms.reverse();
-    let backwards = Shape::build(&forms);
+    let backwards = MeasuredPart::build(&forms);
     assert_eq!(forwards.is_ok(), backwards.is_ok());
     let (Ok(forwards), Ok(backwards)) = (forwards, backwards) else {
         return;
@@ -228,7 +228,7 @@ proptest! {
     #[test]
     fn nothing_stands_over_a_cut_or_above_its_clearance_profile(features in some_features()) {
         let shape = build_all_that_fits(features);
-        for cut in shape.scene.select(|cut| cut.form.is_sunk() && cut.spares.is_empty()) {
+        for cut in shape.volumes.select(|cut| cut.form.is_axial_cut() && cut.islands.is_empty()) {
             check_approach(&shape, cut);
         }
     }

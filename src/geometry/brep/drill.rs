@@ -13,7 +13,7 @@ use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation
 use super::{Face, Surface};
 use crate::geometry::facets::{FACETS, STEP};
 use crate::geometry::space::{Frame, aligned};
-use crate::geometry::{BESIDE, plane, round_trip};
+use crate::geometry::{PROBE_OFFSET, cyclic_pairs, plane};
 
 /// A hole that starts squarely in a flat face, and ends in another or in its own bottom.
 pub struct SimpleHole {
@@ -59,10 +59,10 @@ fn holds(face: &Face, point: DVec3, normal: DVec3) -> bool {
     face.surface
         .normal()
         .is_some_and(|own| aligned(own, normal))
-        && face.surface.offset(point).0.abs() < BESIDE
+        && face.surface.offset(point).0.abs() < PROBE_OFFSET
         && face.corners().any(|corners| {
             let corners = corners.map(|corner| frame.flat(corner));
-            plane::polygon_gap(&corners, &[DVec2::ZERO]) < BESIDE
+            plane::polygon_gap(&corners, &[DVec2::ZERO]) < PROBE_OFFSET
         })
 }
 
@@ -120,7 +120,7 @@ fn with_openings(face: &Face, openings: Vec<Vec<DVec3>>) -> Option<Face> {
             opening.reverse();
         }
         let numbers: Vec<_> = (points.len()..points.len() + opening.len()).collect();
-        sides.extend(round_trip(&numbers).map(<[usize; 2]>::from));
+        sides.extend(cyclic_pairs(&numbers).map(<[usize; 2]>::from));
         points.extend(opening);
     }
     let triangles = triangulate(&points.iter().map(flat).collect::<Vec<_>>(), &sides)?;

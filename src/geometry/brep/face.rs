@@ -1,4 +1,4 @@
-//! One face of a modelled solid: its triangles, its surface and the faces next to it.
+//! One face of a solid: its triangles, its surface and the faces next to it.
 
 use std::f64::consts::TAU;
 
@@ -7,28 +7,28 @@ use rustc_hash::FxHashSet;
 
 use super::surface::{ANGULAR_SLACK, LINEAR_SLACK, Surface};
 use crate::geometry::space::{Frame, Line};
-use crate::geometry::{extremes, round_trip};
+use crate::geometry::{cyclic_pairs, extremes};
 
-/// The places on a face that stand for all of it, besides one on each of its first triangles.
-const SPOTS: f64 = 48.0;
-const SPOTTED_TRIANGLES: usize = 96;
+/// A face is sampled at this many places spread by area, and on up to this many of its triangles.
+const SAMPLES: f64 = 48.0;
+const SAMPLED_TRIANGLES: usize = 96;
 /// A curvature below this, in 1/mm, is none.
 const FLAT: f64 = 1e-4;
 
 /// How the solid turns where two faces meet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Bend {
+pub enum Convexity {
     Convex,
     Concave,
     Smooth,
 }
 
-/// All that a face shares with another one, with one kind of bend.
+/// The edges that a face shares with another face, as far as they have one convexity.
 #[derive(Clone, Debug)]
 pub struct Border {
     pub other: usize,
-    pub bend: Bend,
-    /// They run with the face on their left, seen from outside.
+    pub convexity: Convexity,
+    /// The segments run with the face on their left, seen from outside.
     pub segments: Vec<[DVec3; 2]>,
     /// The other face's normal, averaged along the border.
     pub far_normal: DVec3,
@@ -63,7 +63,7 @@ impl Border {
 
 /// A place on a face's triangles, with the true surface's outward normal.
 #[derive(Clone, Copy, Debug)]
-pub struct Spot {
+pub struct SurfaceSample {
     pub point: DVec3,
     pub normal: DVec3,
 }
@@ -71,10 +71,10 @@ pub struct Spot {
 /// Faces of the file that touch and lie on one surface, such as the halves of a bore, are one.
 #[derive(Clone, Debug)]
 pub struct Face {
-    /// Its entity numbers in the file.
+    /// The face's entity numbers in its STEP file, if it has one.
     pub ids: Vec<u64>,
     pub surface: Surface,
-    /// They lie on the true surface.
+    /// The corners of the triangles, which lie on the true surface.
     pub points: Vec<DVec3>,
     pub normals: Vec<DVec3>,
     /// Anticlockwise when seen from outside.
@@ -113,7 +113,7 @@ impl Face {
         let sides = || {
             self.triangles
                 .iter()
-                .flat_map(|triangle| round_trip(triangle))
+                .flat_map(|triangle| cyclic_pairs(triangle))
         };
         let all: FxHashSet<_> = sides().collect();
         sides()
@@ -180,7 +180,7 @@ impl Face {
     }
 
     /// The least and greatest `normal · direction`.
-    pub fn lean(&self, direction: DVec3) -> (f64, f64) {
+    pub fn normal_range(&self, direction: DVec3) -> (f64, f64) {
         match self.surface.normal() {
             Some(normal) => (normal.dot(direction), normal.dot(direction)),
             None => extremes(self.normals.iter().map(|normal| normal.dot(direction))),
@@ -278,12 +278,12 @@ impl Face {
         }
     }
 
-    /// Along its triangles' sides, ascending and without the outliers that slivers give.
+    /// The curvatures along the triangles' sides, ascending and without the outliers that slivers give.
     fn curvatures(&self) -> Vec<f64> {
         let sides = self
             .triangles
             .iter()
-            .flat_map(|triangle| round_trip(triangle));
+            .flat_map(|triangle| cyclic_pairs(triangle));
         let curvature = |(a, b): (usize, usize)| {
             let run = self.points[a] - self.points[b];
             (run.length() > LINEAR_SLACK)
@@ -296,19 +296,19 @@ impl Face {
     }
 
     /// Places spread over it by area, and on its small triangles, which follow its fine detail.
-    pub fn spots(&self) -> Vec<Spot> {
+    pub fn samples(&self) -> Vec<SurfaceSample> {
         let (area, stride) = (
             self.area(),
-            self.triangles.len().div_ceil(SPOTTED_TRIANGLES),
+            self.triangles.len().div_ceil(SAMPLED_TRIANGLES),
         );
-        let mut spots = Vec::new();
+        let mut samples = Vec::new();
         let mut owed = 0.5;
         for (number, (triangle, own)) in self.triangles.iter().zip(self.area_vectors()).enumerate()
         {
-            owed += SPOTS * own.length() / area;
+            owed += SAMPLES * own.length() / area;
             let count = (owed as usize).max(usize::from(number % stride == 0));
             owed = owed.fract();
-            spots.extend((0..count).map(|k| {
+            samples.extend((0..count).map(|k| {
                 // The plastic number's sequence spreads any count of points evenly.
                 let [u, v] = [0.754_877_666, 0.569_840_291]
                     .map(|step| (1.0 / 3.0 + step * k as f64).fract());
@@ -320,13 +320,13 @@ impl Face {
                 let blend = |of: &[DVec3]| {
                     of[triangle[0]] * (1.0 - u - v) + of[triangle[1]] * u + of[triangle[2]] * v
                 };
-                Spot {
+                SurfaceSample {
                     point: blend(&self.points),
                     normal: blend(&self.normals).normalize_or_zero(),
                 }
             }));
         }
-        spots
+        samples
     }
 
     pub(super) fn moved(&self, placement: DAffine3) -> Self {
@@ -351,7 +351,7 @@ impl Face {
     }
 }
 
-/// How far round an axis some faces go between them, in degrees.
+/// The angle round an axis that some faces cover together, in degrees.
 pub fn sweep<'a>(faces: impl IntoIterator<Item = &'a Face>, axis: Line) -> f64 {
     let frame = Frame::round(axis.origin, axis.direction);
     let mut arcs = Vec::new();

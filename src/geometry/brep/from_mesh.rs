@@ -12,10 +12,10 @@ use super::surface::nearest_common_point;
 use super::{Face, Surface};
 use crate::geometry::mesh::{Mesh, Triangle};
 use crate::geometry::space::{Line, aligned};
-use crate::geometry::{SKIN, round_trip};
+use crate::geometry::{MIN_THICKNESS, cyclic_pairs};
 
 /// Vertices that are closer than this differ only by the oversize of a cutter.
-const WELD: f64 = SKIN / 3.0;
+const WELD: f64 = MIN_THICKNESS / 3.0;
 /// How far a vertex may slide to where two surfaces are tangent, as a share of the size of its facets.
 const LONGEST_SLIDE: f64 = 1.0;
 
@@ -109,7 +109,7 @@ fn weld(points: &[DVec3], corners: &mut [[usize; 3]]) {
         }
         vertex
     };
-    for (from, to) in corners.iter().flat_map(|triangle| round_trip(triangle)) {
+    for (from, to) in corners.iter().flat_map(|triangle| cyclic_pairs(triangle)) {
         if points[from].distance(points[to]) < WELD {
             let (a, b) = (root(&parents, from), root(&parents, to));
             parents[a.max(b)] = a.min(b);
@@ -171,7 +171,7 @@ fn snap(points: &mut [DVec3], corners: &[[usize; 3]], regions: &[Region]) {
     let mut reach = vec![0.0; points.len()];
     for (number, region) in regions.iter().enumerate() {
         for triangle in region.triangles.iter().map(|&triangle| corners[triangle]) {
-            for (from, to) in round_trip(&triangle) {
+            for (from, to) in cyclic_pairs(&triangle) {
                 if meeting[from].last() != Some(&number) {
                     meeting[from].push(number);
                 }

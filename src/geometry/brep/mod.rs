@@ -13,14 +13,14 @@ use std::sync::OnceLock;
 
 use glam::{DAffine3, DVec3};
 
-pub use face::{Bend, Border, Face, Spot, sweep};
+pub use face::{Border, Convexity, Face, SurfaceSample, sweep};
 pub use rays::Hit;
 pub use surface::{ANGULAR_SLACK, Surface};
 
 use super::facets::enclosed_volume;
 use super::mesh::Mesh;
 use super::space::Bounds;
-use super::{extremes, round_trip};
+use super::{cyclic_pairs, extremes};
 use rays::TriangleTree;
 
 /// The least deflection that a solid is taken to have, in mm.
@@ -31,11 +31,11 @@ pub struct Brep {
     pub faces: Vec<Face>,
     /// How far the triangles may stray from a surface that is not analytic, or from an edge.
     pub deflection: f64,
-    /// The same for each face, and then the greatest of those. A large cylinder's may be greater.
+    /// How far each face's triangles may stray. On a large cylinder that can exceed `deflection`.
     face_deflections: Vec<f64>,
     greatest_deflection: f64,
     /// Points so close along the curved edges that they give the solid's true extent.
-    outskirts: Vec<DVec3>,
+    edge_points: Vec<DVec3>,
     tree: OnceLock<TriangleTree>,
 }
 
@@ -49,19 +49,19 @@ impl Lookup<usize> for Brep {
 
 impl Brep {
     /// Neighbouring faces must share the points of their common edges exactly.
-    pub fn new(faces: Vec<Face>, outskirts: Vec<DVec3>, deflection: f64) -> Self {
+    pub fn new(faces: Vec<Face>, edge_points: Vec<DVec3>, deflection: f64) -> Self {
         let faces = sew::sew(faces);
         Self {
             face_deflections: vec![deflection; faces.len()],
             faces,
             deflection,
             greatest_deflection: deflection,
-            outskirts,
+            edge_points,
             tree: OnceLock::new(),
         }
     }
 
-    /// The same, but faces that continue each other stay apart, and each has its own deflection.
+    /// Like `new`, but faces that continue each other are not merged, since they may have different owners.
     pub fn of_separate_faces(mut faces: Vec<Face>, deflection: f64) -> Self {
         sew::find_borders(&mut faces);
         let deflection = deflection.max(FINEST_DEFLECTION);
@@ -74,7 +74,7 @@ impl Brep {
             deflection,
             greatest_deflection: face_deflections.iter().copied().fold(deflection, f64::max),
             face_deflections,
-            outskirts: Vec::new(),
+            edge_points: Vec::new(),
             tree: OnceLock::new(),
         }
     }
@@ -108,8 +108,8 @@ impl Brep {
                 .map(|face| face.moved(placement))
                 .collect(),
             face_deflections: self.face_deflections.clone(),
-            outskirts: self
-                .outskirts
+            edge_points: self
+                .edge_points
                 .iter()
                 .map(|&point| placement.transform_point3(point))
                 .collect(),
@@ -124,7 +124,7 @@ impl Brep {
             .flat_map(|face| face.points.iter().copied())
     }
 
-    /// That of the triangles, and of the slivers between them and the true surfaces.
+    /// The volume within the triangles, corrected by the slivers between them and the true surfaces.
     pub fn volume(&self) -> f64 {
         let slivers = self.faces.iter().flat_map(|face| {
             face.triangles
@@ -138,20 +138,20 @@ impl Brep {
                     };
                     let gap = |(a, b): (usize, usize)| match face.surface {
                         Surface::Free => rise((a, b)),
-                        // The second term is that by which a circle's segment exceeds a parabola's.
+                        // The second term corrects a parabolic segment to a circular one.
                         surface @ Surface::Cylinder { radius, .. } => {
                             let gap = -surface.offset(face.points[a].midpoint(face.points[b])).0;
                             gap * (1.0 + 0.1 * gap.abs() / radius)
                         }
                         surface => -surface.offset(face.points[a].midpoint(face.points[b])).0,
                     };
-                    area.length() * round_trip(triangle).map(gap).sum::<f64>() / 3.0
+                    area.length() * cyclic_pairs(triangle).map(gap).sum::<f64>() / 3.0
                 })
         });
         enclosed_volume(self.faces.iter().flat_map(Face::corners)) + slivers.sum::<f64>()
     }
 
-    /// That of the triangles.
+    /// The area of the triangles, without any correction.
     pub fn area(&self) -> f64 {
         self.faces.iter().map(Face::area).sum()
     }
@@ -167,7 +167,7 @@ impl Brep {
                 .summit(direction)
                 .filter(|summit| summit - face.span(direction).1 < self.margin())
         });
-        let points = self.points().chain(self.outskirts.iter().copied());
+        let points = self.points().chain(self.edge_points.iter().copied());
         extremes(points.map(|point| point.dot(direction)).chain(summits)).1
     }
 
@@ -176,26 +176,30 @@ impl Brep {
         2.0 * self.greatest_deflection
     }
 
-    /// The same for one face.
+    /// How far from one face a place must be to lie clear of its triangles.
     pub fn margin_at(&self, face: usize) -> f64 {
         2.0 * self.face_deflections[face]
     }
 
     /// Whether a tool that points in this direction can get at all of a face.
     pub fn is_reachable(&self, face: usize, direction: DVec3) -> bool {
-        let is_open =
-            |spot: &Spot| self.is_open(spot.point + spot.normal * self.margin_at(face), direction);
-        self[face].lean(direction).1 < 10.0 * ANGULAR_SLACK
-            && self[face].spots().iter().all(is_open)
+        let is_open = |sample: &SurfaceSample| {
+            self.is_open(
+                sample.point + sample.normal * self.margin_at(face),
+                direction,
+            )
+        };
+        self[face].normal_range(direction).1 < 10.0 * ANGULAR_SLACK
+            && self[face].samples().iter().all(is_open)
     }
 
     /// Whether some faces that blend an edge bulge out of the solid, as a chamfer on a box does.
     pub fn is_convex_blend(&self, faces: &[usize]) -> bool {
         let own = || faces.iter().map(|&face| &self[face]);
-        let length = |bend: Bend| -> f64 {
+        let length = |convexity: Convexity| -> f64 {
             let borders = own().flat_map(|face| &face.borders);
             borders
-                .filter(|border| border.bend == bend && !faces.contains(&border.other))
+                .filter(|border| border.convexity == convexity && !faces.contains(&border.other))
                 .map(Border::length)
                 .sum()
         };
@@ -203,11 +207,11 @@ impl Brep {
         let largest = own().max_by(|a, b| a.area().total_cmp(&b.area()));
         let is_rounded = |face: &&Face| {
             !matches!(face.surface, Surface::Plane(_) | Surface::Cone { .. })
-                && length(Bend::Smooth) > 0.0
+                && length(Convexity::Smooth) > 0.0
         };
         match largest.filter(is_rounded).and_then(Face::tightest_curve) {
             Some((_, is_hollow)) => !is_hollow,
-            None => length(Bend::Concave) <= length(Bend::Convex),
+            None => length(Convexity::Concave) <= length(Convexity::Convex),
         }
     }
 

@@ -11,7 +11,7 @@ use super::{Brep, Surface};
 use crate::geometry::index::Index;
 use crate::geometry::solid::pierce;
 use crate::geometry::space::{Bounds, EVERYWHERE, Frame, Line};
-use crate::geometry::{SKIN, plane, round_trip};
+use crate::geometry::{MIN_THICKNESS, cyclic_pairs, plane};
 
 /// A ray that meets a surface at a smaller sine than this only grazes it, and its hit is not refined.
 const GRAZING: f64 = 0.05;
@@ -117,10 +117,11 @@ impl Brep {
                     return None;
                 }
                 let corners = corners.map(|corner| frame.flat(corner));
-                let chord = round_trip(&corners)
+                let chord = cyclic_pairs(&corners)
                     .find_map(|side| plane::ray_to(side, centre, -centre / distance))?;
-                (chord < distance + SKIN).then(|| {
-                    centre - centre * (chord - SKIN).min(chord * distance / radius) / distance
+                (chord < distance + MIN_THICKNESS).then(|| {
+                    centre
+                        - centre * (chord - MIN_THICKNESS).min(chord * distance / radius) / distance
                 })
             });
         moved

@@ -8,7 +8,7 @@ use pathfinding::undirected::connected_components::connected_components;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use super::face::{Bend, Border, Face};
+use super::face::{Border, Convexity, Face};
 
 /// Faces whose normals differ by less than this, in radians, run smoothly into each other.
 const TANGENT: f64 = 0.02;
@@ -20,7 +20,7 @@ pub fn sew(mut faces: Vec<Face>) -> Vec<Face> {
         let smooth = faces[index]
             .borders
             .iter()
-            .filter(|border| border.bend == Bend::Smooth);
+            .filter(|border| border.convexity == Convexity::Smooth);
         smooth
             .map(|border| border.other)
             .filter(|&other| faces[index].is_flush_with(&faces[other]))
@@ -101,16 +101,16 @@ pub fn find_borders(faces: &mut [Face]) {
             normal(index, own),
             normal(other, far),
         );
-        let bend = if near_normal.distance(far_normal) < TANGENT {
-            Bend::Smooth
+        let convexity = if near_normal.distance(far_normal) < TANGENT {
+            Convexity::Smooth
         } else if near_normal.cross(far_normal).dot(ends[1] - ends[0]) > 0.0 {
-            Bend::Convex
+            Convexity::Convex
         } else {
-            Bend::Concave
+            Convexity::Concave
         };
-        let border = borders.entry((index, other, bend)).or_insert(Border {
+        let border = borders.entry((index, other, convexity)).or_insert(Border {
             other,
-            bend,
+            convexity,
             segments: Vec::new(),
             far_normal: DVec3::ZERO,
             turn: 0.0,

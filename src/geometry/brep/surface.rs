@@ -3,7 +3,7 @@
 use glam::{DAffine3, DMat3, DVec2, DVec3};
 
 use crate::geometry::space::Line;
-use crate::geometry::{SKIN, extremes};
+use crate::geometry::{MIN_THICKNESS, extremes};
 
 /// Directions that differ by less than this, in radians, are the same.
 pub const ANGULAR_SLACK: f64 = 2e-3;
@@ -256,12 +256,12 @@ pub fn nearest_common_point(surfaces: &[Surface], start: DVec3, reach: f64) -> O
             worst = distance.abs().max(worst);
         }
         // The oversize of a cutter is no reason to slide along a tangent.
-        if worst < SKIN / 20.0 {
+        if worst < MIN_THICKNESS / 20.0 {
             break;
         }
         point -= matrix.inverse() * residual;
     }
-    (worst < SKIN && point.distance(start) <= reach).then_some(point)
+    (worst < MIN_THICKNESS && point.distance(start) <= reach).then_some(point)
 }
 
 fn mean(vectors: &[DVec3]) -> DVec3 {

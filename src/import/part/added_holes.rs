@@ -4,11 +4,11 @@ use glam::DVec2;
 use ordered_float::OrderedFloat;
 use rustc_hash::FxHashMap;
 
-use super::scene::Scene;
 use super::surfaces::TrueSurfaces;
-use crate::geometry::SEATED;
-use crate::geometry::brep::from_mesh::{self, Provenance};
-use crate::geometry::brep::{Brep, Face, Surface};
+use super::volumes::FeatureVolumes;
+use crate::geometry::CONTACT_TOLERANCE;
+use crate::geometry::brep::from_mesh::Provenance;
+use crate::geometry::brep::{Brep, Face, Surface, from_mesh};
 use crate::geometry::mesh::{Mesh, Triangle};
 
 /// On a curved or slanted face, a hole starts up to this many of its radii before its centre does.
@@ -18,23 +18,23 @@ const LONGEST_LEAD: f64 = 3.0;
 pub fn cut(
     solid: &Brep,
     owners: &[usize],
-    scene: &Scene,
+    volumes: &FeatureVolumes,
     holes: &[usize],
 ) -> Option<(Brep, Vec<usize>)> {
     // In the mesh, the model's faces are numbered after the features.
-    let first_face = scene.features.len();
+    let first_face = volumes.features.len();
     let cutters = holes.iter().map(|&hole| {
-        let volume = scene[hole].solid_with_lead(lead(solid, scene, hole), scene.space);
+        let volume = volumes[hole].solid_with_lead(lead(solid, volumes, hole), volumes.space);
         Mesh::new(&volume.facets(), hole)
     });
     let mesh = cutters.fold(solid.mesh(first_face), |mesh, cutter| mesh.minus(&cutter));
     if mesh.has_failed() {
         return None;
     }
-    let surfaces = TrueSurfaces::new(scene);
-    let provenance = |triangle: &Triangle| match triangle.surface.feature.checked_sub(first_face) {
+    let surfaces = TrueSurfaces::new(volumes);
+    let provenance = |triangle: &Triangle| match triangle.surface.owner.checked_sub(first_face) {
         Some(face) => Provenance {
-            owner: triangle.surface.feature,
+            owner: triangle.surface.owner,
             surface: Some((0, solid[face].surface)),
         },
         None => surfaces.provenance(triangle),
@@ -50,10 +50,16 @@ pub fn cut(
 }
 
 /// How far before its `at` a hole must start to meet the face all the way round.
-fn lead(solid: &Brep, scene: &Scene, hole: usize) -> f64 {
-    let (frame, radius) = (scene[hole].frame, scene[hole].radius().unwrap_or_default());
-    let entry = solid.obstacle(frame.lowered(-SEATED).line(DVec2::ZERO), 2.0 * SEATED);
-    let rim = scene[hole].contour.stations();
+fn lead(solid: &Brep, volumes: &FeatureVolumes, hole: usize) -> f64 {
+    let (frame, radius) = (
+        volumes[hole].frame,
+        volumes[hole].radius().unwrap_or_default(),
+    );
+    let entry = solid.obstacle(
+        frame.lowered(-CONTACT_TOLERANCE).line(DVec2::ZERO),
+        2.0 * CONTACT_TOLERANCE,
+    );
+    let rim = volumes[hole].contour.sample_points();
     let hits = rim
         .iter()
         .flat_map(|place| solid.hits(frame.line(place.point), -LONGEST_LEAD * radius..0.0));

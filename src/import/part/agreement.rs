@@ -2,11 +2,11 @@
 
 use glam::{DVec2, DVec3};
 
-use super::feature::Role;
-use super::scene::Scene;
+use super::feature_volume::Effect;
+use super::volumes::FeatureVolumes;
 use super::{FaultKind, Form};
-use crate::geometry::brep::{Brep, Face, Surface as Kind};
-use crate::geometry::{SEATED, extremes};
+use crate::geometry::brep::{Brep, Face, Surface};
+use crate::geometry::{CONTACT_TOLERANCE, extremes};
 
 /// How far a written size may be from the CAD model's, in mm. A model may be drawn at the middle of
 /// a size's limits and not at its nominal value.
@@ -15,12 +15,17 @@ pub const MAX_MISMATCH: f64 = 0.3;
 const THREAD_MISMATCH: f64 = 0.3;
 
 /// Checks that a feature is still where its faces are.
-pub fn check(scene: &Scene, index: usize, solid: &Brep, faces: &[usize]) -> Result<(), FaultKind> {
-    let feature = &scene[index];
+pub fn check(
+    volumes: &FeatureVolumes,
+    index: usize,
+    solid: &Brep,
+    faces: &[usize],
+) -> Result<(), FaultKind> {
+    let feature = &volumes[index];
     let (frame, own) = (feature.frame, || faces.iter().map(|&face| &solid[face]));
     let axis = frame.line(DVec2::ZERO);
     let has_radius = |radius: f64, slack: f64| {
-        own().any(|face| matches!(face.surface, Kind::Cylinder { radius: own, .. } if face.is_round(axis) && (own - radius).abs() <= slack))
+        own().any(|face| matches!(face.surface, Surface::Cylinder { radius: own, .. } if face.is_round(axis) && (own - radius).abs() <= slack))
     };
     let depths = || {
         own()
@@ -28,19 +33,19 @@ pub fn check(scene: &Scene, index: usize, solid: &Brep, faces: &[usize]) -> Resu
             .map(|&point| frame.depth(point))
     };
     let agrees = match feature.form {
-        _ if feature.role == Role::Unplaced && !feature.is_edge() => true,
+        _ if feature.effect == Effect::Unplaced && !feature.is_edge() => true,
         Form::Sleeve { .. } => true,
         Form::Box { .. } | Form::Cylinder { .. } => DVec3::AXES
             .into_iter()
             .flat_map(|axis| [axis, -axis])
             .all(|direction| {
                 let is_flat = matches!(feature.form, Form::Box { .. }) || direction.z != 0.0;
-                let spare = scene.reach(direction) - solid.reach(direction);
+                let spare = volumes.reach(direction) - solid.reach(direction);
                 spare > -MAX_MISMATCH && (spare < MAX_MISMATCH || !is_flat)
             }),
         Form::Hole { .. } if faces.is_empty() => {
             let entries = solid
-                .hits(axis, -SEATED..SEATED)
+                .hits(axis, -CONTACT_TOLERANCE..CONTACT_TOLERANCE)
                 .filter(|hit| hit.normal.dot(frame.axis) < 0.0);
             return entries
                 .into_iter()

@@ -6,14 +6,14 @@ use std::f64::consts::PI;
 use glam::{DVec2, DVec3};
 
 use super::edge::Edge;
-use super::feature::{Feature, Role};
-use super::scene::Scene;
+use super::feature_volume::{Effect, FeatureVolume};
+use super::volumes::FeatureVolumes;
 use super::{FaceName, FaceRef, Fault, FaultKind, Form};
 use crate::geometry::facets::Facets;
-use crate::geometry::mesh::{Mesh, Seam, Triangle};
+use crate::geometry::interval::{Patch, SurfaceTag};
+use crate::geometry::mesh::{Mesh, MeshEdge, Triangle};
 use crate::geometry::space::{Bounds, aligned, parallel};
-use crate::geometry::stretch::{Patch, Surface};
-use crate::geometry::{BESIDE, FACET_ERROR, OVERSIZE, SKIN, extremes};
+use crate::geometry::{FACET_ERROR, MIN_THICKNESS, OVERSIZE, PROBE_OFFSET, extremes};
 
 /// The facets of a fillet that turns through a right angle.
 const FILLET_FACETS: f64 = 16.0;
@@ -21,95 +21,99 @@ const FILLET_FACETS: f64 = 16.0;
 const SMOOTH: f64 = 0.975;
 
 /// Finds the edges of every chamfer and fillet in the `rough` mesh, and gives them their solids.
-pub fn shape_edges(scene: &mut Scene, rough: &Mesh) -> Vec<Fault> {
-    let treatments = scene.select(Feature::is_edge);
+pub fn shape_edges(volumes: &mut FeatureVolumes, rough: &Mesh) -> Vec<Fault> {
+    let treatments = volumes.select(FeatureVolume::is_edge);
     if treatments.is_empty() {
         return Vec::new();
     }
     let faces = Faces::of(rough);
     let mut faults = Vec::new();
     for index in treatments {
-        match find_edges(scene, &faces, &scene[index].form) {
-            Ok(edges) => place(scene, index, edges),
+        match find_edges(volumes, &faces, &volumes[index].form) {
+            Ok(edges) => place(volumes, index, edges),
             Err(kind) => faults.push(kind.of(index)),
         }
     }
-    scene.reindex();
+    volumes.reindex();
     faults
 }
 
-/// A mesh's sharp seams by the features on their left and right, and its triangles by feature.
+/// A mesh's sharp edges by the features on their left and right, and its triangles by feature.
 #[derive(Default)]
 struct Faces {
-    seams: BTreeMap<[usize; 2], Vec<Seam>>,
+    edges: BTreeMap<[usize; 2], Vec<MeshEdge>>,
     triangles: BTreeMap<usize, Vec<Triangle>>,
 }
 
 impl Faces {
     fn of(mesh: &Mesh) -> Self {
         let mut faces = Self::default();
-        for seam @ Seam { left, right, .. } in mesh.seams() {
+        for edge @ MeshEdge { left, right, .. } in mesh.edges() {
             let rounded =
                 (left.is_curved() || right.is_curved()) && left.normal.dot(right.normal) > SMOOTH;
             if !rounded && !parallel(left.normal, right.normal) {
                 faces
-                    .seams
-                    .entry([left.feature, right.feature])
+                    .edges
+                    .entry([left.owner, right.owner])
                     .or_default()
-                    .push(seam);
+                    .push(edge);
             }
         }
         for triangle in mesh.triangles() {
             faces
                 .triangles
-                .entry(triangle.surface.feature)
+                .entry(triangle.surface.owner)
                 .or_default()
                 .push(triangle);
         }
         faces
     }
 
-    fn corners(&self, scene: &Scene, face: FaceRef) -> impl Iterator<Item = DVec3> {
+    fn corners(&self, volumes: &FeatureVolumes, face: FaceRef) -> impl Iterator<Item = DVec3> {
         let triangles = self.triangles.get(&face.feature).into_iter().flatten();
         triangles
-            .filter(move |triangle| is_on(scene, face, &triangle.surface))
+            .filter(move |triangle| is_on(volumes, face, &triangle.surface))
             .flat_map(|triangle| triangle.corners)
     }
 }
 
 /// The edges of a treatment; none if one of its features is faulty itself.
-fn find_edges(scene: &Scene, faces: &Faces, form: &Form) -> Result<Vec<Edge>, FaultKind> {
+fn find_edges(
+    volumes: &FeatureVolumes,
+    faces: &Faces,
+    form: &Form,
+) -> Result<Vec<Edge>, FaultKind> {
     let mut between = form.between().ok_or(FaultKind::FacesDoNotMeet)?;
     for FaceRef { feature, face } in &mut between {
-        let owner = scene
+        let owner = volumes
             .features
             .get(*feature)
             .filter(|owner| has_face(owner, *face));
         let owner = owner.ok_or(FaultKind::NoSuchFace { face: *face })?;
-        match (owner.role, owner.rests_on) {
-            (Role::Marks, Some(cylinder)) => *feature = cylinder,
-            (Role::Marks | Role::Unplaced, _) => return Ok(Vec::new()),
+        match (owner.effect, owner.rests_on) {
+            (Effect::Marks, Some(cylinder)) => *feature = cylinder,
+            (Effect::Marks | Effect::Unplaced, _) => return Ok(Vec::new()),
             _ => {}
         }
     }
     let [first, second] = between;
-    let seams = faces
-        .seams
+    let edges = faces
+        .edges
         .get(&[first.feature, second.feature])
         .into_iter()
         .flatten();
-    let seams = seams.filter(|seam| {
-        first != second && is_on(scene, first, &seam.left) && is_on(scene, second, &seam.right)
+    let edges = edges.filter(|edge| {
+        first != second && is_on(volumes, first, &edge.left) && is_on(volumes, second, &edge.right)
     });
-    let edges = Edge::all(scene, &seams.copied().collect::<Vec<_>>())?;
+    let edges = Edge::all(volumes, &edges.copied().collect::<Vec<_>>())?;
     if edges.iter().any(|edge| edge.concave != edges[0].concave) {
         return Err(FaultKind::UnevenEdge);
     }
     for edge in &edges {
         let needs = edge.setback(form);
         for (side, face) in between.into_iter().enumerate() {
-            let has = width(edge, side, needs, || faces.corners(scene, face));
-            if needs > has * (1.0 + FACET_ERROR) + SKIN {
+            let has = width(edge, side, needs, || faces.corners(volumes, face));
+            if needs > has * (1.0 + FACET_ERROR) + MIN_THICKNESS {
                 return Err(FaultKind::LargerThanFace { needs, has });
             }
         }
@@ -117,7 +121,7 @@ fn find_edges(scene: &Scene, faces: &Faces, form: &Form) -> Result<Vec<Edge>, Fa
     Ok(edges)
 }
 
-fn has_face(feature: &Feature, face: FaceName) -> bool {
+fn has_face(feature: &FeatureVolume, face: FaceName) -> bool {
     match (&feature.form, face) {
         (Form::Chamfer { .. } | Form::Fillet { .. }, _) => false,
         (Form::Box { .. }, FaceName::Side(normal)) => {
@@ -140,10 +144,10 @@ fn has_face(feature: &Feature, face: FaceName) -> bool {
 }
 
 /// Whether a surface of the face's feature is part of that face.
-fn is_on(scene: &Scene, face: FaceRef, surface: &Surface) -> bool {
+fn is_on(volumes: &FeatureVolumes, face: FaceRef, surface: &SurfaceTag) -> bool {
     match (face.face, surface.patch) {
         (FaceName::Side(normal), _) => !surface.is_curved() && aligned(normal, surface.normal),
-        (FaceName::Wall, Patch::Side) => scene[face.feature].form.is_sunk(),
+        (FaceName::Wall, Patch::Side) => volumes[face.feature].form.is_axial_cut(),
         (name, _) => name == surface.face().face,
     }
 }
@@ -156,50 +160,50 @@ fn width<I: Iterator<Item = DVec3>>(
     corners: impl Fn() -> I,
 ) -> f64 {
     let mut width = needs;
-    for (k, link) in edge.links.iter().enumerate() {
-        let away = link.spread()[side];
-        let distances = || corners().map(|corner| (corner - link.from).dot(away));
+    for (k, segment) in edge.segments.iter().enumerate() {
+        let away = segment.spread()[side];
+        let distances = || corners().map(|corner| (corner - segment.from).dot(away));
         if !distances().any(|distance| distance >= width) {
             width = extremes(distances()).1;
         }
-        // Between two mitres a link shrinks as it is set back, and must not vanish.
+        // Between two mitres a segment shrinks as it is set back, and must not vanish.
         let [from, to] = edge.mitred(k, away);
-        let shrinkage = link.length() - (to - from).dot(link.tangent());
-        if shrinkage > 1e-9 && (edge.closed || (k > 0 && k + 1 < edge.links.len())) {
-            width = width.min(link.length() / shrinkage);
+        let shrinkage = segment.length() - (to - from).dot(segment.tangent());
+        if shrinkage > 1e-9 && (edge.closed || (k > 0 && k + 1 < edge.segments.len())) {
+            width = width.min(segment.length() / shrinkage);
         }
     }
     width
 }
 
-fn place(scene: &mut Scene, index: usize, edges: Vec<Edge>) {
+fn place(volumes: &mut FeatureVolumes, index: usize, edges: Vec<Edge>) {
     let Some(first) = edges.first() else { return };
     let mut facets = Facets::default();
     for edge in &edges {
-        facets.append(sweep(edge, &scene[index].form));
+        facets.append(sweep(edge, &volumes[index].form));
     }
     if first.concave {
-        // It stands in the void of its faces' cuts, and of the cuts round its boss.
-        let owners = first.links[0].faces.map(|face| face.feature);
+        // An inside fillet lies within the cuts that make its faces, and within those round its boss.
+        let owners = first.segments[0].faces.map(|face| face.owner);
         let holds = |cut: &usize| {
             owners
                 .iter()
-                .any(|owner| owner == cut || scene[*cut].spares.contains(owner))
+                .any(|owner| owner == cut || volumes[*cut].islands.contains(owner))
         };
-        let near = scene.near(Bounds::around(facets.vertices.iter().copied()));
+        let near = volumes.near(Bounds::around(facets.vertices.iter().copied()));
         for cut in near
-            .filter(|&i| scene[i].role == Role::Cuts)
+            .filter(|&i| volumes[i].effect == Effect::Cuts)
             .filter(holds)
             .collect::<Vec<_>>()
         {
-            scene.features[cut].spares.push(index);
+            volumes.features[cut].islands.push(index);
         }
     }
-    let feature = &mut scene.features[index];
-    feature.role = if first.concave {
-        Role::Adds
+    let feature = &mut volumes.features[index];
+    feature.effect = if first.concave {
+        Effect::Adds
     } else {
-        Role::Cuts
+        Effect::Cuts
     };
     feature.solid = facets.into();
     feature.edges = edges;
@@ -220,7 +224,7 @@ fn section(edge: &Edge, form: &Form) -> Vec<DVec2> {
         section.extend((1..facets as usize).map(point));
     }
     // It reaches a little through both faces, and further through a faceted one.
-    let margin = BESIDE + 2.0 * FACET_ERROR * edge.radius.unwrap_or(0.0).min(setback * 100.0);
+    let margin = PROBE_OFFSET + 2.0 * FACET_ERROR * edge.radius.unwrap_or(0.0).min(setback * 100.0);
     let behind = [
         second * setback - first * margin,
         -(first + second) * margin,
@@ -233,12 +237,12 @@ fn section(edge: &Edge, form: &Form) -> Vec<DVec2> {
 
 fn sweep(edge: &Edge, form: &Form) -> Facets {
     let section = section(edge, form);
-    let station = |k: usize, end: usize, overrun: f64| {
-        let link = &edge.links[k];
-        let [x, second] = link.spread();
+    let placement = |k: usize, end: usize, overrun: f64| {
+        let segment = &edge.segments[k];
+        let [x, second] = segment.spread();
         let y = second.reject_from(x).normalize_or_zero();
         let place = |point: &DVec2| {
-            edge.mitred(k, x * point.x + y * point.y)[end] + link.tangent() * overrun
+            edge.mitred(k, x * point.x + y * point.y)[end] + segment.tangent() * overrun
         };
         section.iter().map(place).collect()
     };
@@ -248,12 +252,12 @@ fn sweep(edge: &Edge, form: &Form) -> Facets {
     } else {
         10.0 * OVERSIZE
     };
-    let count = edge.links.len();
-    let mut stations: Vec<_> = (0..count)
-        .map(|k| station(k, 0, if k == 0 { -overrun } else { 0.0 }))
+    let count = edge.segments.len();
+    let mut placements: Vec<_> = (0..count)
+        .map(|k| placement(k, 0, if k == 0 { -overrun } else { 0.0 }))
         .collect();
     if !edge.closed {
-        stations.push(station(count - 1, 1, overrun));
+        placements.push(placement(count - 1, 1, overrun));
     }
     // The section's last four sides lie behind the faces, and only the others are the blend.
     let is_flat = count == 1 && matches!(form, Form::Chamfer { .. });
@@ -267,7 +271,7 @@ fn sweep(edge: &Edge, form: &Form) -> Facets {
     };
     Facets::swept(
         &section,
-        &stations,
+        &placements,
         patch,
         (!edge.closed).then_some([Patch::Top; 2]),
     )

@@ -4,13 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ordered_float::OrderedFloat;
 
-use super::feature::Role;
-use super::scene::Scene;
-use crate::geometry::BESIDE;
+use super::feature_volume::Effect;
+use super::volumes::FeatureVolumes;
+use crate::geometry::PROBE_OFFSET;
 use crate::geometry::mesh::Mesh;
 use crate::geometry::solid::Solid;
 
-impl Scene {
+impl FeatureVolumes {
     /// The body and its bosses.
     pub fn envelope_mesh(&self) -> Mesh {
         self.add(&own_mesh(self, self.body), &self.bosses)
@@ -23,7 +23,7 @@ impl Scene {
     /// Takes out of a mesh those of the features that are cuts.
     pub fn cut(&self, mesh: &Mesh, features: &[usize]) -> Mesh {
         let mut cuts = features.to_vec();
-        cuts.retain(|&i| self[i].role == Role::Cuts);
+        cuts.retain(|&i| self[i].effect == Effect::Cuts);
         // Where two cuts leave the same face, their order decides its owner. A file's order must not.
         cuts.sort_by_cached_key(|&cut| {
             let bounds = self.bounds(cut);
@@ -32,8 +32,9 @@ impl Scene {
                 [bounds.min, bounds.max].map(|corner| corner.to_array().map(OrderedFloat)),
             )
         });
-        let cutter =
-            |scene: &Self, cut: usize| scene.cutter(cut, &scene[cut].solid, &scene[cut].spares);
+        let cutter = |volumes: &Self, cut: usize| {
+            volumes.cutter(cut, &volumes[cut].solid, &volumes[cut].islands)
+        };
         batches(self, &cuts, cutter).fold(mesh.clone(), |mesh, batch| mesh.minus(&batch))
     }
 
@@ -46,20 +47,20 @@ impl Scene {
     }
 }
 
-fn own_mesh(scene: &Scene, feature: usize) -> Mesh {
-    Mesh::new(&scene[feature].solid.facets(), feature)
+fn own_mesh(volumes: &FeatureVolumes, feature: usize) -> Mesh {
+    Mesh::new(&volumes[feature].solid.facets(), feature)
 }
 
 /// Gathers features that do not touch into one mesh each, since a boolean's cost is mostly fixed.
 fn batches(
-    scene: &Scene,
+    volumes: &FeatureVolumes,
     features: &[usize],
-    mesh: fn(&Scene, usize) -> Mesh,
+    mesh: fn(&FeatureVolumes, usize) -> Mesh,
 ) -> impl Iterator<Item = Mesh> {
     let mut batch_of = BTreeMap::new();
     let mut batches: Vec<Vec<usize>> = Vec::new();
     for &feature in features {
-        let near = scene.near(scene.bounds(feature).grown(BESIDE));
+        let near = volumes.near(volumes.bounds(feature).grown(PROBE_OFFSET));
         let taken: BTreeSet<usize> = near
             .filter_map(|other| batch_of.get(&other).copied())
             .collect();
@@ -72,5 +73,5 @@ fn batches(
     }
     batches
         .into_iter()
-        .map(move |batch| Mesh::gather(batch.into_iter().map(|feature| mesh(scene, feature))))
+        .map(move |batch| Mesh::gather(batch.into_iter().map(|feature| mesh(volumes, feature))))
 }

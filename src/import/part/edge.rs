@@ -4,32 +4,32 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use glam::DVec3;
 
-use super::scene::Scene;
+use super::volumes::FeatureVolumes;
 use super::{FaultKind, Form};
-use crate::geometry::mesh::Seam;
+use crate::geometry::interval::SurfaceTag;
+use crate::geometry::mesh::MeshEdge;
 use crate::geometry::solid::Solid;
 use crate::geometry::space::aligned;
-use crate::geometry::stretch::Surface;
-use crate::geometry::{SKIN, tidy};
+use crate::geometry::{MIN_THICKNESS, round_length};
 
 /// How much the angle between the faces may vary along an edge, in radians.
 const EVENNESS: f64 = 0.01;
 
 /// A straight piece of an edge, running with the first face on its left.
 #[derive(Clone, Copy, Debug)]
-pub struct Link {
+pub struct EdgeSegment {
     pub from: DVec3,
     pub to: DVec3,
-    pub faces: [Surface; 2],
+    pub faces: [SurfaceTag; 2],
 }
 
-impl Link {
+impl EdgeSegment {
     pub fn length(&self) -> f64 {
         self.from.distance(self.to)
     }
 
     pub fn tangent(&self) -> DVec3 {
-        // The normals give a short link's direction more exactly than its ends do.
+        // The normals give a short segment's direction more exactly than its ends do.
         let tangent = self.faces[0]
             .normal
             .cross(self.faces[1].normal)
@@ -59,43 +59,43 @@ impl Link {
     }
 }
 
-/// A chain of links along which the faces meet at one angle, and at least one is flat.
+/// A chain of segments along which the faces meet at one angle, and at least one is flat.
 #[derive(Clone, Debug)]
 pub struct Edge {
-    pub links: Vec<Link>,
+    pub segments: Vec<EdgeSegment>,
     pub closed: bool,
     pub concave: bool,
-    /// Between the faces, in radians.
+    /// The angle between the faces, in radians.
     pub angle: f64,
     /// Its radius, if it is the rim of a round feature.
     pub radius: Option<f64>,
 }
 
 impl Edge {
-    /// Joins the seams between two faces into edges.
-    pub fn all(scene: &Scene, seams: &[Seam]) -> Result<Vec<Self>, FaultKind> {
+    /// Joins the mesh edges between two faces into chains.
+    pub fn all(volumes: &FeatureVolumes, edges: &[MeshEdge]) -> Result<Vec<Self>, FaultKind> {
         let mut unused: BTreeMap<_, _> =
-            seams.iter().map(|seam| (seam.vertices[0], seam)).collect();
-        let reached: BTreeSet<_> = seams.iter().map(|seam| seam.vertices[1]).collect();
+            edges.iter().map(|edge| (edge.vertices[0], edge)).collect();
+        let reached: BTreeSet<_> = edges.iter().map(|edge| edge.vertices[1]).collect();
         // Open chains come first, from their loose ends; what is left are loops.
         let mut starts: Vec<_> = unused.keys().copied().collect();
         starts.sort_by_key(|start| reached.contains(start));
 
         let mut edges = Vec::new();
         for start in starts {
-            let mut links = Vec::new();
+            let mut segments = Vec::new();
             let mut vertex = start;
-            while let Some(seam) = unused.remove(&vertex) {
-                links.push(Link {
-                    from: seam.ends[0],
-                    to: seam.ends[1],
-                    faces: [seam.left, seam.right],
+            while let Some(edge) = unused.remove(&vertex) {
+                segments.push(EdgeSegment {
+                    from: edge.ends[0],
+                    to: edge.ends[1],
+                    faces: [edge.left, edge.right],
                 });
-                vertex = seam.vertices[1];
+                vertex = edge.vertices[1];
             }
-            let links = simplified(links, vertex == start);
-            if !links.is_empty() {
-                edges.push(Self::new(scene, links, vertex == start)?);
+            let segments = simplified(segments, vertex == start);
+            if !segments.is_empty() {
+                edges.push(Self::new(volumes, segments, vertex == start)?);
             }
         }
         if edges.is_empty() {
@@ -105,14 +105,18 @@ impl Edge {
         }
     }
 
-    fn new(scene: &Scene, links: Vec<Link>, closed: bool) -> Result<Self, FaultKind> {
-        let angle = links[0].signed_angle();
-        let even = links
+    fn new(
+        volumes: &FeatureVolumes,
+        segments: Vec<EdgeSegment>,
+        closed: bool,
+    ) -> Result<Self, FaultKind> {
+        let angle = segments[0].signed_angle();
+        let even = segments
             .iter()
-            .all(|link| (link.signed_angle() - angle).abs() < EVENNESS);
-        let radius = radius(scene, &links[0]);
+            .all(|segment| (segment.signed_angle() - angle).abs() < EVENNESS);
+        let radius = radius(volumes, &segments[0]);
         let edge = Self {
-            links,
+            segments,
             closed,
             concave: angle < 0.0,
             angle: angle.abs(),
@@ -128,11 +132,11 @@ impl Edge {
     /// Which of its two faces are flat, each with its normal.
     pub fn flat_faces(&self) -> impl Iterator<Item = (usize, DVec3)> {
         (0..2)
-            .map(|k| (k, self.links[0].faces[k].normal))
+            .map(|k| (k, self.segments[0].faces[k].normal))
             .filter(|&(k, normal)| {
-                self.links
-                    .iter()
-                    .all(|link| !link.faces[k].is_curved() && aligned(link.faces[k].normal, normal))
+                self.segments.iter().all(|segment| {
+                    !segment.faces[k].is_curved() && aligned(segment.faces[k].normal, normal)
+                })
             })
     }
 
@@ -145,54 +149,55 @@ impl Edge {
         }
     }
 
-    /// The start and the end of a link, moved by `offset` and then mitred with its neighbours.
-    pub fn mitred(&self, link: usize, offset: DVec3) -> [DVec3; 2] {
-        let count = self.links.len();
-        let Link { from, to, .. } = self.links[link];
-        let tangent = self.links[link].tangent();
+    /// The start and the end of a segment, moved by `offset` and then mitred with its neighbours.
+    pub fn mitred(&self, segment: usize, offset: DVec3) -> [DVec3; 2] {
+        let count = self.segments.len();
+        let EdgeSegment { from, to, .. } = self.segments[segment];
+        let tangent = self.segments[segment].tangent();
         let slide = |neighbour: Option<usize>| {
-            let mitre = neighbour.map_or(tangent, |k| tangent + self.links[k % count].tangent());
+            let mitre = neighbour.map_or(tangent, |k| tangent + self.segments[k % count].tangent());
             offset - tangent * offset.dot(mitre) / tangent.dot(mitre).max(1e-3)
         };
-        let before = (self.closed || link > 0).then_some(link + count - 1);
-        let after = (self.closed || link + 1 < count).then_some(link + 1);
+        let before = (self.closed || segment > 0).then_some(segment + count - 1);
+        let after = (self.closed || segment + 1 < count).then_some(segment + 1);
         [from + slide(before), to + slide(after)]
     }
 }
 
-/// Merges links that lie in line, and drops those that only oversize has made.
-fn simplified(mut links: Vec<Link>, closed: bool) -> Vec<Link> {
-    links.retain(|link| link.length() > SKIN / 10.0);
-    links.dedup_by(|next, kept| {
+/// Merges segments that lie in line, and drops those that only oversize has made.
+fn simplified(mut segments: Vec<EdgeSegment>, closed: bool) -> Vec<EdgeSegment> {
+    segments.retain(|segment| segment.length() > MIN_THICKNESS / 10.0);
+    segments.dedup_by(|next, kept| {
         let merges = next.continues(kept);
         if merges {
             kept.to = next.to;
         }
         merges
     });
-    if let [first, .., last] = links.as_mut_slice()
+    if let [first, .., last] = segments.as_mut_slice()
         && closed
         && first.continues(last)
     {
         first.from = last.from;
-        links.pop();
+        segments.pop();
     }
-    links
+    segments
 }
 
-/// The true radius of a link that runs round a round feature.
-fn radius(scene: &Scene, link: &Link) -> Option<f64> {
-    link.faces
+/// The true radius of a segment that runs round a round feature.
+fn radius(volumes: &FeatureVolumes, segment: &EdgeSegment) -> Option<f64> {
+    segment
+        .faces
         .iter()
         .filter(|face| face.is_curved())
         .find_map(|face| {
-            let Solid::Turned(frame, profile) = &scene[face.feature].solid else {
+            let Solid::Turned(frame, profile) = &volumes[face.owner].solid else {
                 return None;
             };
-            let faceted = frame.flat(link.from).length();
+            let faceted = frame.flat(segment.from).length();
             let radii = profile.iter().map(|(place, _)| place.x);
             let radius =
                 radii.min_by(|a, b| (a - faceted).abs().total_cmp(&(b - faceted).abs()))?;
-            (link.tangent().dot(frame.axis).abs() < EVENNESS).then_some(tidy(radius))
+            (segment.tangent().dot(frame.axis).abs() < EVENNESS).then_some(round_length(radius))
         })
 }

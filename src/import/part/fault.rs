@@ -1,4 +1,4 @@
-//! Why forms make no part.
+//! The mistakes in a part's features that prevent a solid from being built.
 
 use std::fmt;
 

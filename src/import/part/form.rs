@@ -1,10 +1,10 @@
-//! What a part is made of: forms, and the names of their faces.
+//! Forms, which are the geometry of design features as they are written, and the names of their faces.
 //!
 //! Lengths are in mm and angles in degrees. Axes are unit vectors; `along` lies across its axis.
 
 use std::fmt;
 
-use crate::geometry::stretch::{Patch, Surface};
+use crate::geometry::interval::{Patch, SurfaceTag};
 use glam::DVec3;
 
 /// How far a cut goes along its axis.
@@ -190,7 +190,7 @@ impl Form {
     }
 
     /// Whether it is cut along its axis from an entry face.
-    pub fn is_sunk(&self) -> bool {
+    pub fn is_axial_cut(&self) -> bool {
         matches!(
             self,
             Self::Hole { .. }
@@ -217,7 +217,7 @@ impl Form {
     }
 }
 
-impl Surface {
+impl SurfaceTag {
     pub fn face(&self) -> FaceRef {
         let face = match self.patch {
             // Rounded, so that all of a flat face has one name.
@@ -227,7 +227,7 @@ impl Surface {
             Patch::Top => FaceName::Top,
         };
         FaceRef {
-            feature: self.feature,
+            feature: self.owner,
             face,
         }
     }

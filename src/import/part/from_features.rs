@@ -5,11 +5,11 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use rayon::prelude::*;
 
-use super::feature::Role;
-use super::scene::Scene;
+use super::feature_volume::Effect;
 use super::surfaces::TrueSurfaces;
-use super::{Fault, FaultKind, Form, Part, blend, bore, entry_face, validation};
-use crate::geometry::BESIDE;
+use super::volumes::FeatureVolumes;
+use super::{Fault, FaultKind, Form, Part, blend, entry_face, simple_holes, validation};
+use crate::geometry::PROBE_OFFSET;
 use crate::geometry::brep::drill::{SimpleHole, drill};
 use crate::geometry::brep::{Brep, from_mesh};
 use crate::geometry::mesh::Mesh;
@@ -26,85 +26,92 @@ impl Part {
 
 fn build(forms: &[Form]) -> Result<Part, Vec<Fault>> {
     let mut faults = Vec::new();
-    let mut scene = Scene::new(forms, &mut faults).map_err(|fault| vec![fault])?;
-    let shapeless = scene.select(|feature| matches!(feature.form, Form::Sculpted { .. }));
+    let mut volumes = FeatureVolumes::new(forms, &mut faults).map_err(|fault| vec![fault])?;
+    let shapeless = volumes.select(|feature| matches!(feature.form, Form::Sculpted { .. }));
     if !shapeless.is_empty() {
         return Err(shapeless
             .into_iter()
             .map(|index| FaultKind::NeedsModel.of(index))
             .collect());
     }
-    entry_face::seat_features(&mut scene);
-    let mut simple_holes = simple_holes(&scene);
-    let mut cuts = scene.select(|feature| feature.role == Role::Cuts);
+    entry_face::extend_features(&mut volumes);
+    let mut simple_holes = simple_holes(&volumes);
+    let mut cuts = volumes.select(|feature| feature.effect == Effect::Cuts);
     cuts.retain(|cut| !simple_holes.contains_key(cut));
-    let envelope = scene.envelope_mesh();
-    let sharp = scene.cut(&envelope, &cuts);
-    faults.extend(blend::shape_edges(&mut scene, &sharp));
-    entry_face::seat_on_edges(&mut scene);
-    let blended = treat_edges(&scene, &sharp, &mut simple_holes);
-    faults.extend(validation::faults(&scene, &envelope, &blended));
+    let envelope = volumes.envelope_mesh();
+    let sharp = volumes.cut(&envelope, &cuts);
+    faults.extend(blend::shape_edges(&mut volumes, &sharp));
+    entry_face::extend_cuts_on_blends(&mut volumes);
+    let blended = treat_edges(&volumes, &sharp, &mut simple_holes);
+    faults.extend(validation::faults(&volumes, &envelope, &blended));
     if !faults.is_empty() {
         faults.sort_by_key(|fault| fault.feature);
         return Err(faults);
     }
 
-    let surfaces = TrueSurfaces::new(&scene);
+    let surfaces = TrueSurfaces::new(&volumes);
     let faces_of = |mesh: &Mesh| from_mesh::faces(mesh, |triangle| surfaces.provenance(triangle));
     let (numbers, holes): (Vec<_>, Vec<_>) = simple_holes.into_iter().unzip();
     let faces = drill(faces_of(&blended), &holes)
-        .unwrap_or_else(|| faces_of(&scene.cut(&blended, &numbers)));
+        .unwrap_or_else(|| faces_of(&volumes.cut(&blended, &numbers)));
     if faces.is_empty() {
-        return Err(vec![FaultKind::Unbuildable.of(scene.body)]);
+        return Err(vec![FaultKind::Unbuildable.of(volumes.body)]);
     }
     let (owners, faces) = faces.into_iter().unzip();
     Ok(Part::new(
         Brep::of_separate_faces(faces, 0.0),
         forms,
-        scene,
+        volumes,
         owners,
     ))
 }
 
 /// By feature, the holes that need no boolean. One that has a chamfer or fillet does.
-fn simple_holes(scene: &Scene) -> BTreeMap<usize, SimpleHole> {
-    let treated = scene
+fn simple_holes(volumes: &FeatureVolumes) -> BTreeMap<usize, SimpleHole> {
+    let treated = volumes
         .features
         .iter()
         .filter_map(|feature| feature.form.between())
         .flatten();
     let treated: BTreeSet<_> = treated.map(|face| face.feature).collect();
-    let cuts = scene
-        .select(|feature| feature.role == Role::Cuts)
+    let cuts = volumes
+        .select(|feature| feature.effect == Effect::Cuts)
         .into_par_iter();
     cuts.filter(|cut| !treated.contains(cut))
-        .filter_map(|cut| Some((cut, bore::simple_hole(scene, cut)?)))
+        .filter_map(|cut| Some((cut, simple_holes::simple_hole(volumes, cut)?)))
         .collect()
 }
 
 /// Makes the chamfers and fillets, and the cuts that these get in the way of.
 fn treat_edges(
-    scene: &Scene,
+    volumes: &FeatureVolumes,
     sharp: &Mesh,
     simple_holes: &mut BTreeMap<usize, SimpleHole>,
 ) -> Mesh {
-    let edges = |role| scene.select(|feature| feature.is_edge() && feature.role == role);
-    let (added, mut cuts) = (edges(Role::Adds), edges(Role::Cuts));
+    let edges = |effect| volumes.select(|feature| feature.is_edge() && feature.effect == effect);
+    let (added, mut cuts) = (edges(Effect::Adds), edges(Effect::Cuts));
     let mut disturbed = BTreeSet::new();
     for &edge in added.iter().chain(&cuts) {
-        let touched = |&i: &usize| scene[edge].solid.comes_near(scene.bounds(i).grown(BESIDE));
-        let near = scene
-            .neighbours(edge, BESIDE)
+        let touched = |&i: &usize| {
+            volumes[edge]
+                .solid
+                .comes_near(volumes.bounds(i).grown(PROBE_OFFSET))
+        };
+        let near = volumes
+            .neighbours(edge, PROBE_OFFSET)
             .into_iter()
-            .filter(|&i| scene[i].role == Role::Cuts && !scene[i].is_edge());
+            .filter(|&i| volumes[i].effect == Effect::Cuts && !volumes[i].is_edge());
         for other in near.filter(touched) {
-            let refilled = scene[edge].role == Role::Adds && !scene[other].spares.contains(&edge);
-            if simple_holes.remove(&other).is_some() || refilled || scene[other].rests_on.is_some()
+            let refilled =
+                volumes[edge].effect == Effect::Adds && !volumes[other].islands.contains(&edge);
+            if simple_holes.remove(&other).is_some()
+                || refilled
+                || volumes[other].rests_on.is_some()
             {
                 disturbed.insert(other);
             }
         }
     }
     cuts.extend(disturbed);
-    scene.cut(&scene.add(sharp, &added), &cuts)
+    volumes.cut(&volumes.add(sharp, &added), &cuts)
 }

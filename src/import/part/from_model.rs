@@ -5,15 +5,15 @@
 
 use glam::DVec3;
 
-use super::entry_face::{seat_sleeves, spare_islands};
-use super::feature::Role;
-use super::scene::Scene;
+use super::entry_face::{find_islands, place_sleeves};
+use super::feature_volume::Effect;
+use super::volumes::FeatureVolumes;
 use super::{Depth, Fault, FaultKind, Form, Part, added_holes, agreement, validation};
-use crate::geometry::SEATED;
-use crate::geometry::brep::{Bend, Brep, Face, Surface as Kind};
+use crate::geometry::CONTACT_TOLERANCE;
+use crate::geometry::brep::{Brep, Convexity, Face, Surface};
 use crate::geometry::facets::Facets;
+use crate::geometry::interval::Patch;
 use crate::geometry::space::Line;
-use crate::geometry::stretch::Patch;
 
 impl Part {
     /// `faces` gives each face of the solid to one of the forms.
@@ -28,7 +28,7 @@ impl Part {
             .map(|(form, faces)| ending_with(form, &solid, faces))
             .collect();
         let mut faults = Vec::new();
-        let mut scene = Scene::new(&ended, &mut faults).map_err(|fault| vec![fault])?;
+        let mut volumes = FeatureVolumes::new(&ended, &mut faults).map_err(|fault| vec![fault])?;
         // Such a cut is still known by its faces; it only clears no way for others.
         faults.retain(|fault| {
             faces[fault.feature].is_empty()
@@ -39,20 +39,20 @@ impl Part {
         });
         for (index, own) in faces.iter().enumerate() {
             faults.extend(
-                agreement::check(&scene, index, &solid, own)
+                agreement::check(&volumes, index, &solid, own)
                     .err()
                     .map(|kind| kind.of(index)),
             );
         }
-        spare_islands(&mut scene);
+        find_islands(&mut volumes);
         for (index, own) in faces.iter().enumerate() {
-            set_removal_volume(&mut scene, index, &solid, own);
+            set_removal_volume(&mut volumes, index, &solid, own);
         }
-        scene.reindex();
-        seat_sleeves(&mut scene);
-        for sleeve in scene.select(|feature| feature.role == Role::Marks) {
+        volumes.reindex();
+        place_sleeves(&mut volumes);
+        for sleeve in volumes.select(|feature| feature.effect == Effect::Marks) {
             faults.extend(
-                validation::check_sleeve(&scene, &scene[sleeve])
+                validation::check_sleeve(&volumes, &volumes[sleeve])
                     .err()
                     .map(|kind| kind.of(sleeve)),
             );
@@ -61,7 +61,7 @@ impl Part {
             return Err(faults);
         }
 
-        let mut owners = vec![scene.body; solid.faces.len()];
+        let mut owners = vec![volumes.body; solid.faces.len()];
         for (feature, own) in faces.iter().enumerate() {
             own.iter().for_each(|&face| owners[face] = feature);
         }
@@ -70,16 +70,16 @@ impl Part {
             .collect();
         let (solid, owners) = match added.first() {
             None => (solid, owners),
-            Some(&first) => added_holes::cut(&solid, &owners, &scene, &added)
+            Some(&first) => added_holes::cut(&solid, &owners, &volumes, &added)
                 .ok_or_else(|| vec![FaultKind::CannotBeAdded.of(first)])?,
         };
-        Ok(Self::new(solid, forms, scene, owners))
+        Ok(Self::new(solid, forms, volumes, owners))
     }
 }
 
-fn set_removal_volume(scene: &mut Scene, index: usize, solid: &Brep, faces: &[usize]) {
-    let (feature, axis) = (&scene[index], scene[index].frame.axis);
-    let top = -scene.reach(-axis) - SEATED;
+fn set_removal_volume(volumes: &mut FeatureVolumes, index: usize, solid: &Brep, faces: &[usize]) {
+    let (feature, axis) = (&volumes[index], volumes[index].frame.axis);
+    let top = -volumes.reach(-axis) - CONTACT_TOLERANCE;
     let volume = match feature.form {
         Form::Sculpted { .. } => {
             // An undercut clears nothing over itself.
@@ -103,13 +103,17 @@ fn set_removal_volume(scene: &mut Scene, index: usize, solid: &Brep, faces: &[us
             )
             .into()
         }
-        _ if feature.form.is_sunk() && feature.role == Role::Cuts => feature.solid_with_lead(
-            (feature.frame.origin.dot(axis) - top).max(SEATED),
-            scene.space,
-        ),
+        _ if feature.form.is_axial_cut() && feature.effect == Effect::Cuts => feature
+            .solid_with_lead(
+                (feature.frame.origin.dot(axis) - top).max(CONTACT_TOLERANCE),
+                volumes.space,
+            ),
         _ => return,
     };
-    (scene.features[index].role, scene.features[index].solid) = (Role::Cuts, volume);
+    (
+        volumes.features[index].effect,
+        volumes.features[index].solid,
+    ) = (Effect::Cuts, volume);
 }
 
 /// A cut that goes through ends with its faces, and leaves whatever lies beyond a gap.
@@ -121,12 +125,12 @@ fn ending_with(form: &Form, solid: &Brep, faces: &[usize]) -> Form {
         let beyond = faces
             .iter()
             .flat_map(|&face| &solid[face].borders)
-            .filter(|border| border.bend != Bend::Concave)
+            .filter(|border| border.convexity != Convexity::Concave)
             .map(|border| border.other);
         let is_mouth = |&face: &usize| {
             matches!(
                 solid[face].surface,
-                Kind::Cone { hollow: true, .. } | Kind::Torus { hollow: false, .. }
+                Surface::Cone { hollow: true, .. } | Surface::Torus { hollow: false, .. }
             ) && solid[face].is_round(Line::new(at, axis))
         };
         faces.extend(beyond.filter(is_mouth).collect::<Vec<_>>());
@@ -146,7 +150,10 @@ fn ending_with(form: &Form, solid: &Brep, faces: &[usize]) -> Form {
     } = &mut form
         && is_bounded
     {
-        *depth = Depth::Blind((solid.span(&faces, *axis).1 - at.dot(*axis)).max(SEATED) + SEATED);
+        *depth = Depth::Blind(
+            (solid.span(&faces, *axis).1 - at.dot(*axis)).max(CONTACT_TOLERANCE)
+                + CONTACT_TOLERANCE,
+        );
         if let Form::Hole { point_angle, .. } = &mut form {
             *point_angle = None;
         }

@@ -6,11 +6,11 @@ use glam::DVec2;
 
 use super::FaultKind;
 use crate::geometry::OVERSIZE;
-use crate::geometry::stretch::Patch;
+use crate::geometry::interval::Patch;
 
 pub type Profile = Vec<(DVec2, Patch)>;
 
-/// From the surface to where the hole's own wall starts.
+/// The profile from the entry face to where the hole's own wall starts.
 pub fn mouth(
     diameter: f64,
     length: f64,
@@ -64,7 +64,7 @@ fn opening(
     Ok(profile)
 }
 
-/// From the shoulder to the tip.
+/// The profile from the end of the wall to the tip.
 pub fn bottom(diameter: f64, length: f64, point_angle: Option<f64>) -> Result<Profile, FaultKind> {
     let (point, patch) = match point_angle {
         Some(angle) if angle != 180.0 => (cone_height(diameter, angle)?, Patch::Bowl),

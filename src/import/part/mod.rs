@@ -8,20 +8,20 @@ mod added_holes;
 mod agreement;
 mod blend;
 mod booleans;
-mod bore;
 mod edge;
 mod entry_face;
 mod fault;
-pub mod feature;
+pub mod feature_volume;
 mod form;
 mod from_features;
 mod from_model;
 pub mod hole;
 pub mod probe;
 mod relief;
-pub mod scene;
+mod simple_holes;
 mod surfaces;
 mod validation;
+pub mod volumes;
 
 use glam::DVec3;
 
@@ -30,19 +30,19 @@ pub use fault::{Fault, FaultKind};
 pub use form::{Depth, FaceName, FaceRef, Form, Outline};
 
 use crate::geometry::brep::Brep;
+use crate::geometry::interval::{Crossing, Interval, Patch, SurfaceTag, pair_up};
 use crate::geometry::mesh::Triangle;
+use crate::geometry::round_length;
 use crate::geometry::space::Line;
-use crate::geometry::stretch::{Crossing, Patch, Stretch, Surface, pair_up};
-use crate::geometry::tidy;
-use scene::Scene;
+use volumes::FeatureVolumes;
 
 pub struct Part {
     /// The finished solid.
     pub solid: Brep,
-    /// The features as they were written. In `scene`, a cut that goes through may have a depth.
+    /// The features as they were written. In `volumes`, a cut that goes through may have a depth.
     pub forms: Vec<Form>,
     /// What each feature removes or adds.
-    pub scene: Scene,
+    pub volumes: FeatureVolumes,
     /// For each face of the solid, the feature that makes it.
     owners: Vec<usize>,
     /// For each feature, its faces.
@@ -51,13 +51,13 @@ pub struct Part {
 }
 
 impl Part {
-    fn new(solid: Brep, forms: &[Form], scene: Scene, owners: Vec<usize>) -> Self {
+    fn new(solid: Brep, forms: &[Form], volumes: FeatureVolumes, owners: Vec<usize>) -> Self {
         let mut faces = vec![Vec::new(); forms.len()];
         for (face, &owner) in owners.iter().enumerate() {
             faces[owner].push(face);
         }
         let patch = |(face, &owner): (usize, &usize)| {
-            let (face, form, axis) = (&solid[face], &forms[owner], scene[owner].frame.axis);
+            let (face, form, axis) = (&solid[face], &forms[owner], volumes[owner].frame.axis);
             match face.surface.normal() {
                 None if matches!(form, Form::Sculpted { .. } | Form::Relief { .. }) => Patch::Bowl,
                 None => Patch::Wall,
@@ -77,7 +77,7 @@ impl Part {
         Self {
             solid,
             forms: forms.to_vec(),
-            scene,
+            volumes,
             owners,
             faces,
             patches,
@@ -93,9 +93,9 @@ impl Part {
     }
 
     /// A place on a face, given the normal there.
-    pub fn surface(&self, face: usize, normal: DVec3) -> Surface {
-        Surface {
-            feature: self.owners[face],
+    pub fn surface(&self, face: usize, normal: DVec3) -> SurfaceTag {
+        SurfaceTag {
+            owner: self.owners[face],
             patch: self.patches[face],
             normal: self.solid[face].surface.normal().unwrap_or(normal),
         }
@@ -104,13 +104,13 @@ impl Part {
     /// The least and greatest corner of the envelope: the body and its bosses, before any cut.
     pub fn bounds(&self) -> (DVec3, DVec3) {
         (
-            self.scene.space.min.map(tidy),
-            self.scene.space.max.map(tidy),
+            self.volumes.space.min.map(round_length),
+            self.volumes.space.max.map(round_length),
         )
     }
 
     /// The finished material along a line.
-    pub fn material(&self, line: Line) -> Vec<Stretch> {
+    pub fn material(&self, line: Line) -> Vec<Interval> {
         let crossings = self.solid.crossings(line).map(|hit| Crossing {
             t: hit.t,
             surface: self.surface(hit.face, hit.normal),

@@ -3,21 +3,21 @@
 use glam::DVec2;
 
 use crate::geometry::facets::Facets;
+use crate::geometry::interval::Patch;
 use crate::geometry::space::Frame;
-use crate::geometry::stretch::Patch;
 use crate::geometry::{OVERSIZE, extremes};
 
 /// The least number of facets along each side.
 const FINENESS: usize = 48;
 
-pub struct Terrain<'a> {
+pub struct ReliefSurface<'a> {
     size: DVec2,
     depths: &'a [Vec<f64>],
     /// The number of cells along the length and the width.
     cells: [usize; 2],
 }
 
-impl<'a> Terrain<'a> {
+impl<'a> ReliefSurface<'a> {
     /// `None` unless the grid is rectangular and at least 2 by 2.
     pub fn new(length: f64, width: f64, depths: &'a [Vec<f64>]) -> Option<Self> {
         let columns = depths.first()?.len();
@@ -124,11 +124,11 @@ impl<'a> Terrain<'a> {
         let yy = (height(0.0, 1.0) + height(0.0, -1.0) - 2.0 * height(0.0, 0.0)) / (h.y * h.y);
         let xy = (height(1.0, 1.0) + height(-1.0, -1.0) - height(1.0, -1.0) - height(-1.0, 1.0))
             / (4.0 * h.x * h.y);
-        let stretch = 1.0 + slope.length_squared();
-        let gaussian = (xx * yy - xy * xy) / (stretch * stretch);
+        let interval = 1.0 + slope.length_squared();
+        let gaussian = (xx * yy - xy * xy) / (interval * interval);
         let mean = ((1.0 + slope.y * slope.y) * xx - 2.0 * slope.x * slope.y * xy
             + (1.0 + slope.x * slope.x) * yy)
-            / (2.0 * stretch.powf(1.5));
+            / (2.0 * interval.powf(1.5));
         mean + (mean * mean - gaussian).max(0.0).sqrt()
     }
 }

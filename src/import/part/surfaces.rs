@@ -5,25 +5,25 @@ use std::collections::BTreeMap;
 use glam::{DVec2, DVec3};
 
 use super::Form;
-use super::edge::Link;
-use super::feature::Feature;
-use super::scene::Scene;
+use super::edge::EdgeSegment;
+use super::feature_volume::FeatureVolume;
+use super::volumes::FeatureVolumes;
 use crate::geometry::brep::Surface;
 use crate::geometry::brep::from_mesh::Provenance;
 use crate::geometry::contour::Contour;
 use crate::geometry::index::Index;
+use crate::geometry::interval::Patch;
 use crate::geometry::mesh::Triangle;
 use crate::geometry::solid::Solid;
 use crate::geometry::space::{Bounds, Line, parallel};
-use crate::geometry::stretch::Patch;
-use crate::geometry::{BESIDE, FACET_ERROR, round_trip};
+use crate::geometry::{FACET_ERROR, PROBE_OFFSET, cyclic_pairs};
 
 /// A facet's normal has at least this dot product with that of its surface.
 const FACING: f64 = 0.95;
 
 /// By feature, the surfaces on which its curved facets may lie.
 pub struct TrueSurfaces<'a> {
-    scene: &'a Scene,
+    volumes: &'a FeatureVolumes,
     candidates: Vec<Candidates>,
 }
 
@@ -61,81 +61,84 @@ impl Candidates {
 }
 
 impl<'a> TrueSurfaces<'a> {
-    pub fn new(scene: &'a Scene) -> Self {
+    pub fn new(volumes: &'a FeatureVolumes) -> Self {
         let mut all = Self {
-            scene,
-            candidates: scene.features.iter().map(walls).collect(),
+            volumes,
+            candidates: volumes.features.iter().map(walls).collect(),
         };
-        for edge in scene.select(Feature::is_edge) {
-            all.candidates[edge] = all.blends(&scene[edge]);
+        for edge in volumes.select(FeatureVolume::is_edge) {
+            all.candidates[edge] = all.blends(&volumes[edge]);
         }
         all
     }
 
     pub fn provenance(&self, triangle: &Triangle) -> Provenance {
         let tag = triangle.surface;
-        let feature = &self.scene[tag.feature];
+        let feature = &self.volumes[tag.owner];
         // Where a chamfer or fillet ends, it leaves a scrap of face that no tool of its own makes.
         let owner = if feature.is_edge() && tag.patch == Patch::Top {
-            self.scene.body
+            self.volumes.body
         } else {
-            tag.feature
+            tag.owner
         };
         let surface = match (tag.is_curved(), &feature.form) {
             (false, _) => None,
             (true, Form::Relief { .. }) => Some((0, Surface::Free)),
-            (true, _) => self.candidates[tag.feature].best(triangle.centre(), tag.normal),
+            (true, _) => self.candidates[tag.owner].best(triangle.centre(), tag.normal),
         };
         Provenance { owner, surface }
     }
 
     /// Along a straight edge a blend is a plane or a cylinder, and along a round one a cone or a torus.
-    fn blends(&self, blend: &Feature) -> Candidates {
+    fn blends(&self, blend: &FeatureVolume) -> Candidates {
         let (mut surfaces, mut pieces, mut by_wall) = (Vec::new(), Vec::new(), BTreeMap::new());
-        for (edge, link) in blend
+        for (edge, segment) in blend
             .edges
             .iter()
-            .flat_map(|edge| edge.links.iter().map(move |link| (edge, link)))
+            .flat_map(|edge| edge.segments.iter().map(move |segment| (edge, segment)))
         {
             let mut add = |surface| {
                 surfaces.push(surface);
                 surfaces.len() - 1
             };
-            let number = match self.round_wall(link) {
+            let number = match self.round_wall(segment) {
                 Some((key, axis, exact)) => *by_wall
-                    .entry((key, (axis.along(exact.from) / BESIDE).round() as i64))
+                    .entry((key, (axis.along(exact.from) / PROBE_OFFSET).round() as i64))
                     .or_insert_with(|| add(blend_surface(&blend.form, &exact, Some(axis)))),
-                None => add(blend_surface(&blend.form, link, None)),
+                None => add(blend_surface(&blend.form, segment, None)),
             };
-            let reach = 2.0 * edge.setback(&blend.form) / (edge.angle / 2.0).sin() + BESIDE;
-            pieces.push((number, Bounds::around([link.from, link.to]).grown(reach)));
+            let reach = 2.0 * edge.setback(&blend.form) / (edge.angle / 2.0).sin() + PROBE_OFFSET;
+            pieces.push((
+                number,
+                Bounds::around([segment.from, segment.to]).grown(reach),
+            ));
         }
         Candidates::new(surfaces, pieces)
     }
 
-    /// If a link runs round a curved wall: which wall, its axis, and the link as the true surfaces have it.
-    fn round_wall(&self, link: &Link) -> Option<((usize, usize), Line, Link)> {
-        let side = link.faces.iter().position(|face| face.is_curved())?;
+    /// If a segment runs round a curved wall: which wall, its axis, and the segment as the true surfaces have it.
+    fn round_wall(&self, segment: &EdgeSegment) -> Option<((usize, usize), Line, EdgeSegment)> {
+        let side = segment.faces.iter().position(|face| face.is_curved())?;
         let (wall, flat, middle) = (
-            link.faces[side],
-            link.faces[1 - side],
-            link.from.midpoint(link.to),
+            segment.faces[side],
+            segment.faces[1 - side],
+            segment.from.midpoint(segment.to),
         );
-        let (number, surface) = self.candidates[wall.feature].best(middle, wall.normal)?;
+        let (number, surface) = self.candidates[wall.owner].best(middle, wall.normal)?;
         let axis = surface
             .axis()
             .filter(|axis| parallel(axis.direction, flat.normal))?;
         let (distance, normal) = surface.facing(middle, wall.normal).offset(middle);
         let across = normal.reject_from_normalized(flat.normal);
         let from = middle - across * distance / across.length_squared();
-        let mut faces = link.faces;
+        let mut faces = segment.faces;
         faces[side].normal = normal;
         Some((
-            (wall.feature, number),
+            (wall.owner, number),
             axis,
-            Link {
+            EdgeSegment {
                 from,
-                to: from + link.to - link.from,
+                to: from + segment.to - segment.from,
                 faces,
             },
         ))
@@ -143,10 +146,10 @@ impl<'a> TrueSurfaces<'a> {
 }
 
 /// The cylinders and cones of a feature that is no blend.
-fn walls(feature: &Feature) -> Candidates {
+fn walls(feature: &FeatureVolume) -> Candidates {
     let frame = feature.frame;
     let mut surfaces: Vec<_> = match (&feature.solid, &feature.contour) {
-        (Solid::Turned(_, profile), _) => round_trip(profile)
+        (Solid::Turned(_, profile), _) => cyclic_pairs(profile)
             .filter(|((from, _), (to, _))| from.y != to.y && from.x.max(to.x) > 0.0)
             .map(|((from, _), (to, _))| {
                 (
@@ -200,7 +203,7 @@ fn walls(feature: &Feature) -> Candidates {
                 .map(|corner| frame.point(corner.truncate(), corner.z));
             (
                 number,
-                Bounds::around(corners).grown(FACET_ERROR * radius + BESIDE),
+                Bounds::around(corners).grown(FACET_ERROR * radius + PROBE_OFFSET),
             )
         });
     let pieces = pieces.collect();
@@ -210,32 +213,33 @@ fn walls(feature: &Feature) -> Candidates {
     )
 }
 
-/// The surface of a chamfer or fillet on a link, which is straight or runs round `axis`.
-fn blend_surface(form: &Form, link: &Link, axis: Option<Line>) -> Surface {
-    let ([first, second], hollow) = (link.spread(), false);
+/// The surface of a chamfer or fillet on a segment, which is straight or runs round `axis`.
+fn blend_surface(form: &Form, segment: &EdgeSegment, axis: Option<Line>) -> Surface {
+    let ([first, second], hollow) = (segment.spread(), false);
     let bisector = (first + second).normalize_or_zero();
     let place = |axis: Line, point: DVec3| {
-        let outward = axis.outward(link.from).normalize_or_zero();
+        let outward = axis.outward(segment.from).normalize_or_zero();
         DVec2::new(axis.outward(point).dot(outward), axis.along(point))
     };
     match (form, axis) {
         (&Form::Chamfer { size, .. }, None) => {
-            Surface::Plane(Line::new(link.from + first * size, bisector))
+            Surface::Plane(Line::new(segment.from + first * size, bisector))
         }
         (&Form::Chamfer { size, .. }, Some(axis)) => Surface::revolved(
             axis,
-            place(axis, link.from + first * size),
-            place(axis, link.from + second * size),
+            place(axis, segment.from + first * size),
+            place(axis, segment.from + second * size),
         ),
         (&Form::Fillet { radius, .. }, axis) => {
-            let centre = link.from + bisector * radius / (first.angle_between(second) / 2.0).sin();
+            let centre =
+                segment.from + bisector * radius / (first.angle_between(second) / 2.0).sin();
             match axis.map(|axis| (axis, place(axis, centre))) {
                 None => Surface::Cylinder {
-                    axis: Line::new(centre, link.tangent()),
+                    axis: Line::new(centre, segment.tangent()),
                     radius,
                     hollow,
                 },
-                Some((_, place)) if place.x < BESIDE => Surface::Sphere {
+                Some((_, place)) if place.x < PROBE_OFFSET => Surface::Sphere {
                     centre,
                     radius,
                     hollow,

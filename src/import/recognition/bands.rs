@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::{Claims, EPSILON, snapped_direction};
-use crate::geometry::brep::{Bend, Brep, Surface, sweep};
+use crate::geometry::brep::{Brep, Convexity, Surface, sweep};
 use crate::geometry::space::Line;
 
 /// The faces of one cylinder over an unbroken stretch of its axis.
@@ -41,14 +41,16 @@ impl Band {
     }
 
     /// The faces that border the half at one end, each with the bend of that border.
-    pub fn neighbours(&self, solid: &Brep, end: End) -> Vec<(usize, Bend)> {
+    pub fn neighbours(&self, solid: &Brep, end: End) -> Vec<(usize, Convexity)> {
         let middle = self.ends[0].midpoint(self.ends[1]);
         let borders = self.faces.iter().flat_map(|&face| &solid[face].borders);
         let is_there = |point: DVec3| (self.axis.along(point) > middle) == (end == 1);
         let there = borders.filter(|border| {
             !border.runs_along(self.axis.direction) && border.points().any(is_there)
         });
-        there.map(|border| (border.other, border.bend)).collect()
+        there
+            .map(|border| (border.other, border.convexity))
+            .collect()
     }
 
     /// The round faces that close one end inwards, and the cylinders that those lead to.

@@ -2,7 +2,7 @@
 
 use glam::DVec3;
 
-use super::{Claims, EPSILON, KeyValue, RecognisedFeature, SIX_WAYS, snapped};
+use super::{AXIS_DIRECTIONS, Claims, EPSILON, KeyValue, RecognisedFeature, snapped};
 use crate::geometry::brep::{Brep, Face, Surface};
 use crate::geometry::space::{Bounds, Line};
 
@@ -55,7 +55,7 @@ impl Body {
                 Some(own),
             ) => face.is_round(TURNING_AXIS) && radius > own - EPSILON,
             (Surface::Plane(_), _) => {
-                let ways = &SIX_WAYS[..if self.radius.is_some() { 2 } else { 6 }];
+                let ways = &AXIS_DIRECTIONS[..if self.radius.is_some() { 2 } else { 6 }];
                 ways.iter().any(|&way| {
                     face.is_floor(way) && (face.span(-way).0 - self.reach(-way)).abs() < EPSILON
                 })

@@ -4,8 +4,8 @@ use glam::DVec3;
 
 use super::bands::{Band, End, bands};
 use super::body::TURNING_AXIS;
-use super::{Claims, EPSILON, RecognisedFeature, SIX_WAYS};
-use crate::geometry::brep::{Bend, Brep};
+use super::{AXIS_DIRECTIONS, Claims, EPSILON, RecognisedFeature};
+use crate::geometry::brep::{Brep, Convexity};
 use crate::import::part::MAX_MISMATCH;
 
 struct Boss {
@@ -34,7 +34,7 @@ pub fn claim(claims: &mut Claims<'_>) {
         .filter_map(|band| [0, 1].into_iter().find_map(|end| boss(claims, &band, end)))
         .collect();
     if claims.body.radius.is_none() {
-        SIX_WAYS
+        AXIS_DIRECTIONS
             .into_iter()
             .for_each(|way| lower_to_boss_feet(claims, &bosses, -way));
     }
@@ -98,7 +98,7 @@ fn floor_under(solid: &Brep, band: &Band, end: End) -> Option<(usize, f64)> {
     let is_floor = |face: usize| solid[face].is_floor(band.outward(end));
     band.neighbours(solid, end)
         .into_iter()
-        .filter(|&(_, bend)| bend != Bend::Convex)
+        .filter(|&(_, convexity)| convexity != Convexity::Convex)
         .find_map(|(index, _)| {
             let (face, widest) = (&solid[index], solid[index].radii(band.axis).1);
             if is_floor(index) {
@@ -107,7 +107,7 @@ fn floor_under(solid: &Brep, band: &Band, end: End) -> Option<(usize, f64)> {
             let floor = face
                 .borders
                 .iter()
-                .find(|border| border.bend != Bend::Convex && is_floor(border.other))?;
+                .find(|border| border.convexity != Convexity::Convex && is_floor(border.other))?;
             (face.is_round(band.axis) && widest > band.radius + EPSILON)
                 .then_some((floor.other, widest))
         })

@@ -14,11 +14,12 @@ use super::edges::Strictness;
 use super::family::{Family, family};
 use super::profile::Rectangle;
 use super::{
-    Claims, EPSILON, KeyValue, RecognisedFeature, SIX_WAYS, edges, profile, snapped_direction,
+    AXIS_DIRECTIONS, Claims, EPSILON, KeyValue, RecognisedFeature, edges, profile,
+    snapped_direction,
 };
-use crate::geometry::brep::Bend;
+use crate::geometry::brep::Convexity;
 use crate::geometry::space::{Bounds, Frame};
-use crate::geometry::{NUDGE, extremes, least};
+use crate::geometry::{ROUNDING_BIAS, extremes, least};
 use crate::import::part::MAX_MISMATCH;
 
 pub fn claim(claims: &mut Claims<'_>) {
@@ -75,13 +76,13 @@ impl CutSelection<'_, '_> {
                     .span(&Vec::from_iter(cut.faces()), cut.direction)
                     .1
                     + self.claims.body.reach(-cut.direction);
-                let way = SIX_WAYS.iter().position(|&way| way == cut.direction);
+                let way = AXIS_DIRECTIONS.iter().position(|&way| way == cut.direction);
                 (
                     !cut.is_clean,
                     if cut.is_clean { cut.tilt_rank() } else { 0 },
                     size,
                     cut.tilt_rank(),
-                    (reach * 10.0 + NUDGE) as i64,
+                    (reach * 10.0 + ROUNDING_BIAS) as i64,
                     Reverse((area * 10.0) as u64),
                     way,
                 )
@@ -206,12 +207,12 @@ impl CutSelection<'_, '_> {
             let is_post = |&down: &DVec3| {
                 let borders = band.faces.iter().flat_map(|&face| &solid[face].borders);
                 let floors = borders.filter(|border| {
-                    border.bend == Bend::Concave && solid[border.other].is_floor(down)
+                    border.convexity == Convexity::Concave && solid[border.other].is_floor(down)
                 });
                 let Some(level) = least(floors.map(|floor| solid[floor.other].span(down).0)) else {
                     return false;
                 };
-                let spots = band.faces.iter().flat_map(|&face| solid[face].spots());
+                let spots = band.faces.iter().flat_map(|&face| solid[face].samples());
                 let below: Vec<_> = spots
                     .filter(|spot| spot.point.dot(down) > level + MAX_MISMATCH)
                     .collect();
@@ -224,7 +225,7 @@ impl CutSelection<'_, '_> {
             let is_whole = band.sweep(solid) > self.claims.thresholds.least_boss_sweep;
             let directions = [0, 1].map(|end| band.outward(end)).into_iter();
             if let Some(down) = directions
-                .filter(|down| is_whole && SIX_WAYS.contains(down))
+                .filter(|down| is_whole && AXIS_DIRECTIONS.contains(down))
                 .find(is_post)
             {
                 let outline = self.outline(down);
@@ -351,7 +352,7 @@ fn mouth_level(claims: &Claims<'_>, cut: &Cut) -> f64 {
         solid[face]
             .borders
             .iter()
-            .filter(|border| border.bend != Bend::Concave)
+            .filter(|border| border.convexity != Convexity::Concave)
             .map(|border| border.other)
     };
     let is_rim = |face: &usize| {
@@ -416,7 +417,7 @@ fn describe(claims: &Claims<'_>, cut: &Cut, family: Family) -> Option<Recognised
         .floor
         .iter()
         .flat_map(|&floor| &solid[floor].borders)
-        .filter(|border| border.bend != Bend::Concave)
+        .filter(|border| border.convexity != Convexity::Concave)
         .map(|border| border.other);
     let rim: Vec<_> = falling
         .filter(|&face| {
@@ -506,7 +507,7 @@ fn describe(claims: &Claims<'_>, cut: &Cut, family: Family) -> Option<Recognised
             let centre = corners
                 .centre()
                 .truncate()
-                .map(|length| (length * 100.0 + NUDGE).round() / 100.0);
+                .map(|length| (length * 100.0 + ROUNDING_BIAS).round() / 100.0);
             let found = match family {
                 Family::Pocket => start("pocket", centre, DVec2::X),
                 Family::Slot(Some(width)) => start("slot", centre, DVec2::X).length("width", width),

@@ -3,8 +3,8 @@
 use super::EPSILON;
 use super::cuts::Cut;
 use crate::geometry::brep::Brep;
+use crate::geometry::cyclic_pairs;
 use crate::geometry::plane::signed_area;
-use crate::geometry::round_trip;
 use crate::geometry::space::{Bounds, Frame};
 use glam::{DVec2, DVec3};
 use indexmap::IndexMap;
@@ -119,7 +119,7 @@ fn shadow(
     let key = |point: DVec3| (point + 0.0).to_array().map(f64::to_bits);
     let mut rim = IndexMap::<_, _, FxBuildHasher>::default();
     for (_, corners) in tops {
-        for (from, to) in round_trip(&corners) {
+        for (from, to) in cyclic_pairs(&corners) {
             if rim.swap_remove(&(key(to), key(from))).is_none() {
                 rim.insert((key(from), key(to)), from);
             }

@@ -3,8 +3,8 @@
 use glam::DVec3;
 use pathfinding::directed::bfs::bfs_reach;
 
-use super::{Claims, EPSILON, SIX_WAYS, snapped_direction};
-use crate::geometry::brep::{Bend, Border, Brep, Face};
+use super::{AXIS_DIRECTIONS, Claims, EPSILON, snapped_direction};
+use crate::geometry::brep::{Border, Brep, Convexity, Face};
 
 #[derive(Clone, Debug)]
 pub struct Cut {
@@ -28,7 +28,7 @@ impl Cut {
 
     /// How hard its direction is to set up: 0 along z, 1 along another axis, and 2 for a slant.
     pub fn tilt_rank(&self) -> usize {
-        SIX_WAYS
+        AXIS_DIRECTIONS
             .iter()
             .position(|&way| way == self.direction)
             .map_or(2, |way| usize::from(way > 1))
@@ -41,25 +41,24 @@ pub fn cuts(claims: &Claims<'_>, must_reach: bool) -> Vec<Cut> {
     free.retain(|&face| !claims.is_reserved[face]);
     let reaches = |face, direction| !must_reach || claims.is_reachable(face, direction);
     let mut cuts = Vec::new();
-    let mut directions = SIX_WAYS.to_vec();
+    let mut directions = AXIS_DIRECTIONS.to_vec();
     for &face in &free {
         if let Some(direction) = solid[face]
             .surface
             .normal()
             .map(|normal| snapped_direction(-normal))
         {
-            let is_chamfer =
-                !SIX_WAYS.contains(&direction) && super::edges::chamfer(claims, face).is_some();
+            let is_chamfer = !AXIS_DIRECTIONS.contains(&direction)
+                && super::edges::chamfer(claims, face).is_some();
             cuts.extend(
                 (!is_chamfer && reaches(face, direction))
                     .then(|| on_floor(claims, face, direction, &reaches)),
             );
         }
         // Slanted walls meet along the way that a tool would point.
-        let corners = solid[face]
-            .borders
-            .iter()
-            .filter(|border| border.bend == Bend::Concave && claims.is_free(border.other));
+        let corners = solid[face].borders.iter().filter(|border| {
+            border.convexity == Convexity::Concave && claims.is_free(border.other)
+        });
         let along_corners = corners.filter_map(|border| {
             solid[face]
                 .surface
@@ -102,8 +101,8 @@ fn is_blocked_at_an_end(solid: &Brep, face: usize, direction: DVec3) -> bool {
         .iter()
         .filter(|border| !solid[border.other].is_wall(direction));
     ends.any(|border| {
-        border.bend == Bend::Concave
-            || (border.bend == Bend::Smooth
+        border.convexity == Convexity::Concave
+            || (border.convexity == Convexity::Smooth
                 && !border.runs_along(direction)
                 && is_concave_blend(border))
     })
@@ -122,7 +121,7 @@ fn on_floor(
         solid[face]
             .borders
             .iter()
-            .filter(|border| border.bend != Bend::Convex && rises(border.other))
+            .filter(|border| border.convexity != Convexity::Convex && rises(border.other))
             .map(|border| border.other)
     };
     let (mut walls, mut blends) = (Vec::new(), Vec::new());
@@ -130,27 +129,27 @@ fn on_floor(
     for border in solid[floor]
         .borders
         .iter()
-        .filter(|border| border.bend != Bend::Convex && rises(border.other))
+        .filter(|border| border.convexity != Convexity::Convex && rises(border.other))
     {
         let beyond: Vec<_> = rising(border.other)
             .filter(|&face| solid[face].is_wall(direction))
             .collect();
-        let is_blend =
-            border.bend == Bend::Smooth || super::edges::chamfer(claims, border.other).is_some();
+        let is_blend = border.convexity == Convexity::Smooth
+            || super::edges::chamfer(claims, border.other).is_some();
         if solid[border.other].is_wall(direction) {
             walls.push(border.other);
-        } else if is_blend && solid[border.other].lean(direction).1 < EPSILON {
+        } else if is_blend && solid[border.other].normal_range(direction).1 < EPSILON {
             blends.push(border.other);
             walls.extend(beyond);
         } else {
-            is_clean &= solid[border.other].lean(direction).1 < EPSILON;
+            is_clean &= solid[border.other].normal_range(direction).1 < EPSILON;
         }
     }
     // A ball in a corner touches the floor in a point only.
     let balls = blends
         .iter()
         .flat_map(|&blend| &solid[blend].borders)
-        .filter(|border| border.bend == Bend::Smooth)
+        .filter(|border| border.convexity == Convexity::Smooth)
         .map(|border| border.other);
     let balls: Vec<_> = balls
         .filter(|&face| {
@@ -176,7 +175,9 @@ fn on_floor(
             solid[face]
                 .borders
                 .iter()
-                .filter(|border| border.bend != Bend::Convex && is_further_wall(border.other))
+                .filter(|border| {
+                    border.convexity != Convexity::Convex && is_further_wall(border.other)
+                })
                 .map(|border| border.other)
                 .collect()
         };
@@ -187,17 +188,16 @@ fn on_floor(
     let count = walls.len();
     // A wall may go on below the floor, where another cut makes it.
     let is_open_above = |wall: usize| {
-        solid[wall].spots().iter().all(|spot| {
+        solid[wall].samples().iter().all(|spot| {
             spot.point.dot(direction) > level
                 || solid.is_open(spot.point + spot.normal * solid.margin(), direction)
         })
     };
     walls.retain(|&wall| reaches(wall, direction) || is_open_above(wall));
     is_clean &= walls.len() == count && has_round_corners(claims, &walls, direction, level);
-    let is_enclosed = solid[floor]
-        .borders
-        .iter()
-        .all(|border| border.bend != Bend::Convex || claims.class_of(border.other) == Some("hole"));
+    let is_enclosed = solid[floor].borders.iter().all(|border| {
+        border.convexity != Convexity::Convex || claims.class_of(border.other) == Some("hole")
+    });
     Cut {
         direction,
         floor: Some(floor),
@@ -211,10 +211,9 @@ fn on_floor(
 fn has_own_floor(solid: &Brep, wall: usize, direction: DVec3, level: f64) -> bool {
     let is_higher_floor =
         |face: &Face| face.is_floor(direction) && face.span(direction).0 < level - EPSILON;
-    solid[wall]
-        .borders
-        .iter()
-        .any(|border| border.bend == Bend::Concave && is_higher_floor(&solid[border.other]))
+    solid[wall].borders.iter().any(|border| {
+        border.convexity == Convexity::Concave && is_higher_floor(&solid[border.other])
+    })
 }
 
 /// Whether a cutter fits every corner of some walls, down to a level.
@@ -223,7 +222,7 @@ fn has_round_corners(claims: &Claims<'_>, walls: &[usize], direction: DVec3, lev
     walls.iter().all(|&wall| {
         let (top, bottom) = solid[wall].span(direction);
         let is_sharp = |border: &Border| {
-            border.bend == Bend::Concave
+            border.convexity == Convexity::Concave
                 && if level.is_finite() {
                     walls.contains(&border.other)
                         && border
@@ -243,11 +242,11 @@ fn has_round_corners(claims: &Claims<'_>, walls: &[usize], direction: DVec3, lev
 /// The cuts without a floor. Walls round an opening are one; others are split at sharp outer corners.
 fn through(claims: &Claims<'_>, walls: &[usize], direction: DVec3) -> Vec<Cut> {
     let solid = claims.solid;
-    let joined = |face: usize, keeps: fn(Bend) -> bool| -> Vec<_> {
+    let joined = |face: usize, keeps: fn(Convexity) -> bool| -> Vec<_> {
         let borders = solid[face]
             .borders
             .iter()
-            .filter(|border| keeps(border.bend) && walls.binary_search(&border.other).is_ok());
+            .filter(|border| keeps(border.convexity) && walls.binary_search(&border.other).is_ok());
         borders.map(|border| border.other).collect()
     };
     let cut = |walls: Vec<usize>, is_enclosed| Cut {
@@ -271,9 +270,11 @@ fn through(claims: &Claims<'_>, walls: &[usize], direction: DVec3) -> Vec<Cut> {
             cuts.push(cut(chain, true));
         } else {
             cuts.extend(
-                groups(&chain, |face| joined(face, |bend| bend != Bend::Convex))
-                    .into_iter()
-                    .map(|run| cut(run, false)),
+                groups(&chain, |face| {
+                    joined(face, |convexity| convexity != Convexity::Convex)
+                })
+                .into_iter()
+                .map(|run| cut(run, false)),
             );
         }
     }

@@ -7,7 +7,7 @@ use glam::DVec3;
 use super::body::TURNING_AXIS;
 use super::cuts::groups;
 use super::{Claims, EPSILON, KeyValue, RecognisedFeature, Thresholds};
-use crate::geometry::brep::{Bend, Border, Face, Surface, sweep};
+use crate::geometry::brep::{Border, Convexity, Face, Surface, sweep};
 use crate::geometry::{extremes, least};
 
 /// The angle at which two 45° chamfers meet in a square corner, in degrees.
@@ -180,7 +180,7 @@ fn fillet(claims: &Claims<'_>, index: usize, strictness: Strictness) -> Option<E
             is_hollow == is_concave && (radius - size).abs() < 0.1 * size
         })
     };
-    let smooth = longest_first(face, |border| border.bend == Bend::Smooth);
+    let smooth = longest_first(face, |border| border.convexity == Convexity::Smooth);
     let sides: Vec<_> = smooth
         .iter()
         .filter(|border| !is_same_curve(&solid[border.other]))
@@ -211,7 +211,9 @@ fn fillet(claims: &Claims<'_>, index: usize, strictness: Strictness) -> Option<E
     let mut neighbours = sides
         .into_iter()
         .copied()
-        .chain(longest_first(face, |border| border.bend != Bend::Smooth))
+        .chain(longest_first(face, |border| {
+            border.convexity != Convexity::Smooth
+        }))
         .chain(smooth.iter().copied());
     let first = neighbours.next()?.other;
     let between = [
@@ -232,7 +234,7 @@ pub fn chamfer(claims: &Claims<'_>, index: usize) -> Option<Edge> {
         return None;
     }
     let slanted = longest_first(face, |border| {
-        border.bend != Bend::Smooth
+        border.convexity != Convexity::Smooth
             && (thresholds.least_chamfer_angle..thresholds.greatest_chamfer_angle)
                 .contains(&border.turn)
     });
@@ -248,7 +250,7 @@ pub fn chamfer(claims: &Claims<'_>, index: usize) -> Option<Edge> {
         .flat_map(|(k, &first)| slanted[k + 1..].iter().map(move |&second| (first, second)));
     let (first, second, width) = pairs
         .filter(|(first, second)| {
-            first.bend == second.bend
+            first.convexity == second.convexity
                 && !solid[first.other].is_flush_with(&solid[second.other])
                 && first.other != second.other
                 && first.turn + second.turn < thresholds.greatest_chamfer_turn
@@ -303,7 +305,7 @@ pub fn chamfer(claims: &Claims<'_>, index: usize) -> Option<Edge> {
     is_chamfer.then_some(Edge {
         is_fillet: false,
         size: size.max(EPSILON),
-        is_concave: first.bend == Bend::Concave,
+        is_concave: first.convexity == Convexity::Concave,
         between: [first.other, second.other],
     })
 }

@@ -3,8 +3,8 @@
 use glam::DVec3;
 
 use super::cuts::Cut;
-use super::{Claims, EPSILON, SIX_WAYS};
-use crate::geometry::brep::{Bend, Face, Surface};
+use super::{AXIS_DIRECTIONS, Claims, EPSILON};
+use crate::geometry::brep::{Convexity, Face, Surface};
 use crate::geometry::least;
 use crate::geometry::space::Line;
 
@@ -34,10 +34,9 @@ pub fn family(claims: &Claims<'_>, cut: &Cut) -> Family {
     let width = width(claims, cut).filter(|_| is_convex_area);
     let has_corner = cut.walls.iter().any(|&wall| {
         solid[wall].surface.is_hollow()
-            || solid[wall]
-                .borders
-                .iter()
-                .any(|border| border.bend == Bend::Concave && cut.walls.contains(&border.other))
+            || solid[wall].borders.iter().any(|border| {
+                border.convexity == Convexity::Concave && cut.walls.contains(&border.other)
+            })
     });
     if cut.is_enclosed || (!reaches_outside && has_corner && is_convex_area) {
         Family::Pocket
@@ -60,7 +59,7 @@ pub fn family(claims: &Claims<'_>, cut: &Cut) -> Family {
 
 /// The outward normals of the body's sides that the cut runs out into.
 fn sides_reached(claims: &Claims<'_>, cut: &Cut) -> Vec<DVec3> {
-    let ways = &SIX_WAYS[..if claims.body.radius.is_some() { 2 } else { 6 }];
+    let ways = &AXIS_DIRECTIONS[..if claims.body.radius.is_some() { 2 } else { 6 }];
     let reaches = |side: DVec3| {
         let mut borders = cut.faces().flat_map(|face| &claims.solid[face].borders);
         borders.any(|border| {
@@ -78,7 +77,7 @@ fn sides_reached(claims: &Claims<'_>, cut: &Cut) -> Vec<DVec3> {
 fn opens_outwards(claims: &Claims<'_>, cut: &Cut) -> bool {
     let (solid, direction) = (claims.solid, cut.direction);
     let is_outside = |face: usize| {
-        let spots = solid[face].spots().into_iter().step_by(8);
+        let spots = solid[face].samples().into_iter().step_by(8);
         let sees_out = |point: DVec3, normal: DVec3| {
             solid
                 .obstacle(
@@ -98,10 +97,10 @@ fn opens_outwards(claims: &Claims<'_>, cut: &Cut) -> bool {
     let open_edges = cut
         .faces()
         .flat_map(|face| &solid[face].borders)
-        .filter(|border| border.bend != Bend::Concave);
+        .filter(|border| border.convexity != Convexity::Concave);
     let past_edge = |face: usize| {
         let further = solid[face].borders.iter().filter(move |border| {
-            border.bend != Bend::Concave
+            border.convexity != Convexity::Concave
                 && claims.is_free(face)
                 && super::edges::is_edge(claims, face)
         });
@@ -113,7 +112,7 @@ fn opens_outwards(claims: &Claims<'_>, cut: &Cut) -> bool {
         .flat_map(past_edge)
         .filter(|&face| !cut.walls.contains(&face) && !cut.blends.contains(&face));
     beyond.any(|face| {
-        solid[face].lean(direction).1 > -EPSILON
+        solid[face].normal_range(direction).1 > -EPSILON
             && !solid[face].is_floor(-direction)
             && is_outside(face)
     }) || cut.walls.is_empty()

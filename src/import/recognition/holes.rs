@@ -6,7 +6,7 @@ use glam::DVec2;
 
 use super::bands::{Band, End, bands};
 use super::{Claims, EPSILON, KeyValue, RecognisedFeature};
-use crate::geometry::brep::{Bend, Brep, Surface};
+use crate::geometry::brep::{Brep, Convexity, Surface};
 use crate::geometry::space::Frame;
 
 struct Bore {
@@ -171,14 +171,14 @@ fn is_further_counterbore(claims: &Claims<'_>, bore: &Bore, end: End) -> bool {
 
 /// The cone or rounding that widens one end of a bore.
 fn mouth(solid: &Brep, band: &Band, end: End) -> Option<usize> {
-    let widens = |&(index, bend): &(usize, Bend)| {
+    let widens = |&(index, convexity): &(usize, Convexity)| {
         let face = &solid[index];
         let is_flared = matches!(
             face.surface,
             Surface::Cone { hollow: true, .. } | Surface::Torus { hollow: false, .. }
         );
         is_flared
-            && bend != Bend::Concave
+            && convexity != Convexity::Concave
             && face.is_round(band.axis)
             && face.radii(band.axis).1 > band.radius + EPSILON
             && (band.span(solid, &[index])[end] > band.ends[end]) == (end == 1)
@@ -205,8 +205,8 @@ fn countersink(claims: &Claims<'_>, band: &Band, end: End) -> Option<(usize, f64
 }
 
 fn is_blind_at(solid: &Brep, bore: &Bore, end: End) -> bool {
-    let is_floor = |&(face, bend): &(usize, Bend)| {
-        bend == Bend::Concave && solid[face].is_floor(bore.band.outward(end))
+    let is_floor = |&(face, convexity): &(usize, Convexity)| {
+        convexity == Convexity::Concave && solid[face].is_floor(bore.band.outward(end))
     };
     bore.is_closed(end) || bore.band.neighbours(solid, end).iter().any(is_floor)
 }

@@ -33,9 +33,9 @@ use std::cell::RefCell;
 use glam::{DAffine3, DVec3};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::geometry::NUDGE;
+use crate::geometry::ROUNDING_BIAS;
 use crate::geometry::brep::Brep;
-use crate::geometry::space::{Bounds, SIX_WAYS};
+use crate::geometry::space::{AXIS_DIRECTIONS, Bounds};
 use crate::tables::Thresholds;
 use body::Body;
 
@@ -243,7 +243,7 @@ impl<'a> Claims<'a> {
 
     /// The tool directions to try: those along the axes, then the axes of slanted features.
     fn directions(&self) -> Vec<DVec3> {
-        let mut directions = SIX_WAYS.to_vec();
+        let mut directions = AXIS_DIRECTIONS.to_vec();
         for axis in self
             .features
             .iter()
@@ -287,7 +287,7 @@ impl<'a> Claims<'a> {
             let place = feature
                 .vector("at")
                 .unwrap_or_else(|| Bounds::around(points).centre());
-            let coarse = |length: f64| (length * 10.0 + NUDGE).round() as i64;
+            let coarse = |length: f64| (length * 10.0 + ROUNDING_BIAS).round() as i64;
             let size = ["diameter", "radius", "size"]
                 .into_iter()
                 .find_map(|name| feature.number(name))

@@ -7,7 +7,7 @@ use crate::geometry::brep::{Brep, Surface};
 use crate::geometry::plane::{Segment, nearest_on};
 use crate::geometry::polygon::Polygon;
 use crate::geometry::space::Frame;
-use crate::geometry::{NUDGE, round_trip};
+use crate::geometry::{ROUNDING_BIAS, cyclic_pairs};
 
 /// A line, or an arc round a centre with a radius.
 #[derive(Clone, Copy, Debug)]
@@ -75,7 +75,7 @@ pub fn sides(points: &[DVec2], solid: &Brep, frame: &Frame) -> Vec<Side> {
     };
     let mut points = points.to_vec();
     points.dedup_by(|next, kept| next.distance(*kept) < EPSILON / 5.0);
-    let mut sides: Vec<_> = round_trip(&points)
+    let mut sides: Vec<_> = cyclic_pairs(&points)
         .map(side)
         .filter(|side| side.run().length() >= EPSILON / 5.0)
         .collect();
@@ -97,7 +97,7 @@ pub fn sides(points: &[DVec2], solid: &Brep, frame: &Frame) -> Vec<Side> {
             .ends
             .0
             .to_array()
-            .map(|length| (length / EPSILON + NUDGE).round() as i64)
+            .map(|length| (length / EPSILON + ROUNDING_BIAS).round() as i64)
     };
     let start = starts.min_by_key(lowest).unwrap_or_default();
     sides.rotate_left(start);

@@ -5,8 +5,8 @@ use glam::DVec3;
 use super::bands::{Band, End, bands};
 use super::body::TURNING_AXIS;
 use super::{Claims, EPSILON, RecognisedFeature};
-use crate::geometry::brep::{Bend, Border, Brep, Face, Surface};
-use crate::geometry::{extremes, round_trip};
+use crate::geometry::brep::{Border, Brep, Convexity, Face, Surface};
+use crate::geometry::{cyclic_pairs, extremes};
 
 pub fn face_grooves(claims: &mut Claims<'_>) {
     let solid = claims.solid;
@@ -22,7 +22,7 @@ pub fn face_grooves(claims: &mut Claims<'_>) {
             let borders = || floors.iter().flat_map(|&floor| &solid[floor].borders);
             let walls = || {
                 borders()
-                    .filter(|border| border.bend == Bend::Concave)
+                    .filter(|border| border.convexity == Convexity::Concave)
                     .map(|border| border.other)
             };
             let core = cores.iter().find(|core| {
@@ -163,7 +163,7 @@ fn is_outermost(solid: &Brep, band: &Band, heights: [f64; 2]) -> bool {
     let (low, high) = (low + EPSILON, high - EPSILON);
     let sides = solid
         .find(|bounds| bounds.max.z > low && bounds.min.z < high)
-        .flat_map(|(_, corners)| round_trip(&corners).collect::<Vec<_>>());
+        .flat_map(|(_, corners)| cyclic_pairs(&corners).collect::<Vec<_>>());
     let mut within = sides
         .filter(|(a, b)| a.z.max(b.z) > low && a.z.min(b.z) < high)
         .map(|(a, b)| {

@@ -11,10 +11,10 @@ use super::joint_facts::JointFacts;
 use super::joint_graph::{JointSide, Role, contact_sides, ends};
 use super::precedence::{Insertion, InsertionOrder};
 use crate::analysis::{Contact, Fit};
-use crate::geometry::tidy_vector;
+use crate::geometry::round_vector;
 use crate::import::part::FaceName;
 use crate::model::{Feature, FeatureId, Value};
-use crate::plan::{Component, Solid};
+use crate::plan::{Component, PlacedSolid};
 use crate::tables::Phase;
 
 pub struct ComponentBuilder<'a> {
@@ -92,7 +92,7 @@ impl<'a> ComponentBuilder<'a> {
             joins,
             after: insertion.after.iter().map(|&id| facts.id(id)).collect(),
             within: insertion.within.map(|group| facts.id(group)),
-            solid: occurrence.map(|occurrence| Solid {
+            solid: occurrence.map(|occurrence| PlacedSolid {
                 part: occurrence.part,
                 shape: Arc::clone(&occurrence.shape),
                 placement: occurrence.placement,
@@ -160,7 +160,7 @@ impl<'a> ComponentBuilder<'a> {
             .placement
             .translation;
         let at = joint.map_or(origin, |joint| joint.at);
-        feature.set("mating_location", tidy_vector(at));
+        feature.set("mating_location", round_vector(at));
         let faces = joint.iter().flat_map(|joint| joint.faces);
         let surfaces = faces.map(|(side, face)| facts.surface_name(side, face));
         feature.set("mating_surfaces", surfaces.collect::<Value>());

@@ -6,7 +6,7 @@ use super::joint_facts::JointFacts;
 use super::joint_graph::contact_sides;
 use super::precedence::Insertion;
 use crate::analysis::{Contact, Fit};
-use crate::geometry::SEATED;
+use crate::geometry::CONTACT_TOLERANCE;
 use crate::import::part::FaceName;
 use crate::model::{Feature, Value};
 
@@ -102,9 +102,11 @@ fn goes_through(facts: &JointFacts<'_>, fit: &Fit) -> bool {
     let hole = facts.graph.placed[fit.hole.0].shape.facts(fit.hole.1);
     let enters_next_hole = || {
         let mut fits = facts.graph.fits_of(fit.shaft.0);
-        fits.any(|next| next.shaft == fit.shaft && next.start > fit.start + fit.length - SEATED)
+        fits.any(|next| {
+            next.shaft == fit.shaft && next.start > fit.start + fit.length - CONTACT_TOLERANCE
+        })
     };
     hole.exit.is_some()
-        && fit.recessed < fit.length - SEATED
-        && (fit.length > hole.depth - SEATED || enters_next_hole())
+        && fit.recessed < fit.length - CONTACT_TOLERANCE
+        && (fit.length > hole.depth - CONTACT_TOLERANCE || enters_next_hole())
 }

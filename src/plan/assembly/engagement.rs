@@ -6,7 +6,7 @@ use super::joint_facts::JointFacts;
 use super::joint_graph::JointSide;
 use crate::analysis::Fit;
 use crate::geometry::space::Line;
-use crate::geometry::{SEATED, tidy};
+use crate::geometry::{CONTACT_TOLERANCE, round_length};
 use crate::import::part::FaceName;
 use crate::model::{Feature, Value};
 use crate::plan::threads::is_thread_on;
@@ -15,7 +15,7 @@ use crate::tables::Phase;
 impl JointFacts<'_> {
     /// The record of a fit, as seen from the components that are `moving`.
     pub fn engagement(&self, fit: &Fit, moving: &[usize]) -> Feature {
-        let is_in_counterbore = fit.recessed > fit.length - SEATED;
+        let is_in_counterbore = fit.recessed > fit.length - CONTACT_TOLERANCE;
         let (thread, diameter) = if is_in_counterbore {
             (Value::None, "counterbore_diameter")
         } else {
@@ -111,7 +111,7 @@ impl JointFacts<'_> {
             let from = (thread.get("at").vector()? - start).dot(axis);
             let to = from + thread.number("length")? * thread.get("axis").vector()?.dot(axis);
             Some(from.max(to).min(fit.length) - from.min(to).max(0.0))
-                .filter(|&length| length > SEATED)
+                .filter(|&length| length > CONTACT_TOLERANCE)
         };
         let features = self.features_of(fit.shaft.0).iter();
         let threads: Vec<_> = features
@@ -123,7 +123,7 @@ impl JointFacts<'_> {
             return (Value::None, None);
         };
         let threaded: f64 = threads.iter().map(|(_, length)| length).sum();
-        let unthreaded = tidy(fit.length - fit.recessed - threaded).max(0.0);
+        let unthreaded = round_length(fit.length - fit.recessed - threaded).max(0.0);
         (longest.get("thread").clone(), Some(unthreaded))
     }
 }

@@ -9,7 +9,7 @@ use ordered_float::OrderedFloat;
 
 use super::joint_facts::JointFacts;
 use super::joint_graph::{JointGraph, Role};
-use crate::geometry::tidy_vector;
+use crate::geometry::round_vector;
 use crate::model::{Units, Value};
 use crate::reason::to_cost;
 use crate::sequence::Cost;
@@ -126,7 +126,7 @@ impl Penalties {
             turn: penalty(&formulas.assembly_turn_penalty)?,
             tool_change: penalty(&formulas.assembly_tool_penalty)?,
             other_direction: penalty(&formulas.assembly_direction_penalty)?,
-            preferred_direction: tidy_vector(preferred),
+            preferred_direction: round_vector(preferred),
         })
     }
 }

@@ -33,7 +33,7 @@ use self::joint_graph::{JointGraph, Role};
 use self::kinds::Constraints;
 use self::precedence::InsertionOrder;
 use super::{Assembly, Component, Mate, Product};
-use crate::analysis::{AnalysedPart, Limits, Placed, Shape};
+use crate::analysis::{AnalysedPart, Limits, MeasuredPart, Placed};
 use crate::import::{AssemblyDesign, ComponentDesign};
 use crate::model::{Feature, Units};
 use crate::source::Diagnostic;
@@ -45,7 +45,7 @@ pub struct Occurrence {
     pub feature: Feature,
     /// An index into the product's parts. A bought component has none.
     pub part: Option<usize>,
-    pub shape: Arc<Shape>,
+    pub shape: Arc<MeasuredPart>,
     pub placement: DAffine3,
 }
 
@@ -62,7 +62,7 @@ impl Occurrence {
                 feature.set("mass", parts[part].mass());
                 Arc::clone(&parts[part].shape)
             }
-            None => Arc::new(Shape::new(shape, Limits::default())),
+            None => Arc::new(MeasuredPart::new(shape, Limits::default())),
         };
         fill_attributes(&mut feature, Phase::Written, tables);
         Self {

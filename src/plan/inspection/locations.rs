@@ -10,7 +10,7 @@ use glam::DVec3;
 use ordered_float::OrderedFloat;
 
 use super::candidate;
-use crate::geometry::tidy;
+use crate::geometry::round_length;
 use crate::language::Context;
 use crate::model::{Feature, Value, Written};
 use crate::source::Diagnostic;
@@ -81,10 +81,10 @@ impl<'a> Locator<'a> {
         });
         let mut found = Vec::new();
         for (name, axis, distance) in from_sides.chain(from_axis) {
-            let arguments = [Arc::clone(feature).into(), tidy(distance).into()];
+            let arguments = [Arc::clone(feature).into(), round_length(distance).into()];
             let formula = &self.tables.planner.location_limits;
             let size = formula.evaluate(self.context, arguments)?;
-            if !matches!(size, Value::Size(_)) && tidy(distance) > 0.0 {
+            if !matches!(size, Value::Size(_)) && round_length(distance) > 0.0 {
                 return Err(formula.error("must give a size with limits"));
             }
             let named = candidate(&name, "location", self.tables);
@@ -148,7 +148,7 @@ impl<'a> Locator<'a> {
     fn angle_from_reference(&self, feature: &Feature) -> Option<Feature> {
         let (reference, origin) = self.angle_reference?;
         let PolarPosition { angle, radius } = self.polar_position(feature)?;
-        let degrees = tidy((angle - origin).to_degrees().rem_euclid(360.0));
+        let degrees = round_length((angle - origin).to_degrees().rem_euclid(360.0));
         (reference.id != feature.id).then(|| {
             let name = format!("round the axis from {}", reference.name());
             candidate(&name, "bearing", self.tables)

@@ -80,11 +80,11 @@ fn divide(samples: &[DVec3], is_on_spline: bool, deflection: f64) -> Vec<DVec3> 
     let (mut run, mut turn) = (0.0, 0.0);
     for points in samples.windows(3) {
         let (before, after) = (points[1] - points[0], points[2] - points[1]);
-        let bend = (before.normalize_or_zero()).distance(after.normalize_or_zero());
+        let convexity = (before.normalize_or_zero()).distance(after.normalize_or_zero());
         run += before.length();
-        turn += bend;
+        turn += convexity;
         // An arc lies an eighth of its length times its angle from its chord.
-        let (next_run, next_turn) = (run + after.length(), turn + bend);
+        let (next_run, next_turn) = (run + after.length(), turn + convexity);
         if next_turn > FACET_ANGLE / 2.0
             || next_run * next_turn / 8.0 > deflection
             || next_run > 1.01 * length / pieces as f64

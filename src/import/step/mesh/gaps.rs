@@ -9,7 +9,7 @@ use ordered_float::OrderedFloat;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::FaceMesh;
-use crate::geometry::round_trip;
+use crate::geometry::cyclic_pairs;
 
 /// Filling a gap takes time with the square of its corners.
 const MAX_GAP_CORNERS: usize = 2000;
@@ -111,7 +111,7 @@ impl FromIterator<Side> for Sides {
 }
 
 fn sides_of(polygon: &[DVec3]) -> impl Iterator<Item = Side> {
-    round_trip(polygon).map(|(from, to)| (key(from), key(to)))
+    cyclic_pairs(polygon).map(|(from, to)| (key(from), key(to)))
 }
 
 /// Whether the rim of a mesh runs the same way as each of the loops.
@@ -160,7 +160,7 @@ fn fill(mut polygon: Vec<DVec3>, deflection: f64) -> Option<Vec<[DVec3; 3]>> {
     if polygon.len() > MAX_GAP_CORNERS {
         return None;
     }
-    let perimeter: f64 = round_trip(&polygon).map(|(a, b)| a.distance(b)).sum();
+    let perimeter: f64 = cyclic_pairs(&polygon).map(|(a, b)| a.distance(b)).sum();
     let mut triangles = Vec::new();
     while polygon.len() >= 3 {
         let count = polygon.len();

@@ -8,7 +8,7 @@ mod meshing;
 
 use super::{StepModel, read};
 use crate::geometry::brep::Brep;
-use crate::geometry::round_trip;
+use crate::geometry::cyclic_pairs;
 use crate::source::Diagnostic;
 
 /// The share by which docs/step.md says that a volume may be wrong.
@@ -36,7 +36,7 @@ fn assert_watertight(solid: &Brep, label: &str) {
     let mut balance = rustc_hash::FxHashMap::<_, i32>::default();
     for corners in solid.faces.iter().flat_map(|face| face.corners()) {
         let keys = corners.map(|corner| corner.to_array().map(ordered_float::OrderedFloat));
-        for (from, to) in round_trip(&keys) {
+        for (from, to) in cyclic_pairs(&keys) {
             *balance.entry((from.min(to), from.max(to))).or_default() += from.cmp(&to) as i32;
         }
     }

@@ -4,8 +4,8 @@ use glam::DVec3;
 use indexmap::IndexMap;
 
 use super::DisassemblyPlanner;
-use crate::geometry::space::{SIX_WAYS, parallel};
-use crate::geometry::tidy_vector;
+use crate::geometry::round_vector;
+use crate::geometry::space::{AXIS_DIRECTIONS, parallel};
 use crate::plan::assembly::joint_graph::{Role, direction_key, ends, other_end};
 
 impl DisassemblyPlanner<'_> {
@@ -58,8 +58,8 @@ impl DisassemblyPlanner<'_> {
     pub(super) fn all_directions(&self, unit: usize, present: &[bool]) -> Vec<DVec3> {
         let mut directions = self.mating_directions(unit, present);
         if self.role(unit) == Role::Made {
-            directions.extend(SIX_WAYS);
-            directions.extend(SIX_WAYS.map(|direction| self.in_assembly(unit, direction)));
+            directions.extend(AXIS_DIRECTIONS);
+            directions.extend(AXIS_DIRECTIONS.map(|direction| self.in_assembly(unit, direction)));
         }
         directions
     }
@@ -113,5 +113,5 @@ impl DisassemblyPlanner<'_> {
 
 /// Removes rounding errors. Adding zero turns -0 into 0, which a plan would print with its sign.
 fn rounded(direction: DVec3) -> DVec3 {
-    tidy_vector(direction) + 0.0
+    round_vector(direction) + 0.0
 }

@@ -6,7 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 use serde_json::{Map, Value as Json, json};
 
 use super::costs::FeatureCosts;
-use crate::analysis::Shape;
+use crate::analysis::MeasuredPart;
 use crate::model::FeatureId;
 use crate::plan::{PartPlan, Plan, ProductPart, Routing, Setup, comparison};
 use crate::report::listing::{Notation, listed};
@@ -67,7 +67,7 @@ fn matrix(placement: DAffine3) -> [f64; 12] {
 }
 
 /// Points in µm, three indices for each triangle, and each triangle's feature or -1.
-fn mesh(shape: &Shape, features: &[FeatureId]) -> Json {
+fn mesh(shape: &MeasuredPart, features: &[FeatureId]) -> Json {
     let (mut points, mut corners, mut owners) = (IndexSet::new(), Vec::new(), Vec::new());
     for triangle in shape.triangles() {
         corners.extend(triangle.corners.map(|corner| {
@@ -77,7 +77,7 @@ fn mesh(shape: &Shape, features: &[FeatureId]) -> Json {
         }));
         owners.push(
             features
-                .get(triangle.surface.feature)
+                .get(triangle.surface.owner)
                 .map_or(-1, |id| id.0 as i64),
         );
     }

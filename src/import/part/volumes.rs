@@ -1,35 +1,38 @@
-//! All the features in space, and the material along a line with any choice of them made.
+//! The volume that each feature adds or removes, and the material along a line when some are made.
+//!
+//! This is constructive solid geometry, evaluated one line at a time. It gives the workpiece at any
+//! stage of machining without a boolean on meshes.
 
 use std::ops::{Index as Lookup, Range};
 
 use glam::DVec3;
 
-use super::feature::{Feature, Role};
+use super::feature_volume::{Effect, FeatureVolume};
 use super::{Fault, FaultKind, Form};
 use crate::geometry::extremes;
 use crate::geometry::index::Index;
+use crate::geometry::interval::{Interval, subtract, unite};
 use crate::geometry::space::{Bounds, EVERYWHERE, Line};
-use crate::geometry::stretch::{Stretch, subtract, unite};
 
-pub struct Scene {
-    pub features: Vec<Feature>,
+pub struct FeatureVolumes {
+    pub features: Vec<FeatureVolume>,
     pub body: usize,
     pub bosses: Vec<usize>,
-    /// Of the envelope: the body and its bosses, before any cut.
+    /// The box round the envelope, which is the body and its bosses before any cut.
     pub space: Bounds,
     boxes: Vec<Bounds>,
     index: Index,
 }
 
-impl Lookup<usize> for Scene {
-    type Output = Feature;
+impl Lookup<usize> for FeatureVolumes {
+    type Output = FeatureVolume;
 
-    fn index(&self, feature: usize) -> &Feature {
+    fn index(&self, feature: usize) -> &FeatureVolume {
         &self.features[feature]
     }
 }
 
-impl Scene {
+impl FeatureVolumes {
     /// Lays out the forms. One that is faulty in itself is noted and left unplaced.
     pub fn new(forms: &[Form], faults: &mut Vec<Fault>) -> Result<Self, Fault> {
         let body = forms
@@ -40,22 +43,22 @@ impl Scene {
         let mut space = Bounds::EMPTY;
         for &addition in bosses.iter().chain([&body]) {
             let feature =
-                Feature::new(&forms[addition], space).map_err(|kind| kind.of(addition))?;
+                FeatureVolume::new(&forms[addition], space).map_err(|kind| kind.of(addition))?;
             space = space.union(feature.solid.bounds());
         }
         let place = |(i, form): (usize, &Form)| {
             let placed = if form.is_body() && i != body {
                 Err(FaultKind::SecondBody)
             } else {
-                Feature::new(form, space)
+                FeatureVolume::new(form, space)
             };
             placed.unwrap_or_else(|kind| {
                 faults.push(kind.of(i));
-                Feature::unplaced(form)
+                FeatureVolume::unplaced(form)
             })
         };
         let features = forms.iter().enumerate().map(place).collect();
-        let mut scene = Self {
+        let mut volumes = Self {
             features,
             body,
             bosses,
@@ -63,8 +66,8 @@ impl Scene {
             boxes: Vec::new(),
             index: Index::default(),
         };
-        scene.reindex();
-        Ok(scene)
+        volumes.reindex();
+        Ok(volumes)
     }
 
     /// To be called once solids have changed.
@@ -78,7 +81,7 @@ impl Scene {
     }
 
     /// The features that pass a test, in ascending order.
-    pub fn select(&self, test: impl Fn(&Feature) -> bool) -> Vec<usize> {
+    pub fn select(&self, test: impl Fn(&FeatureVolume) -> bool) -> Vec<usize> {
         (0..self.features.len())
             .filter(|&i| test(&self[i]))
             .collect()
@@ -119,22 +122,26 @@ impl Scene {
         .1
     }
 
-    /// The material along a line with only the `present` features. It is right within `range`.
+    /// The material along a line with only the `present` features. Only the part within `range` is valid.
     pub fn trace(
         &self,
         line: Line,
         range: Range<f64>,
         present: impl Fn(usize) -> bool,
-    ) -> Vec<Stretch> {
+    ) -> Vec<Interval> {
         let mut met: Vec<_> = self.along(line, range).filter(|&i| present(i)).collect();
         met.sort_unstable();
-        let with_role = |role| met.iter().copied().filter(move |&i| self[i].role == role);
-        let stretches = |i: usize| self[i].solid.stretches(line, i);
-        let mut material = unite(with_role(Role::Adds).flat_map(stretches).collect());
-        for cut in with_role(Role::Cuts) {
-            let mut cleared = stretches(cut);
-            for island in with_role(Role::Adds).filter(|i| self[cut].spares.contains(i)) {
-                subtract(&mut cleared, &stretches(island));
+        let with_effect = |effect| {
+            met.iter()
+                .copied()
+                .filter(move |&i| self[i].effect == effect)
+        };
+        let intervals = |i: usize| self[i].solid.intervals(line, i);
+        let mut material = unite(with_effect(Effect::Adds).flat_map(intervals).collect());
+        for cut in with_effect(Effect::Cuts) {
+            let mut cleared = intervals(cut);
+            for island in with_effect(Effect::Adds).filter(|i| self[cut].islands.contains(i)) {
+                subtract(&mut cleared, &intervals(island));
             }
             subtract(&mut material, &cleared);
         }
@@ -142,24 +149,24 @@ impl Scene {
     }
 
     /// The material along a line with only these features, given in ascending order, cut.
-    pub fn after(&self, cuts: &[usize], line: Line) -> Vec<Stretch> {
+    pub fn after(&self, cuts: &[usize], line: Line) -> Vec<Interval> {
         self.trace(line, EVERYWHERE, |i| {
             self[i].is_envelope() || cuts.binary_search(&i).is_ok()
         })
     }
 
     /// The material along a line before any cut.
-    pub fn envelope(&self, line: Line) -> Vec<Stretch> {
+    pub fn envelope(&self, line: Line) -> Vec<Interval> {
         self.after(&[], line)
     }
 
     /// The material along a line with everything made but chamfers and fillets.
-    pub fn rough(&self, line: Line, range: Range<f64>) -> Vec<Stretch> {
+    pub fn without_blends(&self, line: Line, range: Range<f64>) -> Vec<Interval> {
         self.trace(line, range, |i| !self[i].is_edge())
     }
 
-    /// Chooses what a feature meets if it is made as late as it can be: after everything but the
-    /// rings bored into it and the edge treatments that it does not start in.
+    /// A test for the features that can be made before this one. Those are all others, except the
+    /// rings that are bored into it and the chamfers and fillets that it does not start in.
     pub fn others(&self, feature: usize) -> impl Fn(usize) -> bool + Copy {
         let own = &self[feature];
         move |i| {

@@ -14,23 +14,23 @@ use super::hosts::Hosts;
 use super::{
     Approach, BodySide, Facts, Limits, clearance, crossings, cut_order, features, thickness,
 };
-use crate::geometry::brep::{Border, Brep, Face, Spot};
+use crate::geometry::brep::{Border, Brep, Face, SurfaceSample};
 use crate::geometry::index::Index;
 use crate::geometry::mesh::Mesh;
 use crate::geometry::solid::Solid;
 use crate::geometry::space::{Bounds, Frame, Line};
-use crate::geometry::{SEATED, tidy};
-use crate::import::part::scene::Scene;
+use crate::geometry::{CONTACT_TOLERANCE, round_length};
+use crate::import::part::volumes::FeatureVolumes;
 use crate::import::part::{FaceRef, Part};
 
 /// How far inside a cut a line runs, to be clear of the outlines of its hosts too.
 pub const INSET: f64 = 0.03;
 
 /// A part, with what every measurement of it shares.
-pub struct Survey<'a> {
+pub struct Analyser<'a> {
     pub part: &'a Part,
     pub solid: &'a Brep,
-    pub scene: &'a Scene,
+    pub volumes: &'a FeatureVolumes,
     pub limits: Limits,
     pub face_areas: &'a [f64],
     pub face_bounds: Vec<Bounds>,
@@ -43,7 +43,7 @@ pub struct Survey<'a> {
 }
 
 /// An approach, with what is needed to find its clearance profile.
-pub struct Access {
+pub struct FramedApproach {
     pub approach: Approach,
     /// Its axis is the approach's direction, and its plane is where the cut starts.
     pub frame: Frame,
@@ -51,7 +51,7 @@ pub struct Access {
     pub footprint: Option<Footprint>,
 }
 
-impl Access {
+impl FramedApproach {
     /// A square approach to a cut between two depths in `frame`.
     pub fn new(
         frame: Frame,
@@ -64,7 +64,7 @@ impl Access {
         hosts.dedup();
         let approach = Approach {
             direction: frame.axis + 0.0,
-            depth: tidy(end - start),
+            depth: round_length(end - start),
             hosts,
             ..Approach::default()
         };
@@ -82,19 +82,20 @@ impl Access {
 }
 
 pub fn facts(part: &Part, face_areas: &[f64], sides: &[BodySide], limits: Limits) -> Vec<Facts> {
-    let survey = &Survey::new(part, face_areas, sides, limits);
+    let analyser = &Analyser::new(part, face_areas, sides, limits);
     let indices = (0..part.forms.len()).into_par_iter();
-    let (mut all, mut accesses): (Vec<_>, Vec<_>) =
-        indices.map(|index| features::study(survey, index)).unzip();
+    let (mut all, mut accesses): (Vec<_>, Vec<_>) = indices
+        .map(|index| features::study(analyser, index))
+        .unzip();
     let hosts = &Hosts::without_cycles(&mut accesses);
-    let crossings = crossings::find(survey, hosts);
+    let crossings = crossings::find(analyser, hosts);
     let each = all.par_iter_mut().zip(accesses).zip(crossings).enumerate();
     each.for_each(|(index, ((facts, accesses), crosses))| {
         facts.crosses = crosses;
-        features::measure(survey, index, &accesses, hosts, facts);
-        thickness::measure(survey, index, facts);
-        let with_profile = |access: Access| Approach {
-            clearance_profile: clearance::profile(survey, index, facts.entry, &access, hosts),
+        features::measure(analyser, index, &accesses, hosts, facts);
+        thickness::measure(analyser, index, facts);
+        let with_profile = |access: FramedApproach| Approach {
+            clearance_profile: clearance::profile(analyser, index, facts.entry, &access, hosts),
             ..access.approach
         };
         facts.approaches = accesses.into_iter().map(with_profile).collect();
@@ -102,29 +103,29 @@ pub fn facts(part: &Part, face_areas: &[f64], sides: &[BodySide], limits: Limits
     all
 }
 
-impl<'a> Survey<'a> {
+impl<'a> Analyser<'a> {
     fn new(part: &'a Part, face_areas: &'a [f64], sides: &'a [BodySide], limits: Limits) -> Self {
         let face_bounds: Vec<_> = (0..face_areas.len())
             .map(|face| part.solid.face_bounds(face))
             .collect();
-        let mut survey = Self {
+        let mut analyser = Self {
             part,
             solid: &part.solid,
-            scene: &part.scene,
+            volumes: &part.volumes,
             limits,
             face_areas,
             face_index: Index::new(face_bounds.iter().copied()),
             face_bounds,
-            stock_round_bosses: clearance::stock_round_bosses(&part.scene, sides),
+            stock_round_bosses: clearance::stock_round_bosses(&part.volumes, sides),
             ranks: Vec::new(),
             envelope: OnceLock::new(),
         };
-        survey.ranks = cut_order::ranks(&survey);
-        survey
+        analyser.ranks = cut_order::ranks(&analyser);
+        analyser
     }
 
     pub fn envelope(&self) -> &Mesh {
-        self.envelope.get_or_init(|| self.scene.envelope_mesh())
+        self.envelope.get_or_init(|| self.volumes.envelope_mesh())
     }
 
     pub fn faces(&self, feature: usize) -> impl Iterator<Item = &'a Face> + Clone + use<'a> {
@@ -169,13 +170,13 @@ impl<'a> Survey<'a> {
     }
 
     /// Places all over a feature's faces, each with a point just off the face, in the space that is cut.
-    pub fn spots(&self, feature: usize) -> Vec<(Spot, DVec3)> {
+    pub fn samples(&self, feature: usize) -> Vec<(SurfaceSample, DVec3)> {
         let on_face = |&face: &usize| {
             let offset = self.solid.margin_at(face) + INSET;
             self.solid[face]
-                .spots()
+                .samples()
                 .into_iter()
-                .map(move |spot| (spot, spot.point + spot.normal * offset))
+                .map(move |sample| (sample, sample.point + sample.normal * offset))
         };
         self.part
             .faces_of(feature)
@@ -193,12 +194,12 @@ impl<'a> Survey<'a> {
 
     /// Whether any stock can lie before the level `point · direction`.
     pub fn is_below_envelope(&self, level: f64, direction: DVec3) -> bool {
-        level + self.scene.reach(-direction) > SEATED
+        level + self.volumes.reach(-direction) > CONTACT_TOLERANCE
     }
 
     /// The axis of the body, if that is a cylinder and all of a feature's faces lie round it.
     pub fn turning_axis(&self, feature: usize) -> Option<Line> {
-        let body = &self.scene[self.scene.body];
+        let body = &self.volumes[self.volumes.body];
         let axis = body.frame.line(DVec2::ZERO);
         (body.radius().is_some() && self.faces(feature).all(|face| face.is_round(axis)))
             .then_some(axis)

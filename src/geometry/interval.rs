@@ -1,10 +1,10 @@
-//! Solids as a line sees them: stretches between crossings of tagged surfaces.
+//! The intervals of a line that lie inside a solid, and booleans on those intervals.
 
 use glam::DVec3;
 
-use super::SKIN;
+use super::MIN_THICKNESS;
 
-/// The kind of surface that a piece of a feature is.
+/// What kind of surface a triangle or a crossing lies on. Together with its owner, it names a face.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Patch {
     /// Flat, and named by its normal.
@@ -21,16 +21,16 @@ impl Patch {
     pub const ALL: [Self; 5] = [Self::Side, Self::Wall, Self::Floor, Self::Bowl, Self::Top];
 }
 
-/// A place on the surface of a solid, without its position.
+/// Which surface a triangle or a crossing lies on. `owner` is a number that the caller chooses.
 #[derive(Clone, Copy, Debug)]
-pub struct Surface {
-    pub feature: usize,
+pub struct SurfaceTag {
+    pub owner: usize,
     pub patch: Patch,
     /// Points out of the solid.
     pub normal: DVec3,
 }
 
-impl Surface {
+impl SurfaceTag {
     pub fn is_curved(&self) -> bool {
         matches!(self.patch, Patch::Wall | Patch::Bowl)
     }
@@ -40,7 +40,7 @@ impl Surface {
 #[derive(Clone, Copy, Debug)]
 pub struct Crossing {
     pub t: f64,
-    pub surface: Surface,
+    pub surface: SurfaceTag,
 }
 
 impl Crossing {
@@ -53,15 +53,15 @@ impl Crossing {
 
 /// A piece of a line that lies in a solid. Lists of them are ascending and disjoint.
 #[derive(Clone, Copy, Debug)]
-pub struct Stretch {
+pub struct Interval {
     pub from: Crossing,
     pub to: Crossing,
 }
 
-impl Stretch {
-    /// Whether more than a skin of it lies between two places.
+impl Interval {
+    /// Whether more than `MIN_THICKNESS` of the interval lies between `from` and `to`.
     pub fn overlaps(&self, from: f64, to: f64) -> bool {
-        self.to.t.min(to) - self.from.t.max(from) > SKIN
+        self.to.t.min(to) - self.from.t.max(from) > MIN_THICKNESS
     }
 
     pub fn contains(&self, t: f64) -> bool {
@@ -70,56 +70,56 @@ impl Stretch {
 }
 
 /// Pairs up the crossings of a closed surface by a line of this direction.
-pub fn pair_up(mut crossings: Vec<Crossing>, direction: DVec3) -> Vec<Stretch> {
+pub fn pair_up(mut crossings: Vec<Crossing>, direction: DVec3) -> Vec<Interval> {
     crossings.sort_by(|a, b| a.t.total_cmp(&b.t));
     let enters = |crossing: &Crossing| crossing.surface.normal.dot(direction) < 0.0;
-    let mut stretches = Vec::new();
+    let mut intervals = Vec::new();
     let mut open = None;
     // At an edge the line crosses several facets at once. If they disagree, it only grazes.
     for together in crossings.chunk_by(|a, b| b.t - a.t < 1e-8) {
         if together.iter().all(enters) {
             open = open.or(Some(together[0]));
         } else if !together.iter().any(enters) {
-            stretches.extend(open.take().map(|from| Stretch {
+            intervals.extend(open.take().map(|from| Interval {
                 from,
                 to: together[0],
             }));
         }
     }
-    stretches
+    intervals
 }
 
-/// Joins stretches, in any order, that overlap or touch.
-pub fn unite(mut stretches: Vec<Stretch>) -> Vec<Stretch> {
-    stretches.sort_by(|a, b| a.from.t.total_cmp(&b.from.t));
-    stretches.dedup_by(|next, kept| {
-        let touches = next.from.t < kept.to.t + SKIN;
+/// Joins intervals, in any order, that overlap or touch.
+pub fn unite(mut intervals: Vec<Interval>) -> Vec<Interval> {
+    intervals.sort_by(|a, b| a.from.t.total_cmp(&b.from.t));
+    intervals.dedup_by(|next, kept| {
+        let touches = next.from.t < kept.to.t + MIN_THICKNESS;
         if touches && next.to.t > kept.to.t {
             kept.to = next.to;
         }
         touches
     });
-    stretches
+    intervals
 }
 
-/// Takes `cuts` out of `stretches`.
-pub fn subtract(stretches: &mut Vec<Stretch>, cuts: &[Stretch]) {
+/// Takes `cuts` out of `intervals`.
+pub fn subtract(intervals: &mut Vec<Interval>, cuts: &[Interval]) {
     for cut in cuts {
-        let first = stretches.partition_point(|stretch| stretch.to.t <= cut.from.t);
-        let end = stretches.partition_point(|stretch| stretch.from.t < cut.to.t);
+        let first = intervals.partition_point(|interval| interval.to.t <= cut.from.t);
+        let end = intervals.partition_point(|interval| interval.from.t < cut.to.t);
         if first < end {
-            let before = Stretch {
-                from: stretches[first].from,
+            let before = Interval {
+                from: intervals[first].from,
                 to: cut.from.flipped(),
             };
-            let after = Stretch {
+            let after = Interval {
                 from: cut.to.flipped(),
-                to: stretches[end - 1].to,
+                to: intervals[end - 1].to,
             };
             let left = [before, after]
                 .into_iter()
-                .filter(|rest| rest.to.t - rest.from.t > SKIN);
-            stretches.splice(first..end, left);
+                .filter(|rest| rest.to.t - rest.from.t > MIN_THICKNESS);
+            intervals.splice(first..end, left);
         }
     }
 }

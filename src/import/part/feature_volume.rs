@@ -1,49 +1,49 @@
-//! One form, laid out in space.
+//! The volume that one feature adds or removes, built from its form.
 
 use glam::{DVec2, DVec3};
 
 use super::edge::Edge;
-use super::relief::Terrain;
+use super::relief::ReliefSurface;
 use super::{Depth, FaultKind, Form, Outline, hole};
 use crate::geometry::contour::Contour;
 use crate::geometry::facets::Facets;
+use crate::geometry::interval::Patch;
 use crate::geometry::polygon::Polygon;
 use crate::geometry::solid::Solid;
 use crate::geometry::space::{Bounds, Frame};
-use crate::geometry::stretch::Patch;
-use crate::geometry::{OVERSIZE, SEATED, extremes};
+use crate::geometry::{CONTACT_TOLERANCE, OVERSIZE, extremes};
 
 /// How far a cut that runs through the whole part goes on beyond it.
 const OVERRUN: f64 = 1.0;
 
 /// What a feature does to the material.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Role {
+pub enum Effect {
     Adds,
     Cuts,
     Marks,
-    /// It is faulty, or an edge treatment whose edge is not known yet.
+    /// The feature has no volume: it is faulty, or a chamfer or fillet whose edge is not known yet.
     Unplaced,
 }
 
 #[derive(Clone, Debug)]
-pub struct Feature {
+pub struct FeatureVolume {
     pub form: Form,
-    pub role: Role,
+    pub effect: Effect,
     pub frame: Frame,
     /// Its widest cross-section.
     pub contour: Contour,
     /// Along its axis; past the far side of the part if it goes through.
     pub length: f64,
-    /// The place in its plane where its entry is judged.
+    /// A place within its outline, at which the face that it starts on is looked up.
     pub anchor: DVec2,
     /// A hole's wall as (radius, depth), from its mouth to its tip.
     pub profile: Vec<(DVec2, Patch)>,
     /// The edges that a chamfer or fillet treats.
     pub edges: Vec<Edge>,
-    /// The additions that this cut leaves standing.
-    pub spares: Vec<usize>,
-    /// The cylinder under a sleeve, or the edge treatment in which a cut starts.
+    /// The bosses and inside fillets that this cut leaves standing.
+    pub islands: Vec<usize>,
+    /// The cylinder under a sleeve, or the chamfer or fillet in which a cut starts.
     pub rests_on: Option<usize>,
     pub solid: Solid,
 }
@@ -55,29 +55,29 @@ pub struct Band {
     pub to: f64,
 }
 
-impl Feature {
+impl FeatureVolume {
     /// A feature that takes up no space.
     pub fn unplaced(form: &Form) -> Self {
         Self::plain(
             form,
-            Role::Unplaced,
+            Effect::Unplaced,
             Frame::round(DVec3::ZERO, DVec3::Z),
             Contour::Circle(0.0),
             0.0,
         )
     }
 
-    fn plain(form: &Form, role: Role, frame: Frame, contour: Contour, length: f64) -> Self {
+    fn plain(form: &Form, effect: Effect, frame: Frame, contour: Contour, length: f64) -> Self {
         Self {
             form: form.clone(),
-            role,
+            effect,
             frame,
             contour,
             length,
             anchor: DVec2::ZERO,
             profile: Vec::new(),
             edges: Vec::new(),
-            spares: Vec::new(),
+            islands: Vec::new(),
             rests_on: None,
             solid: Solid::default(),
         }
@@ -85,10 +85,10 @@ impl Feature {
 
     /// Lays out a form. `space` is the envelope's box, which only cuts need.
     pub fn new(form: &Form, space: Bounds) -> Result<Self, FaultKind> {
-        let round = |role, at, axis, diameter: f64, length| {
+        let round = |effect, at, axis, diameter: f64, length| {
             Self::plain(
                 form,
-                role,
+                effect,
                 Frame::round(at, axis),
                 Contour::Circle(diameter / 2.0),
                 length,
@@ -109,26 +109,26 @@ impl Feature {
             Form::Box { corner, size } => {
                 let frame = Frame::new(corner.with_z(corner.z + size.z), DVec3::NEG_Z, DVec3::X);
                 let outline = Polygon::rectangle(DVec2::ZERO, size.truncate(), 0.0)?;
-                Self::plain(form, Role::Adds, frame, Contour::Polygon(outline), size.z)
+                Self::plain(form, Effect::Adds, frame, Contour::Polygon(outline), size.z)
             }
             Form::Cylinder {
                 base,
                 diameter,
                 length,
-            } => round(Role::Adds, base, DVec3::Z, diameter, length),
+            } => round(Effect::Adds, base, DVec3::Z, diameter, length),
             Form::Boss {
                 at,
                 axis,
                 diameter,
                 height,
-            } => round(Role::Adds, at, axis, diameter, height),
+            } => round(Effect::Adds, at, axis, diameter, height),
             Form::Ring {
                 at,
                 axis,
                 diameter,
                 length,
                 ..
-            } => round(Role::Cuts, at, axis, diameter, length),
+            } => round(Effect::Cuts, at, axis, diameter, length),
             Form::Annulus {
                 at,
                 axis,
@@ -137,15 +137,15 @@ impl Feature {
                 depth,
             } => Self {
                 anchor: DVec2::X * (diameter - width) / 2.0,
-                ..round(Role::Cuts, at, axis, diameter, depth)
+                ..round(Effect::Cuts, at, axis, diameter, depth)
             },
-            Form::Sculpted { at, axis } => return Ok(round(Role::Cuts, at, axis, 0.0, 0.0)),
+            Form::Sculpted { at, axis } => return Ok(round(Effect::Cuts, at, axis, 0.0, 0.0)),
             Form::Sleeve {
                 at,
                 axis,
                 diameter,
                 length,
-            } => round(Role::Marks, at, axis, diameter, length),
+            } => round(Effect::Marks, at, axis, diameter, length),
             Form::Hole {
                 at,
                 axis,
@@ -161,7 +161,7 @@ impl Feature {
                 let widest = 2.0 * profile[0].0.x;
                 Self {
                     profile,
-                    ..round(Role::Cuts, at, axis, widest, length)
+                    ..round(Effect::Cuts, at, axis, widest, length)
                 }
             }
             Form::Prism {
@@ -176,7 +176,7 @@ impl Feature {
                 let length = resolve(depth, at, axis);
                 Self {
                     anchor,
-                    ..Self::plain(form, Role::Cuts, frame, Contour::Polygon(polygon), length)
+                    ..Self::plain(form, Effect::Cuts, frame, Contour::Polygon(polygon), length)
                 }
             }
             Form::Relief {
@@ -189,12 +189,12 @@ impl Feature {
             } => {
                 let half = DVec2::new(length, width) / 2.0;
                 let contour = Contour::Polygon(Polygon::rectangle(-half, half, 0.0)?);
-                let deepest = Terrain::new(length, width, depths)
+                let deepest = ReliefSurface::new(length, width, depths)
                     .ok_or(FaultKind::BadGrid)?
                     .deepest();
                 Self::plain(
                     form,
-                    Role::Cuts,
+                    Effect::Cuts,
                     Frame::new(at, axis, along),
                     contour,
                     deepest,
@@ -261,8 +261,8 @@ impl Feature {
             }
             (Form::Hole { .. }, _) => Solid::Turned(self.frame, hole::cutter(&self.profile, lead)),
             _ => self
-                .terrain()
-                .map(|terrain| terrain.cutter(&self.frame, start).into())
+                .relief_surface()
+                .map(|relief_surface| relief_surface.cutter(&self.frame, start).into())
                 .unwrap_or_default(),
         }
     }
@@ -274,23 +274,23 @@ impl Feature {
         patch: impl Fn(usize) -> Patch,
         caps: [Patch; 2],
     ) -> Solid {
-        let stations = ends.map(|t| {
+        let placements = ends.map(|t| {
             section
                 .iter()
                 .map(|&point| self.frame.point(point, t))
                 .collect()
         });
-        Facets::swept(section, &stations, patch, Some(caps)).into()
+        Facets::swept(section, &placements, patch, Some(caps)).into()
     }
 
-    pub fn terrain(&self) -> Option<Terrain<'_>> {
+    pub fn relief_surface(&self) -> Option<ReliefSurface<'_>> {
         match &self.form {
             Form::Relief {
                 length,
                 width,
                 depths,
                 ..
-            } => Terrain::new(*length, *width, depths),
+            } => ReliefSurface::new(*length, *width, depths),
             _ => None,
         }
     }
@@ -326,7 +326,7 @@ impl Feature {
 
     /// Whether it is the body or a boss.
     pub fn is_envelope(&self) -> bool {
-        self.role == Role::Adds && !self.is_edge()
+        self.effect == Effect::Adds && !self.is_edge()
     }
 
     pub fn is_outer_ring(&self) -> bool {
@@ -340,7 +340,7 @@ impl Feature {
     /// Whether it is an inner ring round a hole that starts no later than it does.
     pub fn widens(&self, hole: &Self) -> bool {
         let round_it = self.is_inner_ring() && hole.form.is_hole() && self.is_coaxial(hole);
-        round_it && hole.frame.depths_of(&self.frame, self.length).0 > -SEATED
+        round_it && hole.frame.depths_of(&self.frame, self.length).0 > -CONTACT_TOLERANCE
     }
 
     /// Whether both are round, and round the same line.

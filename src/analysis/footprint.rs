@@ -8,6 +8,7 @@ use glam::{DVec2, DVec3};
 use super::analyser::Analyser;
 use crate::geometry::contour::Contour;
 use crate::geometry::index::Index;
+use crate::geometry::polygon::Polygon;
 use crate::geometry::space::{Bounds, Frame};
 use crate::geometry::{CONTACT_TOLERANCE, extremes, least, plane};
 
@@ -18,8 +19,8 @@ const SPOKES: usize = 16;
 pub struct Footprint {
     polygons: Vec<Vec<DVec2>>,
     radius: f64,
-    /// Whether the area is everything outside the polygons instead.
-    inverted: bool,
+    /// If the polygons are only the sides of an area, that area.
+    area: Option<Polygon>,
     /// An index of the polygons, if there are many.
     pieces: Option<Index>,
 }
@@ -30,12 +31,12 @@ impl Footprint {
             Contour::Circle(radius) => Self {
                 polygons: vec![vec![DVec2::ZERO]],
                 radius: *radius,
-                inverted: false,
+                area: None,
                 pieces: None,
             },
             Contour::Polygon(polygon) => Self {
-                inverted: polygon.surround.is_some(),
-                ..Self::of_polygons(vec![polygon.points.clone()])
+                area: Some(polygon.clone()),
+                ..Self::of_polygons(polygon.sides().map(|(from, to)| vec![from, to]).collect())
             },
         }
     }
@@ -60,7 +61,7 @@ impl Footprint {
             pieces: (polygons.len() > 8).then(|| Index::new(boxes)),
             polygons,
             radius: 0.0,
-            inverted: false,
+            area: None,
         }
     }
 
@@ -103,11 +104,15 @@ impl Footprint {
 
     /// The distance from it to a filled polygon, which may be a single point.
     pub fn gap(&self, polygon: &[DVec2]) -> f64 {
-        let gap = if self.inverted {
-            plane::gap_within
-        } else {
-            plane::polygon_gap
-        };
+        if self
+            .area
+            .as_ref()
+            .zip(polygon.first())
+            .is_some_and(|(area, &corner)| area.covers(corner))
+        {
+            return 0.0;
+        }
+        let gap = plane::polygon_gap;
         let gaps = match &self.pieces {
             Some(pieces) => {
                 let bounds = Bounds::around(polygon.iter().map(|point| point.extend(0.0)));

@@ -126,7 +126,7 @@ impl Analyser<'_> {
                 -cut.solid.reach(-direction) < top - CONTACT_TOLERANCE
                     || aligned(cut.frame.axis, direction)
             };
-            is_cleared_first && stands_higher() && points().any(is_close)
+            is_cleared_first && stands_higher() && points().step_by(3).any(is_close)
         };
         // On a turned part, only the steps that a feature lies within count.
         let margin = if volumes[volumes.body].radius().is_some() {

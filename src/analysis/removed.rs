@@ -40,6 +40,9 @@ pub fn measure(
         return Some(removed);
     }
     let volume = volumes[index].solid_with_lead(lead, volumes.space);
+    // Most hosts end where the cut starts, and need no boolean.
+    let inside = volume.bounds().grown(-MIN_THICKNESS);
+    hosts.retain(|&host| volumes.bounds(host).meets(&inside));
     // An inside fillet is counted by itself, so the cut is measured with sharp edges.
     let mut bosses = volumes[index].islands.clone();
     bosses.retain(|&spared| !volumes[spared].is_edge());

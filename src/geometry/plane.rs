@@ -74,14 +74,6 @@ pub fn polygon_gap(first: &[DVec2], second: &[DVec2]) -> f64 {
     rim_gap(first, second)
 }
 
-/// The distance from a filled polygon to whatever lies outside `outer`.
-pub fn gap_within(outer: &[DVec2], inner: &[DVec2]) -> f64 {
-    if inner.iter().any(|&point| !contains(outer, point)) {
-        return 0.0;
-    }
-    rim_gap(outer, inner)
-}
-
 fn rim_gap(first: &[DVec2], second: &[DVec2]) -> f64 {
     let (few, many) = if first.len() < second.len() {
         (first, second)

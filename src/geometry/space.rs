@@ -88,7 +88,7 @@ impl Frame {
     }
 
     /// A frame whose x depends only on the line of the axis, so that coaxial facets line up.
-    pub fn round(origin: DVec3, axis: DVec3) -> Self {
+    pub fn around_axis(origin: DVec3, axis: DVec3) -> Self {
         let across = if axis.x.abs() < 0.9 {
             DVec3::X
         } else {

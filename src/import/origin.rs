@@ -152,12 +152,12 @@ impl Origin {
             ));
         }
         let text = self.import_beside(tables)?;
-        self.read_as(&text);
+        self.record_import(&text);
         Ok(Source::new(name, text))
     }
 
     /// Records `text` as the import of this STEP file, so that a stored plan reads it again unchanged.
-    pub fn read_as(&self, text: &str) {
+    pub fn record_import(&self, text: &str) {
         self.files.keep(&name_of(&self.path), text.as_bytes());
     }
 

@@ -80,7 +80,7 @@ pub(super) fn solid(
             break;
         }
     }
-    let lost: Vec<_> = solid
+    let unowned: Vec<_> = solid
         .faces
         .iter()
         .zip(owners)
@@ -88,15 +88,15 @@ pub(super) fn solid(
         .flat_map(|(face, _)| &face.ids)
         .map(u64::to_string)
         .collect();
-    if !lost.is_empty() && loader.errors.len() == before {
-        let more = if lost.len() > LISTED {
-            format!(" and {} more", lost.len() - LISTED)
+    if !unowned.is_empty() && loader.errors.len() == before {
+        let more = if unowned.len() > LISTED {
+            format!(" and {} more", unowned.len() - LISTED)
         } else {
             String::new()
         };
         let error = link.location.error(format!(
             "no feature has the model's faces {}{more}",
-            lost[..lost.len().min(LISTED)].join(", ")
+            unowned[..unowned.len().min(LISTED)].join(", ")
         ));
         loader
             .errors
@@ -104,17 +104,18 @@ pub(super) fn solid(
     }
     let placement =
         (model.lone_occurrence()).map_or(glam::DAffine3::IDENTITY, |only| only.placement);
-    for ((feature, node), own) in features.iter().zip(nodes).zip(&faces) {
+    for ((feature, node), own_faces) in features.iter().zip(nodes).zip(&faces) {
         loader
             .errors
-            .extend(contradicted_bore(feature, node, solid, own));
+            .extend(diameter_mismatch(feature, node, solid, own_faces));
     }
     (loader.errors.len() == before)
         .then(|| (solid.moved(axes.to_file.inverse() * placement), faces))
 }
 
-/// A thread may be modelled at any of its diameters, but a plain bore only at its own.
-fn contradicted_bore(
+/// An error if no bore among `faces` has the feature's written diameter. Threads are exempt,
+/// because a model may show any of their diameters.
+fn diameter_mismatch(
     feature: &Feature,
     node: &Node,
     solid: &Brep,
@@ -131,12 +132,12 @@ fn contradicted_bore(
         } => Some(2.0 * radius),
         _ => None,
     });
-    let miss = least(bores.map(|modelled| (modelled - written).abs()))?;
+    let difference = least(bores.map(|modelled| (modelled - written).abs()))?;
     let error = node
         .get("diameter")?
         .location
         .error("the model has no such diameter here");
-    (miss > MAX_MISMATCH)
+    (difference > MAX_MISMATCH)
         .then(|| error.help("to change a size, change the model and import it again"))
 }
 

@@ -11,7 +11,7 @@ use super::term::{Formula, Term};
 use super::{MAX_LENGTH, Memo};
 use crate::model::{Attributes, Axes, ClassId, Classes, Graph, Units, Value, nearly_equal};
 
-/// Loop rounds and calls in one evaluation. Nested loops over tables could otherwise run for ever.
+/// The most iterations and calls in one evaluation, so that nested loops cannot hang the program.
 const MAX_WORK: usize = 5_000_000;
 
 /// What a formula can see besides the names of its own rule or class.
@@ -22,7 +22,7 @@ pub struct Context<'a> {
     pub globals: &'a Attributes,
     pub graph: &'a Graph,
     pub units: Units,
-    /// For directions in text.
+    /// For showing directions in messages and other text templates.
     pub axes: &'a Axes,
     pub memo: Option<&'a Memo>,
 }
@@ -72,7 +72,7 @@ impl Formula {
         Evaluation::new(context, locals).value(&self.term)
     }
 
-    /// A condition without a value does not hold.
+    /// A result of `none` is false. A missing operand, as in `x < 1`, is a [`Fault::Missing`].
     pub fn holds(&self, context: Context<'_>, locals: &Attributes) -> Result<bool, Fault> {
         Evaluation::new(context, locals).holds(&self.term)
     }
@@ -83,13 +83,14 @@ impl Formula {
         Evaluation::new(context, locals).selects(&self.term)
     }
 
-    /// The text of a message, which stays readable if one of its formulas fails.
+    /// Evaluates a message template. If that fails, returns its source text.
     pub fn message(&self, context: Context<'_>, locals: &Attributes) -> String {
         let value = self.evaluate(context, locals).unwrap_or_default();
         value.text().unwrap_or(&self.text).to_owned()
     }
 
-    /// The rows of this list that could meet a pick's `condition`, in which a row is `name`.
+    /// Evaluates this list and, where it can, drops rows that fail the first clause of `condition`,
+    /// with each row bound to `name`. The caller must still test the whole condition.
     pub fn candidates(
         &self,
         condition: Option<&Self>,
@@ -118,13 +119,13 @@ impl Formula {
         })
     }
 
-    /// The text of the `and` clause at which a condition missed.
+    /// The source text of the first `and` clause that failed.
     pub fn clause(&self, miss: NearMiss) -> &str {
-        let is_open = |text: &str| {
+        let is_nested = |text: &str| {
             text.matches(['(', '[']).count() > text.matches([')', ']']).count()
                 || text.matches('\'').count() % 2 == 1
         };
-        let is_apart = |at: usize| {
+        let is_whole_word = |at: usize| {
             self.text[..at].ends_with(char::is_whitespace)
                 && self.text[at + 3..].starts_with(char::is_whitespace)
         };
@@ -132,7 +133,7 @@ impl Formula {
             .text
             .match_indices("and")
             .map(|(at, _)| at)
-            .filter(|&at| is_apart(at) && !is_open(&self.text[..at]))
+            .filter(|&at| is_whole_word(at) && !is_nested(&self.text[..at]))
             .chain([self.text.len()])
             .collect();
         match (&self.term, ends.get(miss.held)) {
@@ -173,22 +174,25 @@ impl<'a> Evaluation<'a> {
         }
     }
 
-    /// The value of a term that only names something, without copying it.
-    fn place<'s>(&'s self, term: &'s Term) -> Option<&'s Value> {
+    /// Borrows the value of a constant, name or field. `None` if the term must be computed.
+    fn borrow_value<'s>(&'s self, term: &'s Term) -> Option<&'s Value> {
         let value = match term {
             Term::Constant(value) => Some(value),
             Term::Local(name) => self.locals.get(name),
             Term::Global(name) => self.context.globals.get(name),
             Term::Variable(position) => self.variables.get(self.base + position),
             Term::Table(table) => self.context.rows.get(table),
-            Term::Field(owner, name) => self.place(owner)?.link().map(|feature| feature.get(*name)),
+            Term::Field(owner, name) => self
+                .borrow_value(owner)?
+                .link()
+                .map(|feature| feature.get(*name)),
             _ => return None,
         };
         Some(value.unwrap_or(&Value::None))
     }
 
     fn value(&mut self, term: &Term) -> Result<Value, Fault> {
-        if let Some(value) = self.place(term) {
+        if let Some(value) = self.borrow_value(term) {
             return Ok(value.clone());
         }
         let Context {
@@ -286,7 +290,8 @@ impl<'a> Evaluation<'a> {
             }
             Term::Builtin(Builtin::Within, sides)
                 if let [inner, outer] = sides.as_slice()
-                    && let Some((inner, outer)) = self.place(inner).zip(self.place(outer)) =>
+                    && let Some((inner, outer)) =
+                        self.borrow_value(inner).zip(self.borrow_value(outer)) =>
             {
                 Ok(inner.within(outer))
             }
@@ -318,7 +323,7 @@ impl<'a> Evaluation<'a> {
                 .number()
                 .ok_or_else(|| value.text().map_or_else(|| missing(term), not_a_number))
         };
-        match self.place(term) {
+        match self.borrow_value(term) {
             Some(value) => number(value),
             None => number(&self.value(term)?),
         }
@@ -329,7 +334,7 @@ impl<'a> Evaluation<'a> {
             Binary::Or => (self.holds(left)? || self.holds(right)?).into(),
             Binary::And => (self.holds(left)? && self.holds(right)?).into(),
             Binary::Equal | Binary::NotEqual => {
-                let equal = match self.place(left).zip(self.place(right)) {
+                let equal = match self.borrow_value(left).zip(self.borrow_value(right)) {
                     Some((left, right)) => left.matches(right),
                     None => self.value(left)?.matches(&self.value(right)?),
                 };
@@ -370,12 +375,13 @@ impl<'a> Evaluation<'a> {
 
     fn comprehension(&mut self, [item, list, condition]: &[Term; 3]) -> Result<Value, Fault> {
         let mut elements = self.value(list)?;
-        let own = self.variables.len() - self.base;
-        let filter = condition
-            .leading_filter(&|term| matches!(term, Term::Variable(position) if *position == own));
+        let loop_variable = self.variables.len() - self.base;
+        let filter = condition.leading_filter(
+            &|term| matches!(term, Term::Variable(position) if *position == loop_variable),
+        );
         if let (Term::Table(_), Some(filter), Some(memo)) = (list, filter, self.context.memo) {
             elements = memo.get_or(filter, Vec::new(), || {
-                self.collect(&Term::Variable(own), &elements, filter)
+                self.collect(&Term::Variable(loop_variable), &elements, filter)
             })?;
         }
         self.collect(item, &elements, condition)
@@ -384,7 +390,7 @@ impl<'a> Evaluation<'a> {
     fn collect(&mut self, item: &Term, elements: &Value, condition: &Term) -> Result<Value, Fault> {
         let mut results = Vec::new();
         for element in elements.items() {
-            self.spend()?;
+            self.count_work()?;
             self.variables.push(element.clone());
             let result = self
                 .holds(condition)
@@ -396,11 +402,11 @@ impl<'a> Evaluation<'a> {
     }
 
     fn call(&mut self, formula: &Formula, arguments: &[Term]) -> Result<Value, Fault> {
-        self.spend()?;
+        self.count_work()?;
         let arguments = self.values(arguments)?;
         // Calls with features as arguments are not memoised, because comparing those costs more
         // than it saves.
-        let is_plain = |value: &Value| {
+        let has_no_features = |value: &Value| {
             value
                 .items()
                 .iter()
@@ -410,7 +416,7 @@ impl<'a> Evaluation<'a> {
         match self
             .context
             .memo
-            .filter(|_| formula.scans && arguments.iter().all(is_plain))
+            .filter(|_| formula.scans && arguments.iter().all(has_no_features))
         {
             Some(memo) => memo.get_or(&formula.term, arguments.clone(), || {
                 self.enter(formula, arguments)
@@ -428,7 +434,7 @@ impl<'a> Evaluation<'a> {
         result
     }
 
-    fn spend(&mut self) -> Result<(), Fault> {
+    fn count_work(&mut self) -> Result<(), Fault> {
         self.work += 1;
         if self.work > MAX_WORK {
             return Err(Fault::Undefined(format!(
@@ -467,8 +473,8 @@ fn missing(term: &Term) -> Fault {
     })
 }
 
-/// The fault for text in arithmetic. Only a foreign record's field can cause it, because no check
-/// knows its type.
+/// The fault for text in arithmetic. Only a field of a mapped file's record can cause it, because
+/// its type is unknown when the formula is checked.
 fn not_a_number(text: &str) -> Fault {
     Fault::Undefined(format!(
         "`{text}` is text; read it with `to_number` or `to_length`"
@@ -517,6 +523,7 @@ fn arithmetic(operator: Binary, left: &Value, right: &Value) -> Result<Value, Fa
                 }
                 Binary::Divide => a / b,
                 Binary::Power => a.powf(b),
+                // Adding zero turns -0 into 0.
                 _ => a * b + 0.0,
             })
         }

@@ -1,7 +1,7 @@
 //! Units, tolerances, ISO fits and thread designations, read as people write them.
 //!
 //! Text becomes a number in base units (mm, min, N, kg, degree, °C) once, here, so the rest of the
-//! crate computes with plain `f64`. Text that has two readings is refused, and every error is a
+//! crate computes with plain `f64`. Ambiguous text is refused, and every error is a
 //! message for the user that quotes the input.
 
 mod deviation;

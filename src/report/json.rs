@@ -1,5 +1,6 @@
 //! The JSON that scripts rely on. Numbers are in their attributes' declared units.
 
+use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 use serde_json::{Value as Json, json};
 
@@ -24,7 +25,7 @@ pub fn plan(plan: &Plan, tables: &Tables) -> Json {
             .iter()
             .for_each(|source| targets.entry(*source).or_default().push(*id));
     }
-    let features = listed.iter().map(|(id, sources)| {
+    let features = listed.par_iter().map(|(id, sources)| {
         let mut object = feature(plan.feature(*id), plan, tables);
         object["infer_from"] = graph.paths(sources).into();
         object["infer_to"] = graph
@@ -35,13 +36,17 @@ pub fn plan(plan: &Plan, tables: &Tables) -> Json {
     let parts = plan
         .planned_parts()
         .map(|(design, derived)| part(design, derived, plan, tables));
-    json!({
+    let mut document = json!({
         "format": FORMAT,
         "name": plan.product.name,
-        "parts": parts.collect::<Json>(),
-        "features": features.collect::<Json>(),
+        "parts": null,
+        "features": null,
         "findings": plan.findings,
-    })
+    });
+    // Within `json!` these long lists would be copied.
+    document["parts"] = parts.collect();
+    document["features"] = Json::Array(features.collect());
+    document
 }
 
 /// Removes everything from a plan's JSON that is not about one part.

@@ -25,12 +25,12 @@ pub enum Input {
 /// What to derive, and for which material and lot.
 #[derive(Clone, Default)]
 pub struct PlanRequest<'a> {
-    /// All are derived if there are none.
+    /// The views to derive. Empty means all.
     pub views: Vec<String>,
     /// Replaces the material that the files name.
     pub material: Option<String>,
     pub quantity: Option<u32>,
-    /// For the search for each part's order of steps.
+    /// Limits each part's sequencing search.
     pub budget: Budget<'a>,
 }
 
@@ -105,20 +105,21 @@ impl Service {
         self.derive_with(Access::Write, input, request, lineage)
     }
 
-    /// The plan that a design has or would get, with its stored pins. Nothing is stored.
+    /// Plans a design with the values that users pinned in the repository. Nothing is stored.
     pub fn plan(
         &self,
         input: &Input,
         request: &PlanRequest<'_>,
     ) -> Result<Remarked<Planned>, Failure> {
         let Input::Stored(part) = input else {
-            let tried = self.derive_with(Access::Try, input, request, &Lineage::default())?;
-            // Its remarks tell of writes, which have been undone.
+            let tried = self.derive_with(Access::DryRun, input, request, &Lineage::default())?;
+            // The remarks describe writes that were rolled back.
             return Ok(without_remarks(tried.value));
         };
         self.transaction(Access::Read, |repository| {
-            let (plan, is_same) = if repository.is_part_of_a_plan(part)? {
-                (repository.alone(part)?, true)
+            let (plan, is_same) = if repository.was_planned_in_assembly(part)? {
+                // It was planned within an assembly, so it has no plan of its own to compare with.
+                (repository.derive_without_assembly(part)?, true)
             } else {
                 repository.replay(part)?
             };
@@ -195,7 +196,7 @@ impl Service {
     }
 }
 
-/// A stored part starts from what it was last planned with, and a file from nothing.
+/// The request that a stored part was last planned with, or a default request for a file.
 fn starting_request(
     repository: &mut Repository,
     input: &Input,

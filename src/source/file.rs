@@ -93,7 +93,7 @@ fn decode(bytes: &[u8]) -> Option<String> {
             .ok()
             .or_else(|| windows_1252(bytes))?,
     };
-    // A file that was saved twice may have two marks.
+    // A file that was saved twice may have two byte order marks.
     let text = if text.starts_with('\u{feff}') {
         text.trim_start_matches('\u{feff}').to_owned()
     } else {

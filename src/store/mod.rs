@@ -110,7 +110,7 @@ impl From<serde_json::Error> for Failure {
 pub enum Access {
     Read,
     /// It may write, but everything is rolled back.
-    Try,
+    DryRun,
     Write,
 }
 

@@ -308,13 +308,13 @@ impl Repository {
     }
 
     /// Whether a stored part was planned as a member of an assembly.
-    pub fn is_part_of_a_plan(&self, name: &str) -> Outcome<bool> {
+    pub fn was_planned_in_assembly(&self, name: &str) -> Outcome<bool> {
         let (id, owner, _) = self.find_plan(name)?;
         Ok(self.inputs(id)?.name != owner)
     }
 
     /// Derives a stored part on its own, without its assembly.
-    pub fn alone(&mut self, name: &str) -> Outcome<Plan> {
+    pub fn derive_without_assembly(&mut self, name: &str) -> Outcome<Plan> {
         let request = self.stored_request(&self.find(name)?)?;
         Ok(self.derive_unstored(&request)?.plan)
     }

@@ -9,7 +9,8 @@ use crate::plan::Product;
 use crate::source::{Diagnostic, Node, Source, name_of};
 
 impl Repository {
-    /// Makes a STEP file read as a part file with the names and edits of the revision before it.
+    /// Imports a STEP file, applies the previous revision's feature names and edits, and records
+    /// the result as the text that later reads of the file return.
     pub(super) fn carry_over(
         &self,
         request: &DeriveRequest<'_>,
@@ -23,7 +24,7 @@ impl Repository {
             return Ok(());
         }
         let text = origin.import_beside(&self.tables)?;
-        let own_name = || {
+        let imported_name = || {
             Some(origin.name(&Node::parse(
                 &Source::new("", text.as_str()),
                 &mut Vec::new(),
@@ -31,7 +32,7 @@ impl Repository {
         };
         let earlier = match &request.alias {
             Some(alias) => Some(self.find(alias)?),
-            None => self.latest_named(&own_name().unwrap_or_default())?,
+            None => self.latest_named(&imported_name().unwrap_or_default())?,
         };
         let earlier = earlier.map(|key| Key {
             revision: request.parent.clone().unwrap_or(key.revision),
@@ -43,11 +44,12 @@ impl Repository {
             .flatten()
         else {
             if origin.material.is_some() {
-                origin.read_as(&text);
+                origin.record_import(&text);
             }
             return Ok(());
         };
         let (inputs, name) = (self.inputs(plan)?, self.name(&key.number)?);
+        // The names differ if the part was planned as a member of an assembly.
         let old = if inputs.name == name {
             self.product(&inputs)?
         } else {
@@ -57,7 +59,7 @@ impl Repository {
                 &Overrides::default(),
             )?
         };
-        origin.read_as(&text);
+        origin.record_import(&text);
         let carried = change::carry(&old, origin, &text, &resolution.guidance, &self.tables)?;
         for (part, proposal, is_edited) in &carried.proposals {
             resolution.propose(
@@ -86,7 +88,8 @@ impl Repository {
             .into_iter()
             .flat_map(|parts| parts.iter_mut())
             .for_each(|part| drop(part.remove("revision")));
-        origin.read_as(&document.to_string());
+        origin.record_import(&document.to_string());
+        // Matched features now have their old names, so later matching needs only names.
         resolution.guidance = Guidance {
             accepted: Vec::new(),
             names_only: true,

@@ -1,4 +1,4 @@
-//! Components that are in each other's way: where they lie, or as one is put in.
+//! Finds components that overlap when assembled, or that block another's insertion.
 
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
@@ -7,6 +7,11 @@ use super::fit::{Fit, fits_into};
 use super::{Placed, close_pairs, common_areas};
 use crate::geometry::space::{Bounds, Frame, Line, parallel};
 use crate::geometry::{CONTACT_TOLERANCE, MIN_THICKNESS, PROBE_OFFSET, extremes};
+
+/// Triangles that overlap by less than this, in mm², only touch.
+const MIN_AREA: f64 = 1e-4;
+/// A triangle whose normal has a smaller cosine with a direction runs along that direction.
+const MIN_COSINE: f64 = 1e-4;
 
 /// The pairs whose solids share more volume than faceting explains, with that volume.
 ///
@@ -35,7 +40,7 @@ pub fn blockers(components: &[Placed], moving: usize, direction: DVec3) -> Vec<u
     let Some((mover, direction)) = components.get(moving).zip(direction.try_normalize()) else {
         return Vec::new();
     };
-    let frame = Frame::round(DVec3::ZERO, direction);
+    let frame = Frame::around_axis(DVec3::ZERO, direction);
     let mut path = frame.enclose(mover.corners()).grown(-MIN_THICKNESS);
     path.min.z = f64::NEG_INFINITY;
     let front = facing(mover, direction);
@@ -47,7 +52,8 @@ pub fn blockers(components: &[Placed], moving: usize, direction: DVec3) -> Vec<u
         ]
         .concat();
         fits.retain(|fit| parallel(fit.axis, direction));
-        // The triangles show where the two are in line, and a ray there shows which one comes first.
+        // Find where their triangles overlap, seen along `direction`. A ray there shows whether
+        // the moving component must pass through the other.
         let in_line = common_areas(
             frame,
             &front,
@@ -56,7 +62,7 @@ pub fn blockers(components: &[Placed], moving: usize, direction: DVec3) -> Vec<u
         );
         in_line
             .into_iter()
-            .filter(|&(area, _)| area > MIN_THICKNESS)
+            .filter(|&(area, _)| area > MIN_AREA)
             .any(|(_, place)| {
                 let collides = |line: Line| {
                     let ends = mover
@@ -66,7 +72,7 @@ pub fn blockers(components: &[Placed], moving: usize, direction: DVec3) -> Vec<u
                     ends.is_some_and(|(last, first)| first.from.t < last.to.t - PROBE_OFFSET)
                         && !fits.iter().any(|fit| interferes(components, fit, line))
                 };
-                // Faces that are not analytic overlap in slivers where the true ones do not.
+                // Meshes of freeform faces can overlap in slivers, so four nearby rays must collide too.
                 let margin = 2.0
                     * mover
                         .shape
@@ -91,7 +97,7 @@ fn facing(placed: &Placed, direction: DVec3) -> Vec<[DVec3; 3]> {
     let local = placed.placement.inverse().transform_vector3(direction);
     let facing = placed
         .triangles()
-        .filter(|triangle| triangle.surface.normal.dot(local) > MIN_THICKNESS);
+        .filter(|triangle| triangle.surface.normal.dot(local) > MIN_COSINE);
     facing.map(|triangle| triangle.corners).collect()
 }
 
@@ -101,16 +107,17 @@ fn interferes(components: &[Placed], fit: &Fit, line: Line) -> bool {
     let in_shaft = (line.origin - fit.at).reject_from(fit.axis).length()
         <= shaft.radius().unwrap_or(0.0) + MIN_THICKNESS;
 
-    let (holder, to_holder) = (
+    let (hole_owner, to_hole_owner) = (
         components[fit.hole.0],
         components[fit.hole.0].placement.inverse(),
     );
-    let hole = &holder.shape.volumes[fit.hole.1];
-    let place = hole.frame.flat(to_holder.transform_point3(line.origin));
-    // The narrowest wall that the shaft reaches counts: a screw's head stays in the counterbore.
+    let hole = &hole_owner.shape.volumes[fit.hole.1];
+    let place = hole.frame.flat(to_hole_owner.transform_point3(line.origin));
+    // Use the deepest section of the hole that the shaft reaches, so that a screw's head is
+    // compared with the counterbore.
     let ends = [0.0, fit.length].map(|t| {
         hole.frame
-            .depth(to_holder.transform_point3(fit.at + fit.axis * t))
+            .depth(to_hole_owner.transform_point3(fit.at + fit.axis * t))
     });
     let deepest = extremes(ends).1;
     let wall = hole

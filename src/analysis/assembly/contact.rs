@@ -67,7 +67,7 @@ fn flat_faces<'a>(placed: &Placed<'a>) -> Vec<Flat<'a>> {
         let new = || Flat {
             owner: *placed,
             name: surface.face(),
-            frame: Frame::round(corner, normal),
+            frame: Frame::around_axis(corner, normal),
             triangles: Vec::new(),
         };
         faces

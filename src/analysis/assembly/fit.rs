@@ -58,7 +58,7 @@ pub(super) fn fits_into(components: &[Placed], inner: usize, outer: usize) -> Ve
         let FeatureVolume {
             frame: own, length, ..
         } = shafts[shaft];
-        let frame = Frame::round(
+        let frame = Frame::around_axis(
             relative.transform_point3(own.origin),
             relative.transform_vector3(own.axis),
         );

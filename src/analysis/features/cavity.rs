@@ -75,7 +75,9 @@ pub fn study(analyser: &Analyser<'_>, index: usize) -> (Facts, Vec<FramedApproac
 pub fn frame(analyser: &Analyser<'_>, index: usize) -> Frame {
     let feature = &analyser.volumes[index];
     match feature.form {
-        Form::Prism { at, axis, .. } if feature.effect != Effect::Cuts => Frame::round(at, axis),
+        Form::Prism { at, axis, .. } if feature.effect != Effect::Cuts => {
+            Frame::around_axis(at, axis)
+        }
         _ => feature.frame,
     }
 }

@@ -196,7 +196,7 @@ impl Blend<'_> {
             && analyser.is_reachable(self.index, -direction))
         .then(|| {
             let mut access = FramedApproach::new(
-                Frame::round(DVec3::ZERO, direction),
+                Frame::around_axis(DVec3::ZERO, direction),
                 start,
                 end,
                 Vec::new(),
@@ -250,7 +250,7 @@ impl Blend<'_> {
                 && volumes[analyser.owner(border)].form.is_axial_cut()
         });
         let start = if has_floor { top } else { start };
-        let frame = Frame::round(DVec3::ZERO, direction);
+        let frame = Frame::around_axis(DVec3::ZERO, direction);
         let mut access = FramedApproach::new(
             frame,
             start,

@@ -14,7 +14,7 @@ const CREASE: f64 = 10.0;
 
 pub fn study(analyser: &Analyser<'_>, index: usize) -> (Facts, Vec<FramedApproach>) {
     let (solid, direction) = (analyser.solid, analyser.volumes[index].frame.axis);
-    let frame = Frame::round(DVec3::ZERO, direction);
+    let frame = Frame::around_axis(DVec3::ZERO, direction);
     let (top, bottom) = analyser.span(index, direction);
     let (samples, points): (Vec<_>, Vec<_>) = analyser.samples(index).into_iter().unzip();
     let (mut hosts, start) = analyser.hosts_over(index, &points, direction, top, false);

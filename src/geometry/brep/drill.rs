@@ -4,6 +4,7 @@
 //! its holes at once, by a constrained Delaunay triangulation.
 
 use std::collections::BTreeMap;
+use std::f64::consts::{PI, TAU};
 
 use glam::{DVec2, DVec3};
 use rayon::prelude::*;
@@ -11,7 +12,7 @@ use rustc_hash::FxHashSet;
 use spade::{ConstrainedDelaunayTriangulation, HasPosition, Point2, Triangulation};
 
 use super::{Face, Surface};
-use crate::geometry::facets::{FACETS, STEP};
+use crate::geometry::facets::FACETS;
 use crate::geometry::space::{Frame, aligned};
 use crate::geometry::{PROBE_OFFSET, cyclic_pairs, plane};
 
@@ -23,10 +24,27 @@ pub struct SimpleHole {
     pub profile: Vec<DVec2>,
 }
 
+impl SimpleHole {
+    /// A hole that is small for its solid gets half the usual facets.
+    fn facets(&self, deflection: f64) -> usize {
+        let radius = self.profile.first().map_or(0.0, |mouth| mouth.x);
+        let fewer = FACETS / 2;
+        if radius * (1.0 - (PI / fewer as f64).cos()) <= deflection {
+            fewer
+        } else {
+            FACETS
+        }
+    }
+}
+
 /// The faces with these holes made, or `None` if a hole does not lie clear within its faces.
-pub fn drill(mut faces: Vec<(usize, Face)>, holes: &[SimpleHole]) -> Option<Vec<(usize, Face)>> {
+pub fn drill(
+    mut faces: Vec<(usize, Face)>,
+    holes: &[SimpleHole],
+    deflection: f64,
+) -> Option<Vec<(usize, Face)>> {
     let mut openings: BTreeMap<usize, Vec<Vec<DVec3>>> = BTreeMap::new();
-    for SimpleHole { frame, profile, .. } in holes {
+    for hole @ SimpleHole { frame, profile, .. } in holes {
         for (&place, normal) in [
             (profile.first()?, -frame.axis),
             (profile.last()?, frame.axis),
@@ -36,7 +54,11 @@ pub fn drill(mut faces: Vec<(usize, Face)>, holes: &[SimpleHole]) -> Option<Vec<
                 let face = faces
                     .iter()
                     .position(|(_, face)| holds(face, centre, normal))?;
-                openings.entry(face).or_default().push(circle(frame, place));
+                openings.entry(face).or_default().push(circle(
+                    frame,
+                    place,
+                    hole.facets(deflection),
+                ));
             }
         }
     }
@@ -48,14 +70,19 @@ pub fn drill(mut faces: Vec<(usize, Face)>, holes: &[SimpleHole]) -> Option<Vec<
     }
     faces.par_extend(holes.par_iter().flat_map_iter(|hole| {
         let sides = hole.profile.windows(2).filter(|side| side[0] != side[1]);
-        sides.map(|side| (hole.owner, revolved(&hole.frame, side[0], side[1])))
+        sides.map(move |side| {
+            (
+                hole.owner,
+                revolved(&hole.frame, side[0], side[1], hole.facets(deflection)),
+            )
+        })
     }));
     Some(faces)
 }
 
 /// Whether a face is flat with this normal, and a point lies on it.
 fn holds(face: &Face, point: DVec3, normal: DVec3) -> bool {
-    let frame = Frame::round(point, normal);
+    let frame = Frame::around_axis(point, normal);
     face.surface
         .normal()
         .is_some_and(|own| aligned(own, normal))
@@ -66,18 +93,23 @@ fn holds(face: &Face, point: DVec3, normal: DVec3) -> bool {
         })
 }
 
-fn circle(frame: &Frame, place: DVec2) -> Vec<DVec3> {
-    let point = |k| frame.point(DVec2::from_angle(STEP * k as f64) * place.x, place.y);
-    (0..if place.x > 0.0 { FACETS } else { 1 })
+fn circle(frame: &Frame, place: DVec2, facets: usize) -> Vec<DVec3> {
+    let point = |k| {
+        frame.point(
+            DVec2::from_angle(TAU * k as f64 / facets as f64) * place.x,
+            place.y,
+        )
+    };
+    (0..if place.x > 0.0 { facets } else { 1 })
         .map(point)
         .collect()
 }
 
 /// The face that one side of a hole's profile sweeps.
-fn revolved(frame: &Frame, from: DVec2, to: DVec2) -> Face {
-    let (upper, lower) = (circle(frame, from), circle(frame, to));
+fn revolved(frame: &Frame, from: DVec2, to: DVec2, facets: usize) -> Face {
+    let (upper, lower) = (circle(frame, from, facets), circle(frame, to, facets));
     let (above, below) = (|k| k % upper.len(), |k| upper.len() + k % lower.len());
-    let quads = (0..FACETS).flat_map(|k| {
+    let quads = (0..facets).flat_map(|k| {
         [
             [above(k), above(k + 1), below(k + 1)],
             [above(k), below(k + 1), below(k)],
@@ -111,7 +143,7 @@ impl HasPosition for Vertex {
 fn with_openings(face: &Face, openings: Vec<Vec<DVec3>>) -> Option<Face> {
     let normal = face.surface.normal()?;
     // In this frame, triangles that face along the normal run anticlockwise.
-    let frame = Frame::round(face.points[0], -normal);
+    let frame = Frame::around_axis(face.points[0], -normal);
     let flat = |point: &DVec3| (frame.flat(*point) * 1e12).round() / 1e12;
     let mut points = face.points.clone();
     let mut sides = face.boundary();

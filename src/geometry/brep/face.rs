@@ -353,7 +353,7 @@ impl Face {
 
 /// The angle round an axis that some faces cover together, in degrees.
 pub fn sweep<'a>(faces: impl IntoIterator<Item = &'a Face>, axis: Line) -> f64 {
-    let frame = Frame::round(axis.origin, axis.direction);
+    let frame = Frame::around_axis(axis.origin, axis.direction);
     let mut arcs = Vec::new();
     for corners in faces.into_iter().flat_map(Face::corners) {
         let [a, b, c] = corners.map(|corner| frame.flat(corner));

@@ -23,8 +23,15 @@ use super::space::Bounds;
 use super::{cyclic_pairs, extremes};
 use rays::TriangleTree;
 
-/// The least deflection that a solid is taken to have, in mm.
+/// How far triangles may stray from their surface, as a share of the solid's size and in mm.
+const DEFLECTION_SHARE: f64 = 2e-4;
 const FINEST_DEFLECTION: f64 = 0.005;
+const COARSEST_DEFLECTION: f64 = 0.1;
+
+/// The deflection to which a solid of this size is meshed.
+pub fn deflection_for(size: f64) -> f64 {
+    (DEFLECTION_SHARE * size).clamp(FINEST_DEFLECTION, COARSEST_DEFLECTION)
+}
 
 #[derive(Clone, Debug)]
 pub struct Brep {

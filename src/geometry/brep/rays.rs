@@ -101,7 +101,7 @@ impl Brep {
     /// A cylinder's triangles lie inside it. A line between the two is moved to just inside both.
     fn within_facets(&self, line: Line) -> Line {
         let (is_pierced, margin) = (Bounds::pierced_by(line, EVERYWHERE), self.margin());
-        let frame = Frame::round(line.origin, line.direction);
+        let frame = Frame::around_axis(line.origin, line.direction);
         let moved = self
             .find(|bounds| is_pierced(&bounds.grown(margin)))
             .filter_map(|(face, corners)| {

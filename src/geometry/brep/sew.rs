@@ -6,7 +6,7 @@ use glam::DVec3;
 use ordered_float::OrderedFloat;
 use pathfinding::undirected::connected_components::connected_components;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use super::face::{Border, Convexity, Face};
 
@@ -57,7 +57,12 @@ fn merge(group: &[usize], faces: &[Face]) -> Face {
 
 /// The distinct points of all faces, and for each face the numbers of its points among those.
 pub fn shared_points(faces: &[Face]) -> (Vec<DVec3>, Vec<Vec<usize>>) {
-    let (mut points, mut numbers) = (Vec::new(), FxHashMap::default());
+    // Most points lie on the edge between two faces.
+    let distinct = faces.iter().map(|face| face.points.len()).sum::<usize>() / 2;
+    let (mut points, mut numbers) = (
+        Vec::new(),
+        FxHashMap::with_capacity_and_hasher(distinct, FxBuildHasher),
+    );
     let mut number = |&point: &DVec3| {
         *numbers
             .entry(point.to_array().map(OrderedFloat))
@@ -76,29 +81,43 @@ pub fn shared_points(faces: &[Face]) -> (Vec<DVec3>, Vec<Vec<usize>>) {
 /// Faces share the points of their common edge exactly, and run along it in opposite ways.
 pub fn find_borders(faces: &mut [Face]) {
     let (_, numbers) = shared_points(faces);
-    let sides: Vec<_> = faces
-        .par_iter()
-        .zip(&numbers)
-        .enumerate()
-        .flat_map_iter(|(index, (face, shared))| {
-            face.boundary()
-                .into_iter()
-                .map(move |[from, to]| ((shared[from], shared[to]), (index, [from, to])))
-        })
-        .collect();
-    let owners: FxHashMap<_, _> = sides.iter().copied().collect();
+    let boundaries: Vec<_> = faces.par_iter().map(Face::boundary).collect();
+    let mut sides =
+        FxHashMap::with_capacity_and_hasher(boundaries.iter().map(Vec::len).sum(), FxBuildHasher);
+    for (face, boundary) in boundaries.iter().enumerate() {
+        sides.extend(
+            boundary
+                .iter()
+                .map(|&side| (side.map(|k| numbers[face][k]), (face, side))),
+        );
+    }
+    let of_face = |(face, boundary): (usize, &Vec<[usize; 2]>)| {
+        let shared = boundary.iter().filter_map(|&[from, to]| {
+            let &(other, far) = sides.get(&[to, from].map(|k| numbers[face][k]))?;
+            (other != face).then_some(([from, to], other, far))
+        });
+        borders(faces, face, shared)
+    };
+    let all: Vec<_> = boundaries.par_iter().enumerate().map(of_face).collect();
+    for (face, borders) in faces.iter_mut().zip(all) {
+        face.borders = borders;
+    }
+}
+
+/// A face's borders, given each of its shared sides with the other face and that one's side.
+fn borders(
+    faces: &[Face],
+    face: usize,
+    shared: impl Iterator<Item = ([usize; 2], usize, [usize; 2])>,
+) -> Vec<Border> {
+    let normal = |face: usize, [a, b]: [usize; 2]| {
+        (faces[face].normals[a] + faces[face].normals[b]).normalize_or_zero()
+    };
     let mut borders = BTreeMap::new();
-    for ((from, to), (index, own)) in sides {
-        let Some(&(other, far)) = owners.get(&(to, from)).filter(|(other, _)| *other != index)
-        else {
-            continue;
-        };
-        let normal = |face: usize, [a, b]: [usize; 2]| {
-            (faces[face].normals[a] + faces[face].normals[b]).normalize_or_zero()
-        };
+    for (own, other, far) in shared {
         let (ends, near_normal, far_normal) = (
-            own.map(|k| faces[index].points[k]),
-            normal(index, own),
+            own.map(|k| faces[face].points[k]),
+            normal(face, own),
             normal(other, far),
         );
         let convexity = if near_normal.distance(far_normal) < TANGENT {
@@ -108,26 +127,30 @@ pub fn find_borders(faces: &mut [Face]) {
         } else {
             Convexity::Concave
         };
-        let border = borders.entry((index, other, convexity)).or_insert(Border {
+        let border = borders.entry((other, convexity)).or_insert(Border {
             other,
             convexity,
             segments: Vec::new(),
             far_normal: DVec3::ZERO,
             turn: 0.0,
         });
+        let length = ends[0].distance(ends[1]);
         border.segments.push(ends);
-        border.far_normal += far_normal * ends[0].distance(ends[1]);
+        border.far_normal += far_normal * length;
         border.turn += near_normal
             .dot(far_normal)
             .clamp(-1.0, 1.0)
             .acos()
             .to_degrees()
-            * ends[0].distance(ends[1]);
+            * length;
     }
-    faces.iter_mut().for_each(|face| face.borders.clear());
-    for ((index, ..), mut border) in borders {
+    let averaged = |border: Border| {
         let length = border.length().max(f64::MIN_POSITIVE);
-        (border.far_normal, border.turn) = (border.far_normal / length, border.turn / length);
-        faces[index].borders.push(border);
-    }
+        Border {
+            far_normal: border.far_normal / length,
+            turn: border.turn / length,
+            ..border
+        }
+    };
+    borders.into_values().map(averaged).collect()
 }

@@ -61,7 +61,7 @@ impl FeatureVolume {
         Self::plain(
             form,
             Effect::Unplaced,
-            Frame::round(DVec3::ZERO, DVec3::Z),
+            Frame::around_axis(DVec3::ZERO, DVec3::Z),
             Contour::Circle(0.0),
             0.0,
         )
@@ -89,7 +89,7 @@ impl FeatureVolume {
             Self::plain(
                 form,
                 effect,
-                Frame::round(at, axis),
+                Frame::around_axis(at, axis),
                 Contour::Circle(diameter / 2.0),
                 length,
             )
@@ -97,7 +97,7 @@ impl FeatureVolume {
         let resolve = |depth, at: DVec3, axis| match depth {
             Depth::Blind(depth) => depth,
             Depth::Through => {
-                Frame::round(at, axis)
+                Frame::around_axis(at, axis)
                     .enclose(space.corners())
                     .max
                     .z

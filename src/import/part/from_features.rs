@@ -11,11 +11,12 @@ use super::volumes::FeatureVolumes;
 use super::{Fault, FaultKind, Form, Part, blend, entry_face, simple_holes, validation};
 use crate::geometry::PROBE_OFFSET;
 use crate::geometry::brep::drill::{SimpleHole, drill};
-use crate::geometry::brep::{Brep, from_mesh};
+use crate::geometry::brep::{Brep, deflection_for, from_mesh};
 use crate::geometry::mesh::Mesh;
 
 impl Part {
-    /// Unites the additions and makes the cuts, whatever their order, or gives every fault.
+    /// Unites the body and bosses, then subtracts the cuts, whatever the order of `forms`.
+    /// Returns the faults found if it cannot.
     pub fn build(forms: &[Form]) -> Result<Self, Vec<Fault>> {
         // The mesh library asserts on some degenerate input.
         let body = forms.iter().position(Form::is_body).unwrap_or(0);
@@ -27,9 +28,9 @@ impl Part {
 fn build(forms: &[Form]) -> Result<Part, Vec<Fault>> {
     let mut faults = Vec::new();
     let mut volumes = FeatureVolumes::new(forms, &mut faults).map_err(|fault| vec![fault])?;
-    let shapeless = volumes.select(|feature| matches!(feature.form, Form::Sculpted { .. }));
-    if !shapeless.is_empty() {
-        return Err(shapeless
+    let sculpted = volumes.select(|feature| matches!(feature.form, Form::Sculpted { .. }));
+    if !sculpted.is_empty() {
+        return Err(sculpted
             .into_iter()
             .map(|index| FaultKind::NeedsModel.of(index))
             .collect());
@@ -42,7 +43,7 @@ fn build(forms: &[Form]) -> Result<Part, Vec<Fault>> {
     let sharp = volumes.cut(&envelope, &cuts);
     faults.extend(blend::shape_edges(&mut volumes, &sharp));
     entry_face::extend_cuts_on_blends(&mut volumes);
-    let blended = treat_edges(&volumes, &sharp, &mut simple_holes);
+    let blended = apply_blends(&volumes, &sharp, &mut simple_holes);
     faults.extend(validation::faults(&volumes, &envelope, &blended));
     if !faults.is_empty() {
         faults.sort_by_key(|fault| fault.feature);
@@ -51,9 +52,10 @@ fn build(forms: &[Form]) -> Result<Part, Vec<Fault>> {
 
     let surfaces = TrueSurfaces::new(&volumes);
     let faces_of = |mesh: &Mesh| from_mesh::faces(mesh, |triangle| surfaces.provenance(triangle));
-    let (numbers, holes): (Vec<_>, Vec<_>) = simple_holes.into_iter().unzip();
-    let faces = drill(faces_of(&blended), &holes)
-        .unwrap_or_else(|| faces_of(&volumes.cut(&blended, &numbers)));
+    let (hole_features, holes): (Vec<_>, Vec<_>) = simple_holes.into_iter().unzip();
+    let deflection = deflection_for(volumes.space.size().max_element());
+    let faces = drill(faces_of(&blended), &holes, deflection)
+        .unwrap_or_else(|| faces_of(&volumes.cut(&blended, &hole_features)));
     if faces.is_empty() {
         return Err(vec![FaultKind::Unbuildable.of(volumes.body)]);
     }
@@ -66,31 +68,33 @@ fn build(forms: &[Form]) -> Result<Part, Vec<Fault>> {
     ))
 }
 
-/// By feature, the holes that need no boolean. One that has a chamfer or fillet does.
+/// The holes that can be made without a mesh boolean, by feature index. Holes with a chamfer or
+/// fillet are excluded.
 fn simple_holes(volumes: &FeatureVolumes) -> BTreeMap<usize, SimpleHole> {
-    let treated = volumes
+    let has_blend = volumes
         .features
         .iter()
         .filter_map(|feature| feature.form.between())
         .flatten();
-    let treated: BTreeSet<_> = treated.map(|face| face.feature).collect();
+    let has_blend: BTreeSet<_> = has_blend.map(|face| face.feature).collect();
     let cuts = volumes
         .select(|feature| feature.effect == Effect::Cuts)
         .into_par_iter();
-    cuts.filter(|cut| !treated.contains(cut))
+    cuts.filter(|cut| !has_blend.contains(cut))
         .filter_map(|cut| Some((cut, simple_holes::simple_hole(volumes, cut)?)))
         .collect()
 }
 
-/// Makes the chamfers and fillets, and the cuts that these get in the way of.
-fn treat_edges(
+/// Makes the chamfers and fillets, then the adjoining cuts that they refill or that start in them.
+/// A simple hole that one touches is taken out of `simple_holes` and cut here too.
+fn apply_blends(
     volumes: &FeatureVolumes,
     sharp: &Mesh,
     simple_holes: &mut BTreeMap<usize, SimpleHole>,
 ) -> Mesh {
     let edges = |effect| volumes.select(|feature| feature.is_edge() && feature.effect == effect);
     let (added, mut cuts) = (edges(Effect::Adds), edges(Effect::Cuts));
-    let mut disturbed = BTreeSet::new();
+    let mut affected_cuts = BTreeSet::new();
     for &edge in added.iter().chain(&cuts) {
         let touched = |&i: &usize| {
             volumes[edge]
@@ -108,10 +112,10 @@ fn treat_edges(
                 || refilled
                 || volumes[other].rests_on.is_some()
             {
-                disturbed.insert(other);
+                affected_cuts.insert(other);
             }
         }
     }
-    cuts.extend(disturbed);
+    cuts.extend(affected_cuts);
     volumes.cut(&volumes.add(sharp, &added), &cuts)
 }

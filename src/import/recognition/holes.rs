@@ -85,7 +85,7 @@ pub fn claim(claims: &mut Claims<'_>) {
 /// Whether nothing stands within a cylinder, as an island or the flat of a keyed bore would.
 fn is_empty(solid: &Brep, band: &Band) -> bool {
     let (frame, [from, to]) = (
-        Frame::round(band.axis.origin, band.axis.direction),
+        Frame::around_axis(band.axis.origin, band.axis.direction),
         band.ends,
     );
     let rings = [band.radius - solid.margin(), band.radius / 2.0];

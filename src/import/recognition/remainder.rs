@@ -60,7 +60,7 @@ pub fn claim(claims: &mut Claims<'_>) {
                     .copied()
             })
             .unwrap_or(DVec3::NEG_Z);
-        let frame = Frame::round(DVec3::ZERO, direction);
+        let frame = Frame::around_axis(DVec3::ZERO, direction);
         let bounds: Bounds = frame.enclose(
             faces
                 .iter()

@@ -8,19 +8,14 @@ use super::geometry::ExactSolid;
 use super::guard::Stop;
 use super::mesh::{self, FaceMesh, Mesher};
 use super::refusal::Refusal;
-use crate::geometry::brep::{Brep, Face, Surface};
+use crate::geometry::brep::{Brep, Face, Surface, deflection_for};
 use crate::geometry::space::{Bounds, Line};
-
-/// How far triangles may stray from the surface, as a share of the solid's size and in mm.
-const DEFLECTION_SHARE: f64 = 2e-4;
-const DEFLECTION_LIMITS: (f64, f64) = (0.005, 0.1);
 
 pub fn convert(exact: &ExactSolid, mesher: Mesher, stop: &Stop) -> Result<Brep, Refusal> {
     let edge_points: Vec<_> = (exact.kernel.edges.iter())
         .flat_map(|edge| edge.samples.iter().copied().map(DVec3::from))
         .collect();
-    let deflection =
-        (DEFLECTION_SHARE * size(&edge_points)).clamp(DEFLECTION_LIMITS.0, DEFLECTION_LIMITS.1);
+    let deflection = deflection_for(size(&edge_points));
     let meshes = mesh::faces(exact, deflection, mesher, stop)?;
     let faces = (face_ids(exact, &meshes).into_par_iter().zip(meshes))
         .zip(&exact.kernel.faces)

@@ -7,17 +7,17 @@ use glam::{DVec2, DVec3};
 use haecceity::geom::{Frame, Surface};
 use ordered_float::OrderedFloat;
 
-/// The places along a side of a spline at which it is compared with another side.
+/// The number of intervals at which a spline's side or a face's boundary is sampled.
 const SIDE_SAMPLES: usize = 8;
-/// The places along a revolved curve at which it is tested for crossing its axis.
+/// The number of samples along a revolved curve when looking for where it crosses its axis.
 const PROFILE_SAMPLES: usize = 256;
 
-/// How one parameter of a surface ends.
+/// Whether u or v is periodic, or ends at a pole.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Parameter {
     /// Where a period starts, and its length, if the surface closes on itself.
     pub period: Option<(f64, f64)>,
-    /// The least and the greatest value, where the surface shrinks to a point there.
+    /// The parameter's lower and upper limits, each given only if the surface is a point there.
     pub poles: [Option<f64>; 2],
 }
 
@@ -26,7 +26,7 @@ pub struct Chart<'a> {
     /// Along the normal, in mm.
     offset: f64,
     pub parameters: [Parameter; 2],
-    /// The periods of the whole surface. A chart that ends at two poles may lie across their seam.
+    /// The periods of the whole surface. The range between two poles may cross a period's seam.
     periods: [Option<(f64, f64)>; 2],
     deflection: f64,
 }
@@ -40,7 +40,7 @@ impl<'a> Chart<'a> {
         is_reversed: bool,
         deflection: f64,
     ) -> Option<Self> {
-        let round = Parameter {
+        let full_turn = Parameter {
             period: Some((0.0, TAU)),
             ..Parameter::default()
         };
@@ -51,7 +51,7 @@ impl<'a> Chart<'a> {
         let mut chosen = Cow::Borrowed(surface);
         let parameters = match *surface {
             Surface::Plane { .. } => Default::default(),
-            Surface::Cylinder { .. } => [round, Parameter::default()],
+            Surface::Cylinder { .. } => [full_turn, Parameter::default()],
             Surface::Cone {
                 radius, semi_angle, ..
             } => {
@@ -61,19 +61,21 @@ impl<'a> Chart<'a> {
                 } else {
                     [None, apex]
                 };
-                [round, between(poles)]
+                [full_turn, between(poles)]
             }
             Surface::Sphere { frame, radius } => {
                 let frame = with_poles_clear_of(loops, frame.origin.into());
                 chosen = Cow::Owned(Surface::Sphere { frame, radius });
-                [round, between([Some(-FRAC_PI_2), Some(FRAC_PI_2)])]
+                [full_turn, between([Some(-FRAC_PI_2), Some(FRAC_PI_2)])]
             }
             Surface::Torus { major, minor, .. } if major <= minor * (1.0 + 1e-9) => {
                 let on_axis = (-major / minor).clamp(-1.0, 1.0).acos();
-                [round, between([Some(-on_axis), Some(on_axis)])]
+                [full_turn, between([Some(-on_axis), Some(on_axis)])]
             }
-            Surface::Torus { .. } => [round, round],
-            Surface::Freeform { .. } => [0, 1].map(|axis| of_spline(surface, axis, deflection)),
+            Surface::Torus { .. } => [full_turn, full_turn],
+            Surface::Freeform { .. } => {
+                [0, 1].map(|axis| spline_parameter(surface, axis, deflection))
+            }
             Surface::Other { .. } => return None,
         };
         let mut chart = Self {
@@ -84,17 +86,21 @@ impl<'a> Chart<'a> {
             deflection,
         };
         match surface {
-            Surface::Torus { .. } => chart.periods[1] = round.period,
+            Surface::Torus { .. } => chart.periods[1] = full_turn.period,
             Surface::Freeform {
                 kind: "REVOLUTION", ..
-            } => drop(chart.end_at_axis(loops, is_reversed)),
+            } => drop(chart.set_poles_at_axis_crossings(loops, is_reversed)),
             _ => {}
         }
         Some(chart)
     }
 
     /// A revolved curve may cross its axis. The face lies between two crossings, which are poles.
-    fn end_at_axis(&mut self, loops: &[Vec<DVec3>], is_reversed: bool) -> Option<()> {
+    fn set_poles_at_axis_crossings(
+        &mut self,
+        loops: &[Vec<DVec3>],
+        is_reversed: bool,
+    ) -> Option<()> {
         let [turn, profile] = domain(&self.surface)?;
         // This chord of the circle at `v` reverses where the curve crosses the axis.
         let chord = |v: f64| {
@@ -106,7 +112,8 @@ impl<'a> Chart<'a> {
             Some(polygon) => (polygon.iter().step_by(polygon.len().div_ceil(SIDE_SAMPLES)))
                 .filter_map(|&point| Some(self.locate(point, None)?.y))
                 .collect(),
-            // A face without edges is the whole of the sheet that looks outwards where it is widest.
+            // With no edges to locate the face, use the local maxima of the radius at which the
+            // face's normal points away from the axis.
             None => (0..PROFILE_SAMPLES)
                 .map(|count| along(profile, count as f64 / PROFILE_SAMPLES as f64))
                 .filter(|&v| {
@@ -199,14 +206,14 @@ impl<'a> Chart<'a> {
         }
         let grid = (0..25).map(|k| [k / 5, k % 5].map(|step| 0.1 + 0.2 * f64::from(step)));
         let spread = grid.map(|[u, v]| DVec2::new(along(ends[0], u), along(ends[1], v)));
-        let miss = |uv: DVec2| self.at(uv).0.distance(point);
-        let mut least = miss(best);
+        let distance_at = |uv: DVec2| self.at(uv).0.distance(point);
+        let mut least = distance_at(best);
         for (attempt, start) in [over_seam].into_iter().chain(spread).enumerate() {
             if least < self.deflection * if attempt == 0 { 1e-3 } else { 0.5 } {
                 break;
             }
-            if let Some(uv) = from(Some(start)).filter(|&uv| miss(uv) < least - 1e-9) {
-                (best, least) = (uv, miss(uv));
+            if let Some(uv) = from(Some(start)).filter(|&uv| distance_at(uv) < least - 1e-9) {
+                (best, least) = (uv, distance_at(uv));
             }
         }
         Some(best)
@@ -258,8 +265,8 @@ fn domain(surface: &Surface) -> Option<[[f64; 2]; 2]> {
     Some([[u0, u1], [v0, v1]])
 }
 
-/// Files do not reliably say where a spline is closed or pointed, so its sides are measured.
-fn of_spline(surface: &Surface, axis: usize, deflection: f64) -> Parameter {
+/// Files do not reliably say where a spline is closed or has a pole, so its sides are measured.
+fn spline_parameter(surface: &Surface, axis: usize, deflection: f64) -> Parameter {
     let ends = domain(surface).unwrap_or_default();
     let line = |share: f64| -> Vec<DVec3> {
         let point = |step: usize| {
@@ -274,13 +281,14 @@ fn of_spline(surface: &Surface, axis: usize, deflection: f64) -> Parameter {
         distances.fold(0.0, f64::max)
     };
     let width = |line: &[DVec3]| apart(line, &[line[0]; SIDE_SAMPLES + 1]);
-    // A sliver is narrow everywhere, so a gap counts only against the middle of the surface.
-    let is_nil = |gap: f64, at_middle: f64| gap < deflection.min(at_middle / 100.0);
+    // A gap must also be small beside the same measure at the middle, or a thin surface would
+    // seem closed or to have poles.
+    let is_negligible = |gap: f64, at_middle: f64| gap < deflection.min(at_middle / 100.0);
     let (sides, middle) = ([line(0.0), line(1.0)], line(0.5));
-    let poles =
-        [0, 1].map(|end| is_nil(width(&sides[end]), width(&middle)).then_some(ends[axis][end]));
+    let poles = [0, 1]
+        .map(|end| is_negligible(width(&sides[end]), width(&middle)).then_some(ends[axis][end]));
     let is_closed =
-        poles == [None; 2] && is_nil(apart(&sides[0], &sides[1]), apart(&sides[0], &middle));
+        poles == [None; 2] && is_negligible(apart(&sides[0], &sides[1]), apart(&sides[0], &middle));
     Parameter {
         period: is_closed.then_some((ends[axis][0], ends[axis][1] - ends[axis][0])),
         poles,

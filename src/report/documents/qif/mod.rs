@@ -26,7 +26,7 @@ struct Builder<'a> {
     product: &'a Product,
     last_id: Id,
     features: QifLists,
-    /// The nominal and the item of each face or feature, by its name.
+    /// The ids of the QIF nominal and item of each face or feature, by its name.
     measured: IndexMap<String, [Id; 2]>,
     characteristics: QifLists,
     /// Each datum's id, and its features' nominals.
@@ -132,11 +132,11 @@ impl Builder<'_> {
     }
 
     fn finish(mut self, steps: Option<Element>) -> String {
-        let [standard, product] = [self.id(), self.id()];
+        let [standard, part_id] = [self.id(), self.id()];
         let record = self.product.record(self.part);
         let given = |name: &str, text: &str| (!text.is_empty()).then(|| Element::leaf(name, text));
         let part = Element::new("Part")
-            .attribute("id", product)
+            .attribute("id", part_id)
             .attribute("label", &self.part.name)
             .with_all(given("ModelNumber", record.number()))
             .with_all(given("Version", record.revision()));
@@ -193,6 +193,7 @@ impl Builder<'_> {
             array("ThreadSpecifications", self.threads),
             Some(Element::new("Product").with_all(array("PartSet", [part]))),
             Some(Element::new("Features").with_all(self.features.lists("Feature"))),
+            // Without checks there is no measurement plan, and no characteristic.
             steps.is_some().then_some(characteristics),
             steps,
         ];

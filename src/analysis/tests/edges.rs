@@ -154,3 +154,18 @@ fn a_hole_can_start_on_a_chamfer() {
     assert_eq!(shape.facts(2).approaches[0].slant, 0.0);
     assert_near(shape.volume(), 115_000.0 - disc(4.0) * 6.0, 0.1);
 }
+
+#[test]
+fn blends_round_a_pocket_have_one_face_for_each_wall() {
+    for (radius, size) in [(4.25, 1.0), (2.0, 0.5), (3.3, 2.0), (6.0, 1.0), (7.5, 0.3)] {
+        let shape = build(&[
+            plate(),
+            pocket([18.0, 33.0, 20.0], [22.0, 22.5, 13.0], radius),
+            fillet(wall(1), floor(1), size),
+            chamfer(side(0, UP), wall(1), size),
+        ]);
+        let counts = [0, 1, 2, 3].map(|feature| shape.faces_of(feature).len());
+        assert_eq!(counts, [6, 9, 8, 8], "R{radius}");
+        assert!(!shape.solid.mesh(0).has_failed());
+    }
+}

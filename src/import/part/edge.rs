@@ -9,7 +9,7 @@ use super::{FaultKind, Form};
 use crate::geometry::interval::SurfaceTag;
 use crate::geometry::mesh::MeshEdge;
 use crate::geometry::solid::Solid;
-use crate::geometry::space::aligned;
+use crate::geometry::space::{Line, aligned};
 use crate::geometry::{MIN_THICKNESS, round_length};
 
 /// How much the angle between the faces may vary along an edge, in radians.
@@ -151,16 +151,29 @@ impl Edge {
 
     /// The start and the end of a segment, moved by `offset` and then mitred with its neighbours.
     pub fn mitred(&self, segment: usize, offset: DVec3) -> [DVec3; 2] {
+        let tangent = self.segments[segment].tangent();
+        self.mitres(segment).map(|mitre| {
+            mitre.origin + offset
+                - tangent * offset.dot(mitre.direction) / tangent.dot(mitre.direction).max(5e-4)
+        })
+    }
+
+    /// The planes in which a segment meets its neighbours, with normals that point along the edge.
+    pub fn mitres(&self, segment: usize) -> [Line; 2] {
         let count = self.segments.len();
         let EdgeSegment { from, to, .. } = self.segments[segment];
         let tangent = self.segments[segment].tangent();
-        let slide = |neighbour: Option<usize>| {
-            let mitre = neighbour.map_or(tangent, |k| tangent + self.segments[k % count].tangent());
-            offset - tangent * offset.dot(mitre) / tangent.dot(mitre).max(1e-3)
+        let normal = |neighbour: Option<usize>| {
+            neighbour.map_or(tangent, |k| {
+                (tangent + self.segments[k % count].tangent()).normalize_or_zero()
+            })
         };
         let before = (self.closed || segment > 0).then_some(segment + count - 1);
         let after = (self.closed || segment + 1 < count).then_some(segment + 1);
-        [from + slide(before), to + slide(after)]
+        [
+            Line::new(from, normal(before)),
+            Line::new(to, normal(after)),
+        ]
     }
 }
 

@@ -1,8 +1,9 @@
 //! The true surfaces behind the facets of each feature's volume.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use glam::{DVec2, DVec3};
+use ordered_float::OrderedFloat;
 
 use super::Form;
 use super::edge::EdgeSegment;
@@ -27,21 +28,26 @@ pub struct TrueSurfaces<'a> {
     candidates: Vec<Candidates>,
 }
 
-#[derive(Default)]
 struct Candidates {
     surfaces: Vec<Surface>,
-    /// Which surface each box of the index holds a piece of.
-    numbers: Vec<usize>,
+    pieces: Vec<Piece>,
     index: Index,
 }
 
+/// Where the facets of one of the surfaces may lie.
+struct Piece {
+    number: usize,
+    bounds: Bounds,
+    /// For a piece of a blend, the planes at its two ends.
+    mitres: Option<[Line; 2]>,
+}
+
 impl Candidates {
-    fn new(surfaces: Vec<Surface>, pieces: Vec<(usize, Bounds)>) -> Self {
-        let (numbers, boxes): (Vec<_>, Vec<_>) = pieces.into_iter().unzip();
+    fn new(surfaces: Vec<Surface>, pieces: Vec<Piece>) -> Self {
         Self {
+            index: Index::new(pieces.iter().map(|piece| piece.bounds)),
             surfaces,
-            numbers,
-            index: Index::new(boxes),
+            pieces,
         }
     }
 
@@ -50,13 +56,22 @@ impl Candidates {
         let near = self
             .index
             .near(Bounds::around([point]))
-            .map(|piece| self.numbers[piece]);
-        let fitting = near.filter_map(|number| {
-            let (distance, ideal) = self.surfaces[number].offset(point);
-            (ideal.dot(normal).abs() > FACING).then_some((distance.abs(), number))
+            .map(|piece| &self.pieces[piece]);
+        let fitting = near.filter_map(|piece| {
+            let (distance, ideal) = self.surfaces[piece.number].offset(point);
+            // Tangent neighbours fit equally well, so the mitre between them decides first.
+            let is_beyond = piece
+                .mitres
+                .is_some_and(|[start, end]| start.along(point) < 0.0 || end.along(point) > 0.0);
+            (ideal.dot(normal).abs() > FACING).then_some((
+                is_beyond,
+                OrderedFloat(distance.abs()),
+                piece.number,
+            ))
         });
-        let (_, number) = fitting.min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))?;
-        Some((number, self.surfaces[number]))
+        fitting
+            .min()
+            .map(|(.., number)| (number, self.surfaces[number]))
     }
 }
 
@@ -92,11 +107,13 @@ impl<'a> TrueSurfaces<'a> {
     /// Along a straight edge a blend is a plane or a cylinder, and along a round one a cone or a torus.
     fn blends(&self, blend: &FeatureVolume) -> Candidates {
         let (mut surfaces, mut pieces, mut by_wall) = (Vec::new(), Vec::new(), BTreeMap::new());
-        for (edge, segment) in blend
-            .edges
-            .iter()
-            .flat_map(|edge| edge.segments.iter().map(move |segment| (edge, segment)))
-        {
+        let segments = blend.edges.iter().flat_map(|edge| {
+            edge.segments
+                .iter()
+                .enumerate()
+                .map(move |(k, segment)| (edge, k, segment))
+        });
+        for (edge, k, segment) in segments {
             let mut add = |surface| {
                 surfaces.push(surface);
                 surfaces.len() - 1
@@ -108,10 +125,12 @@ impl<'a> TrueSurfaces<'a> {
                 None => add(blend_surface(&blend.form, segment, None)),
             };
             let reach = 2.0 * edge.setback(&blend.form) / (edge.angle / 2.0).sin() + PROBE_OFFSET;
-            pieces.push((
+            let bounds = Bounds::around([segment.from, segment.to]).grown(reach);
+            pieces.push(Piece {
                 number,
-                Bounds::around([segment.from, segment.to]).grown(reach),
-            ));
+                bounds,
+                mitres: Some(edge.mitres(k)),
+            });
         }
         Candidates::new(surfaces, pieces)
     }
@@ -148,17 +167,11 @@ impl<'a> TrueSurfaces<'a> {
 /// The cylinders and cones of a feature that is no blend.
 fn walls(feature: &FeatureVolume) -> Candidates {
     let frame = feature.frame;
-    let mut surfaces: Vec<_> = match (&feature.solid, &feature.contour) {
+    // Each is a side, in (radius, depth), that is revolved round a centre.
+    let mut sides: Vec<(DVec2, [DVec2; 2])> = match (&feature.solid, &feature.contour) {
         (Solid::Turned(_, profile), _) => cyclic_pairs(profile)
-            .filter(|((from, _), (to, _))| from.y != to.y && from.x.max(to.x) > 0.0)
-            .map(|((from, _), (to, _))| {
-                (
-                    Surface::revolved(frame.line(DVec2::ZERO), from, to),
-                    DVec2::ZERO,
-                    from.x.max(to.x),
-                    [from.y, to.y],
-                )
-            })
+            .map(|((from, _), (to, _))| (DVec2::ZERO, [from, to]))
+            .filter(|(_, [from, to])| from.y != to.y && from.x.max(to.x) > 0.0)
             .collect(),
         (solid, Contour::Polygon(polygon)) => {
             let start = frame.origin.dot(frame.axis);
@@ -166,50 +179,39 @@ fn walls(feature: &FeatureVolume) -> Candidates {
                 -solid.reach(-frame.axis) - start,
                 solid.reach(frame.axis) - start,
             ];
-            let cylinder = |&(centre, radius): &(DVec2, f64)| {
-                (
-                    Surface::Cylinder {
-                        axis: frame.line(centre),
-                        radius,
-                        hollow: false,
-                    },
-                    centre,
-                    radius,
-                    depths,
-                )
+            let side = |&(centre, radius): &(DVec2, f64)| {
+                (centre, depths.map(|depth| DVec2::new(radius, depth)))
             };
-            polygon.arcs.iter().map(cylinder).collect()
+            polygon.arcs.iter().map(side).collect()
         }
         _ => Vec::new(),
     };
     // The two corners at the end of a slot lie on one cylinder.
-    let is_same = |a: &(Surface, DVec2, f64, [f64; 2]), b: &(Surface, DVec2, f64, [f64; 2])| {
-        a.1.distance(b.1) + (a.2 - b.2).abs() < 1e-6 && a.3 == b.3
+    let mut seen = BTreeSet::new();
+    sides.retain(|&(centre, [from, to])| {
+        seen.insert([centre, from, to].map(|place| (place * 1e6).round().as_i64vec2().to_array()))
+    });
+    let piece = |(number, &(centre, [from, to])): (usize, &(DVec2, [DVec2; 2]))| {
+        let radius = from.x.max(to.x);
+        let local = Bounds::around([
+            (centre - radius).extend(from.y),
+            (centre + radius).extend(to.y),
+        ]);
+        let corners = local
+            .corners()
+            .map(|corner| frame.point(corner.truncate(), corner.z));
+        Piece {
+            number,
+            bounds: Bounds::around(corners).grown(FACET_ERROR * radius + PROBE_OFFSET),
+            mitres: None,
+        }
     };
-    surfaces.dedup_by(|next, kept| is_same(next, kept));
-    if let [first, .., last] = surfaces.as_slice()
-        && is_same(first, last)
-    {
-        surfaces.pop();
-    }
-    let pieces = surfaces
+    let surfaces = sides
         .iter()
-        .enumerate()
-        .map(|(number, &(_, centre, radius, [from, to]))| {
-            let local =
-                Bounds::around([(centre - radius).extend(from), (centre + radius).extend(to)]);
-            let corners = local
-                .corners()
-                .map(|corner| frame.point(corner.truncate(), corner.z));
-            (
-                number,
-                Bounds::around(corners).grown(FACET_ERROR * radius + PROBE_OFFSET),
-            )
-        });
-    let pieces = pieces.collect();
+        .map(|&(centre, [from, to])| Surface::revolved(frame.line(centre), from, to));
     Candidates::new(
-        surfaces.into_iter().map(|(surface, ..)| surface).collect(),
-        pieces,
+        surfaces.collect(),
+        sides.iter().enumerate().map(piece).collect(),
     )
 }
 

@@ -141,7 +141,9 @@ impl<'a> Analyser<'a> {
         let part = self.part;
         self.faces(feature)
             .flat_map(|face| &face.borders)
-            .filter(move |border| part.owner(border.other) != feature)
+            .filter(move |border| {
+                part.owner(border.other) != feature && !part.is_run_out(border.other)
+            })
     }
 
     /// The feature on the other side of a border.

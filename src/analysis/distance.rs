@@ -18,6 +18,9 @@ const MOST_STEPS: usize = 40;
 /// A ray meets a face that lies across from it with at least this cosine; others form a corner with it.
 pub const OPPOSITE: f64 = 0.72;
 
+/// With this cosine or more, a ray is square to a face as far as its facets can tell.
+pub const FACING: f64 = 0.99;
+
 /// What to measure.
 pub struct DistanceQuery<'a> {
     /// The direction of the ray from a place, if one starts there.
@@ -133,6 +136,18 @@ impl Analyser<'_> {
             .iter()
             .filter(|hit| hit.t > own.t + MIN_THICKNESS && is_leaving(hit) != is_leaving(own));
         let far = further.min_by(|a, b| a.t.total_cmp(&b.t))?;
+        // Towards the edge that two faces share, the distance between them falls to nothing.
+        let is_wedge = || {
+            let is_at_edge = far.t - own.t < slack + self.solid.margin_at(far.face);
+            (is_at_edge || far.normal.dot(ray.direction).abs() < FACING)
+                && self.solid[face]
+                    .borders
+                    .iter()
+                    .any(|border| border.other == far.face)
+        };
+        if self.part.is_run_out(far.face) || is_wedge() {
+            return None;
+        }
         let is_square = |hit: &Hit| hit.normal.cross(ray.direction).length_squared() < 1e-9;
         (far.t - own.t < limit && (query.counts)(far, &ray)).then(|| Distance {
             distance: far.t - own.t,

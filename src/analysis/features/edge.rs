@@ -27,10 +27,25 @@ pub fn study(analyser: &Analyser<'_>, index: usize) -> (Facts, Vec<FramedApproac
         Form::Chamfer { size, .. } => (size, false),
         _ => return Default::default(),
     };
-    let faces = analyser.part.faces_of(index);
-    if faces.is_empty() {
+    // A blend that a larger one on its edge has wholly cut away is reached as that one is.
+    let has_faces = |&blend: &usize| {
+        analyser.volumes[blend].is_edge() && !analyser.part.faces_of(blend).is_empty()
+    };
+    let is_on_same_edge = |&other: &usize| {
+        analyser.volumes[other]
+            .form
+            .between()
+            .zip(analyser.volumes[index].form.between())
+            .is_some_and(|(a, b)| a.iter().all(|face| b.contains(face)))
+    };
+    let Some(index) = [index]
+        .into_iter()
+        .chain((0..analyser.part.forms.len()).filter(is_on_same_edge))
+        .find(has_faces)
+    else {
         return Default::default();
-    }
+    };
+    let faces = analyser.part.faces_of(index);
     let blend = Blend {
         analyser,
         index,

@@ -28,7 +28,11 @@ pub fn room(blend: &Blend<'_>, direction: DVec3) -> Option<f64> {
         across(sample.normal).filter(|_| sample.normal.dot(direction) > -0.75 && is_high(sample))
     };
     let counts = |hit: &Hit, ray: &Line| {
-        across(hit.normal).is_some_and(|normal| normal.dot(ray.direction) < -OPPOSITE)
+        // A hole that breaks into the blend only takes material away. In its own hole, the bend decides.
+        let is_hole = analyser.volumes[analyser.part.owner(hit.face)]
+            .form
+            .is_hole();
+        !is_hole && across(hit.normal).is_some_and(|normal| normal.dot(ray.direction) < -OPPOSITE)
     };
     let query = DistanceQuery::through_air(&outwards, &counts);
     let gap = analyser.least_distance(analyser.part.faces_of(blend.index), &query);

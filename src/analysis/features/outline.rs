@@ -5,7 +5,7 @@ use glam::{DVec2, DVec3};
 use super::cavity;
 use crate::analysis::OutlineFacts;
 use crate::analysis::analyser::{Analyser, INSET};
-use crate::analysis::distance::{DistanceQuery, OPPOSITE};
+use crate::analysis::distance::{DistanceQuery, FACING, OPPOSITE};
 use crate::analysis::removed::Removed;
 use crate::geometry::brep::{Border, Convexity, Face, Hit, Surface, SurfaceSample, sweep};
 use crate::geometry::contour::{Contour, ContourPoint};
@@ -26,6 +26,22 @@ struct Cut<'a> {
     walls: Vec<usize>,
     /// The value of `point · axis` at its deepest.
     bottom: f64,
+}
+
+/// A corner that juts into a cut, with the normals of its two walls.
+struct Tip {
+    place: DVec2,
+    normals: [DVec2; 2],
+}
+
+impl Tip {
+    /// Whether a place lies between the two normals, where the corner is nearer than its walls are.
+    fn faces(&self, place: DVec2) -> bool {
+        let (across, [first, second]) = (place - self.place, self.normals);
+        across.length() > CONTACT_TOLERANCE
+            && first.perp_dot(across) * across.perp_dot(second) >= 0.0
+            && across.dot(first + second) > 0.0
+    }
 }
 
 /// `hosts` are the features that are certainly cut before it, in ascending order.
@@ -117,7 +133,9 @@ impl<'a> Cut<'a> {
             .copied()
             .chain(standing.map(|border| border.other))
             .collect();
-        walls.retain(|&face| analyser.solid[face].is_wall(frame.axis));
+        walls.retain(|&face| {
+            analyser.solid[face].is_wall(frame.axis) && !analyser.part.is_run_out(face)
+        });
         walls.sort_unstable();
         walls.dedup();
         Self {
@@ -196,6 +214,7 @@ impl<'a> Cut<'a> {
             } else {
                 self.analyser.part.forms[self.index].is_through()
                     && self.analyser.solid[border.other].is_wall(self.frame.axis)
+                    && !self.analyser.part.is_run_out(border.other)
             };
             border.convexity == convexity
                 && counts
@@ -223,26 +242,34 @@ impl<'a> Cut<'a> {
                 })
             })
             .collect();
-        let necks = self
+        let jutting = self
             .upright_edges(Convexity::Convex)
+            .filter(|(_, border)| self.walls.contains(&border.other));
+        let tips: Vec<_> = jutting
             .filter_map(|(face, border)| {
                 let corner = border.segments.first()?[0];
-                let tip = frame.flat(corner);
-                let [first, second] =
+                let normals =
                     [face, border.other].map(|face| flat(solid[face].surface.offset(corner).1));
-                // Only what lies between the two walls' normals is nearer to the corner than to those walls.
-                let is_ahead = |way: DVec2| {
-                    first.perp_dot(way) * way.perp_dot(second) >= 0.0
-                        && way.dot(first + second) > 0.0
-                };
-                least(sides.iter().filter_map(|&(side, normal)| {
-                    let way = plane::nearest_on(side, tip) - tip;
-                    (way.length() > CONTACT_TOLERANCE
-                        && is_ahead(way)
-                        && normal.dot(way) < -OPPOSITE * way.length())
-                    .then(|| way.length())
-                }))
+                Some(Tip {
+                    place: frame.flat(corner),
+                    normals,
+                })
+            })
+            .collect();
+        let necks = tips.iter().flat_map(|tip| {
+            let to_walls = sides.iter().filter_map(|&(side, normal)| {
+                let place = plane::nearest_on(side, tip.place);
+                (normal.dot((tip.place - place).normalize_or_zero()) > FACING).then_some(place)
             });
+            let to_tips = tips
+                .iter()
+                .filter(|other| other.faces(tip.place))
+                .map(|other| other.place);
+            to_walls
+                .chain(to_tips)
+                .filter(|&place| tip.faces(place))
+                .map(|place| place.distance(tip.place))
+        });
         least(necks)
     }
 

@@ -169,3 +169,11 @@ fn blends_round_a_pocket_have_one_face_for_each_wall() {
         assert!(!shape.solid.mesh(0).has_failed());
     }
 }
+
+#[test]
+fn a_chamfer_that_a_larger_one_cuts_away_can_still_be_reached() {
+    let on_edge = |size| chamfer(side(0, UP), side(0, X), size);
+    let shape = build(&[plate(), on_edge(1.0), on_edge(3.0)]);
+    assert_eq!(ways(&shape, 1), ways(&shape, 2));
+    assert_eq!(ways(&shape, 2)[0], (DOWN, 3.0, vec![]));
+}

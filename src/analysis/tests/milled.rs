@@ -339,3 +339,23 @@ fn facets_do_not_stick_out_of_a_blank_that_just_fits() {
     }]);
     assert_eq!(build(&[bar(40.0, 40.0)]).volume_outside(&blank), 0.0);
 }
+
+#[test]
+fn neighbouring_cuts_leave_no_scrap_that_limits_a_cutter() {
+    let shape = build(&[
+        block([100.0, 60.0, 30.0]),
+        pocket([75.0, 20.0, 30.0], [30.0, 16.0, 8.0], 6.0),
+        fillet(wall(1), floor(1), 1.0),
+        pocket([85.0, 15.0, 30.0], [16.0, 12.0, 8.0], 4.0),
+        hole([70.0, 10.0, 30.0], DOWN, 5.0, Through),
+        // The first touches the side of the block, and the last two touch each other.
+        prism([85.0, 45.0, 30.0], rectangle(30.0, 8.0, 4.0), Through),
+        pocket([35.0, 25.0, 30.0], [30.0, 8.0, 5.0], 4.0),
+        pocket([30.0, 15.0, 30.0], [16.0, 12.0, 8.0], 3.0),
+    ]);
+    assert_eq!(outline(&shape, 1).narrowest, Some(16.0));
+    assert_eq!(outline(&shape, 1).corner_radius, Some(6.0));
+    assert!(!shape.facts(4).breaks_edge);
+    assert_eq!(outline(&shape, 5).narrowest, Some(8.0));
+    assert_eq!(ways(&shape, 7), [(DOWN, 8.0, vec![6])]);
+}

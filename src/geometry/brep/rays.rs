@@ -61,6 +61,8 @@ impl Brep {
         let pierced = self.find(Bounds::pierced_by(line, range.clone()));
         pierced.filter_map(move |(face, corners)| {
             let (t, normal) = pierce(corners, line).filter(|(t, _)| range.contains(t))?;
+            // Moving its corners onto the true surfaces may have turned a sliver of a flat face over.
+            let normal = self[face].surface.normal().unwrap_or(normal);
             Some(Hit { t, face, normal })
         })
     }

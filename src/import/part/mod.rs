@@ -29,11 +29,11 @@ pub use agreement::MAX_MISMATCH;
 pub use fault::{Fault, FaultKind};
 pub use form::{Depth, FaceName, FaceRef, Form, Outline};
 
-use crate::geometry::brep::Brep;
+use crate::geometry::brep::{Brep, Face};
 use crate::geometry::interval::{Crossing, Interval, Patch, SurfaceTag, pair_up};
 use crate::geometry::mesh::Triangle;
-use crate::geometry::round_length;
 use crate::geometry::space::Line;
+use crate::geometry::{CONTACT_TOLERANCE, round_length};
 use volumes::FeatureVolumes;
 
 pub struct Part {
@@ -48,6 +48,7 @@ pub struct Part {
     /// For each feature, its faces.
     faces: Vec<Vec<usize>>,
     patches: Vec<Patch>,
+    run_outs: Vec<bool>,
 }
 
 impl Part {
@@ -73,6 +74,21 @@ impl Part {
                 Some(_) => Patch::Floor,
             }
         };
+        let is_run_out = |(face, &owner): (&Face, &usize)| {
+            let inside = || {
+                let (corner, normal) = (face.corners().next()?, face.surface.normal()?);
+                let line = Line::new(corner.iter().sum::<DVec3>() / 3.0, normal);
+                Some(
+                    volumes[owner]
+                        .solid
+                        .intervals(line, owner)
+                        .iter()
+                        .any(|body| body.contains(CONTACT_TOLERANCE + solid.deflection)),
+                )
+            };
+            owner == volumes.body && inside() == Some(true)
+        };
+        let run_outs = solid.faces.iter().zip(&owners).map(is_run_out).collect();
         let patches = owners.iter().enumerate().map(patch).collect();
         Self {
             solid,
@@ -81,6 +97,7 @@ impl Part {
             owners,
             faces,
             patches,
+            run_outs,
         }
     }
 
@@ -90,6 +107,12 @@ impl Part {
 
     pub fn faces_of(&self, feature: usize) -> &[usize] {
         &self.faces[feature]
+    }
+
+    /// Whether a face is only the scrap at which a chamfer or fillet runs out into another cut. The body
+    /// owns it, but it lies within the body, and no tool follows it.
+    pub fn is_run_out(&self, face: usize) -> bool {
+        self.run_outs[face]
     }
 
     /// A place on a face, given the normal there.

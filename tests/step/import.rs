@@ -1,9 +1,10 @@
+use std::f64::consts::PI;
 use std::fs;
 
 use serde_json::json;
 
 use super::{planned, text};
-use crate::support::{Plan, Run, Shop, assert_near, assert_says};
+use crate::support::{Plan, Run, Shop, assert_near, assert_says, number};
 
 /// Imports a model into another folder, edits the part file and plans it.
 fn edited(name: &str, edit: impl Fn(String) -> String) -> Run {
@@ -106,4 +107,37 @@ fn annotations_choose_the_process_and_the_checks() {
         .find(|check| check["measuring_type"] == "position")
         .unwrap();
     assert_eq!(position["datums"], json!(["A", "B", "C"]));
+}
+
+#[test]
+fn an_added_hole_is_cut_into_the_solid() {
+    let hole = |name: &str, place: &str, depth: &str| {
+        format!(
+            "\n[[feature]]\nname = '{name}'\nclass = 'hole'\n{place}\ndiameter = 4\ndepth = {depth}\n"
+        )
+    };
+    let volume = |plan: &Plan| number(&plan.0["parts"][0]["volume"]);
+    let beside_bore = hole("beside", "at = [74, 27.5, 30]\naxis = '-z'", "'through'");
+    let into_bore = hole("into", "at = [74, 60, 15]\naxis = '-y'", "14");
+    let plan = Plan::of(&edited("bracket", |text| text + &beside_bore + &into_bore));
+    plan.assert_complete();
+    // The model's own bore knows of both.
+    assert_says(
+        plan.finding("warning", "thin-wall", "bracket/hole_1"),
+        &["`beside`", "0.5 mm"],
+    );
+    assert_says(
+        plan.finding("warning", "holes-cross", "bracket/hole_1"),
+        &["`into`"],
+    );
+    let removed = volume(&planned("bracket")) - volume(&plan);
+    assert!(
+        (removed - 4.0 * PI * (30.0 + 10.05)).abs() < 2.0,
+        "{removed}"
+    );
+
+    let in_splines = hole("added", "at = [8, 8, 10]\naxis = '-z'", "'through'");
+    let plan = Plan::of(&edited("splined", |text| text + &in_splines));
+    let removed = volume(&planned("splined")) - volume(plan.assert_complete());
+    assert!((removed - 4.0 * PI * 10.0).abs() < 0.2, "{removed}");
 }

@@ -94,6 +94,14 @@ def maze():
     return part - Pos(55, 46, 30) * Sphere(12)
 
 
+def channel():
+    """A shallow slot with R1 at its floor and rim, and a pocket in the side it runs to."""
+    part = block(60, 30, 12) - Pos(15, 0, 9.5) * block(30, 30, 2.5)
+    edges = part.edges().filter_by(Axis.Y).filter_by_position(Axis.X, 10, 50)
+    pocket = Pos(30, 0, 4.5) * Rot(-90, 0, 0) * extrude(RectangleRounded(20, 5, 2), 2)
+    return fillet(edges, 1) - pocket
+
+
 def splined():
     """A drilled block whose every face is written as a B-spline."""
     part = block(40, 30, 10) - rod(8, (20, 15, 0), 10)
@@ -133,5 +141,5 @@ def write(name: str, shape: Shape) -> None:
 
 if __name__ == "__main__":
     models = (bracket, bracket_revised, shaft, clevis, maze, splined, stack, twins)
-    for model in (*models, sheet):
+    for model in (*models, channel, sheet):
         write(model.__name__, model())

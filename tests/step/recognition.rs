@@ -203,3 +203,20 @@ fn bad_models_are_refused_by_cause_and_do_not_stop_a_folder() {
     assert_says(run.refusal(), &["a.step", "truncated"]);
     assert_says(&run.stdout, &["Plan for b (no errors)"]);
 }
+
+#[test]
+fn no_cutter_lies_along_a_fillet_that_it_is_too_wide_for() {
+    // The pocket's setup would let a large cutter profile all four for next to nothing.
+    let plan = planned("channel");
+    let tools =
+        [1, 2, 3, 4].map(|n| &plan.step(&format!("channel/fillet_{n}"), "mill")["tool_name"]);
+    assert_eq!(
+        tools,
+        [
+            "corner mill R1",
+            "corner mill R1",
+            "bull mill 6 R1",
+            "bull mill 6 R1"
+        ]
+    );
+}

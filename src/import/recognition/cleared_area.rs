@@ -10,6 +10,7 @@ use glam::{DVec2, DVec3};
 use indexmap::IndexMap;
 use manifold_rust::cross_section::CrossSection;
 use manifold_rust::linalg::Vec2;
+use ordered_float::OrderedFloat;
 use rustc_hash::FxBuildHasher;
 
 /// Clipper's number for mitred corners, and how far they may reach.
@@ -116,7 +117,7 @@ fn shadow(
     let tops = triangles
         .filter(|&(face, [a, b, c])| !is_wall[face] && (b - a).cross(c - a).dot(frame.axis) < 0.0);
     // Only the rims matter, and the clipper is slow on many edges that cancel.
-    let key = |point: DVec3| (point + 0.0).to_array().map(f64::to_bits);
+    let key = |point: DVec3| point.to_array().map(OrderedFloat);
     let mut rim = IndexMap::<_, _, FxBuildHasher>::default();
     for (_, corners) in tops {
         for (from, to) in cyclic_pairs(&corners) {

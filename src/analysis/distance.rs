@@ -81,7 +81,21 @@ impl Analyser<'_> {
         for &face in faces {
             let samples = self.solid[face].samples();
             let is_analytic = !matches!(self.solid[face].surface, Surface::Free);
-            let stride = if is_analytic {
+            // A face that nearly runs into this one may be close to it in one small place only.
+            let is_crowded = || {
+                let is_apart = |other: usize| {
+                    other != face
+                        && self.solid[face]
+                            .borders
+                            .iter()
+                            .all(|border| border.other != other)
+                };
+                self.face_index
+                    .near(self.face_bounds[face])
+                    .any(|other| self.solid[other].surface.normal().is_none() && is_apart(other))
+            };
+            let is_thinned = is_analytic && samples.len() > query.rays && !is_crowded();
+            let stride = if is_thinned {
                 samples.len().div_ceil(query.rays) | 1
             } else {
                 1

@@ -8,35 +8,34 @@ use glam::{DVec2, DVec3};
 use super::analyser::Analyser;
 use crate::geometry::contour::Contour;
 use crate::geometry::index::Index;
+use crate::geometry::plane::{self, Segment};
 use crate::geometry::polygon::Polygon;
 use crate::geometry::space::{Bounds, Frame};
-use crate::geometry::{CONTACT_TOLERANCE, extremes, least, plane};
+use crate::geometry::{CONTACT_TOLERANCE, extremes};
 
-/// The directions in which lines go out from a footprint.
+/// The number of directions in which lines go out from a footprint.
 const SPOKES: usize = 16;
+/// This many of its segments give a first bound on a distance.
+const FIRST_TRIES: usize = 32;
 
-/// The area that a cut covers, seen along its approach: polygons, grown by a radius.
+/// Segments that are grown by a radius, and the area that they bound. A circle is one point, grown.
 pub struct Footprint {
-    polygons: Vec<Vec<DVec2>>,
+    segments: Vec<Segment>,
     radius: f64,
-    /// If the polygons are only the sides of an area, that area.
     area: Option<Polygon>,
-    /// An index of the polygons, if there are many.
-    pieces: Option<Index>,
+    index: Index,
 }
 
 impl Footprint {
     pub fn of(contour: &Contour) -> Self {
         match contour {
-            Contour::Circle(radius) => Self {
-                polygons: vec![vec![DVec2::ZERO]],
-                radius: *radius,
-                area: None,
-                pieces: None,
+            &Contour::Circle(radius) => Self {
+                radius,
+                ..Self::of_segments(vec![Segment::default()])
             },
             Contour::Polygon(polygon) => Self {
                 area: Some(polygon.clone()),
-                ..Self::of_polygons(polygon.sides().map(|(from, to)| vec![from, to]).collect())
+                ..Self::of_segments(polygon.sides().collect())
             },
         }
     }
@@ -46,34 +45,30 @@ impl Footprint {
         let segments = analyser
             .borders(feature)
             .flat_map(|border| &border.segments);
-        Self::of_polygons(
+        Self::of_segments(
             segments
-                .map(|ends| ends.map(|end| frame.flat(end)).to_vec())
+                .map(|&[from, to]| (frame.flat(from), frame.flat(to)))
                 .collect(),
         )
     }
 
-    fn of_polygons(polygons: Vec<Vec<DVec2>>) -> Self {
-        let boxes = polygons
-            .iter()
-            .map(|points| Bounds::around(points.iter().map(|point| point.extend(0.0))));
+    fn of_segments(segments: Vec<Segment>) -> Self {
+        let boxes = segments.iter().map(|&(from, to)| flat_bounds([from, to]));
         Self {
-            pieces: (polygons.len() > 8).then(|| Index::new(boxes)),
-            polygons,
+            index: Index::new(boxes),
+            segments,
             radius: 0.0,
             area: None,
         }
     }
 
+    fn ends(&self) -> impl Iterator<Item = DVec2> {
+        self.segments.iter().flat_map(|&(from, to)| [from, to])
+    }
+
     /// The box round it, at depth zero.
     pub fn bounds(&self) -> Bounds {
-        Bounds::around(
-            self.polygons
-                .iter()
-                .flatten()
-                .map(|point| point.extend(0.0)),
-        )
-        .grown(self.radius)
+        flat_bounds(self.ends()).grown(self.radius)
     }
 
     /// Its outermost places in some directions all round, each with its direction.
@@ -81,7 +76,7 @@ impl Footprint {
         let directions = (0..SPOKES).map(|k| DVec2::from_angle(TAU * k as f64 / SPOKES as f64));
         directions
             .flat_map(|outwards| {
-                let points = || self.polygons.iter().flatten().copied();
+                let points = || self.ends();
                 let furthest = extremes(points().map(|point| point.dot(outwards))).1;
                 // A side that faces this way is sampled at both ends and in the middle.
                 let side =
@@ -104,33 +99,40 @@ impl Footprint {
 
     /// The distance from it to a filled polygon, which may be a single point.
     pub fn gap(&self, polygon: &[DVec2]) -> f64 {
-        if self
-            .area
-            .as_ref()
-            .zip(polygon.first())
-            .is_some_and(|(area, &corner)| area.covers(corner))
-        {
+        let Some(&corner) = polygon.first() else {
+            return f64::INFINITY;
+        };
+        if self.area.as_ref().is_some_and(|area| area.covers(corner)) {
             return 0.0;
         }
-        let gap = plane::polygon_gap;
-        let gaps = match &self.pieces {
-            Some(pieces) => {
-                let bounds = Bounds::around(polygon.iter().map(|point| point.extend(0.0)));
-                let nearest = Cell::new(f64::INFINITY);
-                let could_be_nearer = |own: &Bounds| {
-                    (own.min - bounds.max)
-                        .max(bounds.min - own.max)
-                        .max(DVec3::ZERO)
-                        .length()
-                        < nearest.get()
-                };
-                pieces
-                    .find(could_be_nearer)
-                    .for_each(|k| nearest.set(nearest.get().min(gap(&self.polygons[k], polygon))));
-                Some(nearest.get())
-            }
-            None => least(self.polygons.iter().map(|own| gap(own, polygon))),
+        let tries = self
+            .segments
+            .iter()
+            .step_by(self.segments.len().div_ceil(FIRST_TRIES).max(1));
+        let first_bound = tries
+            .map(|(from, _)| from.distance_squared(corner))
+            .fold(f64::INFINITY, f64::min);
+        let (bounds, nearest) = (
+            flat_bounds(polygon.iter().copied()),
+            Cell::new(first_bound.sqrt()),
+        );
+        let could_be_nearer = |own: &Bounds| {
+            let apart = (own.min - bounds.max)
+                .max(bounds.min - own.max)
+                .max(DVec3::ZERO);
+            apart.length_squared() < nearest.get() * nearest.get()
         };
-        (gaps.unwrap_or(f64::INFINITY) - self.radius).max(0.0)
+        for k in self.index.find(could_be_nearer) {
+            nearest.set(
+                nearest
+                    .get()
+                    .min(plane::gap_to_polygon(self.segments[k], polygon)),
+            );
+        }
+        (nearest.get() - self.radius).max(0.0)
     }
+}
+
+fn flat_bounds(points: impl IntoIterator<Item = DVec2>) -> Bounds {
+    Bounds::around(points.into_iter().map(|point| point.extend(0.0)))
 }

@@ -24,10 +24,18 @@ pub fn measure(analyser: &Analyser<'_>, index: usize, facts: &mut Facts) {
     let mut neighbours: Vec<_> = analyser.borders(owner).map(|border| border.other).collect();
     neighbours.sort_unstable();
     // Towards a face that the feature runs into, the material is a wedge that thins to nothing.
+    let mut touched: Vec<_> = neighbours
+        .iter()
+        .map(|&face| analyser.part.owner(face))
+        .collect();
+    touched.sort_unstable();
     let counts = |hit: &Hit, ray: &Line| {
-        analyser.part.owner(hit.face) != owner
+        let other = analyser.part.owner(hit.face);
+        let may_be_wedge =
+            || analyser.volumes[other].is_edge() || touched.binary_search(&other).is_ok();
+        other != owner
             && neighbours.binary_search(&hit.face).is_err()
-            && hit.normal.dot(ray.direction) > OPPOSITE
+            && (hit.normal.dot(ray.direction) > OPPOSITE || !may_be_wedge())
     };
     facts.wall = wall(analyser, index, owner, &counts);
     if feature.form.is_axial_cut() && facts.exit.is_none() {

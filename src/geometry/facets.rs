@@ -150,9 +150,8 @@ impl Facets {
     }
 
     pub fn corners(&self, triangle: usize) -> [DVec3; 3] {
-        self.triangles[triangle]
-            .0
-            .map(|vertex| self.vertices[vertex])
+        let [a, b, c] = self.triangles[triangle].0;
+        [self.vertices[a], self.vertices[b], self.vertices[c]]
     }
 }
 

@@ -30,14 +30,12 @@ pub fn segment_gap(first: Segment, second: Segment) -> f64 {
     if straddles(first, second) && straddles(second, first) {
         return 0.0;
     }
-    let ends = [
-        (first, second.0),
-        (first, second.1),
-        (second, first.0),
-        (second, first.1),
-    ];
-    let squares = ends.map(|(segment, end)| nearest_on(segment, end).distance_squared(end));
-    least(squares).unwrap_or(0.0).sqrt()
+    let square = |segment: Segment, end: DVec2| nearest_on(segment, end).distance_squared(end);
+    let from_first = square(first, second.0).min(square(first, second.1));
+    from_first
+        .min(square(second, first.0))
+        .min(square(second, first.1))
+        .sqrt()
 }
 
 /// Positive if the polygon runs anticlockwise.
@@ -65,45 +63,12 @@ pub fn contains(polygon: &[DVec2], point: DVec2) -> bool {
     cyclic_pairs(polygon).filter(passes_right).count() % 2 == 1
 }
 
-/// The distance between two filled polygons, either of which may be a single point.
-pub fn polygon_gap(first: &[DVec2], second: &[DVec2]) -> f64 {
-    let holds = |outer, inner: &[DVec2]| inner.first().is_some_and(|&point| contains(outer, point));
-    if holds(first, second) || holds(second, first) {
+/// The distance from a segment to a filled polygon. Either may be a single point.
+pub fn gap_to_polygon(segment: Segment, polygon: &[DVec2]) -> f64 {
+    if contains(polygon, segment.0) {
         return 0.0;
     }
-    rim_gap(first, second)
-}
-
-fn rim_gap(first: &[DVec2], second: &[DVec2]) -> f64 {
-    let (few, many) = if first.len() < second.len() {
-        (first, second)
-    } else {
-        (second, first)
-    };
-    let (low, high) = few.iter().fold(
-        (DVec2::INFINITY, DVec2::NEG_INFINITY),
-        |(low, high), &point| (low.min(point), high.max(point)),
-    );
-    let apart = |(a, b): Segment, (low, high): Segment| {
-        (a.min(b) - high)
-            .max(low - a.max(b))
-            .max(DVec2::ZERO)
-            .length()
-    };
-    // The nearest corner rules out most sides by their boxes alone.
-    let corners = few
-        .first()
-        .into_iter()
-        .flat_map(|from| many.iter().map(|to| from.distance_squared(*to)));
-    let mut gap = least(corners).map_or(f64::INFINITY, f64::sqrt);
-    for side in cyclic_pairs(many) {
-        if apart(side, (low, high)) < gap {
-            gap = cyclic_pairs(few)
-                .map(|other| segment_gap(side, other))
-                .fold(gap, f64::min);
-        }
-    }
-    gap
+    least(cyclic_pairs(polygon).map(|side| segment_gap(segment, side))).unwrap_or(f64::INFINITY)
 }
 
 /// The part of a convex polygon where a linear function, given at its corners, is not negative.

@@ -7,7 +7,7 @@ use crate::analysis::analyser::{Analyser, FramedApproach};
 use crate::analysis::footprint::Footprint;
 use crate::analysis::{EdgeFacts, Facts, rim};
 use crate::geometry::brep::{Border, Convexity};
-use crate::geometry::space::{AXIS_DIRECTIONS, Frame};
+use crate::geometry::space::{AXIS_DIRECTIONS, Frame, aligned};
 use crate::geometry::{CONTACT_TOLERANCE, extremes, least, round_length};
 use crate::import::part::Form;
 
@@ -249,7 +249,20 @@ impl Blend<'_> {
             .map(|border| analyser.owner(border))
             .filter(is_host)
             .collect();
-        hosts.extend(analyser.cuts_beside(index, direction));
+        let has_floor = analyser.borders(index).any(|border| {
+            analyser.solid[border.other].is_floor(direction)
+                && volumes[analyser.owner(border)].form.is_axial_cut()
+        });
+        // On the floor of a pocket the tool stays within that pocket, whatever is cut from another side.
+        let is_near_tool = |&cut: &usize| {
+            !(has_floor && self.is_concave) || aligned(volumes[cut].frame.axis, direction)
+        };
+        hosts.extend(
+            analyser
+                .cuts_beside(index, direction)
+                .into_iter()
+                .filter(is_near_tool),
+        );
         let points: Vec<_> = analyser
             .samples(index)
             .into_iter()
@@ -260,10 +273,6 @@ impl Blend<'_> {
         let (over, start) = analyser.hosts_over(index, &points, direction, top, false);
         hosts.extend(over);
         // The cut that makes a floor also clears what lies over the floor's own edge.
-        let has_floor = analyser.borders(index).any(|border| {
-            analyser.solid[border.other].is_floor(direction)
-                && volumes[analyser.owner(border)].form.is_axial_cut()
-        });
         let start = if has_floor { top } else { start };
         let frame = Frame::around_axis(DVec3::ZERO, direction);
         let mut access = FramedApproach::new(

@@ -6,9 +6,9 @@ use super::edge::Blend;
 use crate::analysis::analyser::{Analyser, FramedApproach, INSET};
 use crate::analysis::distance::{DistanceQuery, OPPOSITE};
 use crate::analysis::hosts::Hosts;
-use crate::geometry::brep::{Face, Hit, SurfaceSample};
+use crate::geometry::brep::{Border, Face, Hit, SurfaceSample};
 use crate::geometry::space::Line;
-use crate::geometry::{CONTACT_TOLERANCE, least};
+use crate::geometry::{CONTACT_TOLERANCE, extremes, least};
 
 /// Rays go down beside an edge every millimetre, but no more than this many beside one straight piece.
 const MOST_RAYS: f64 = 128.0;
@@ -37,10 +37,16 @@ pub fn room(blend: &Blend<'_>, direction: DVec3) -> Option<f64> {
     let query = DistanceQuery::through_air(&outwards, &counts);
     let gap = analyser.least_distance(analyser.part.faces_of(blend.index), &query);
     let gap = gap.map(|gap| gap.distance + if is_hollow { 0.1 * blend.size } else { 0.0 });
+    // A wall that the blend only runs into meets it in a border that is not level.
+    let is_followed = |border: &&Border| {
+        let (top, bottom) = extremes(border.points().map(|point| point.dot(direction)));
+        solid[border.other].is_wall(direction)
+            && (bottom - top < CONTACT_TOLERANCE || blend.is_sideways(direction))
+    };
     let walls = analyser
         .borders(blend.index)
-        .map(|border| &solid[border.other])
-        .filter(|face| face.is_wall(direction));
+        .filter(is_followed)
+        .map(|border| &solid[border.other]);
     let bends = walls
         .filter_map(Face::hollow_radius)
         .map(|radius| 2.0 * radius);

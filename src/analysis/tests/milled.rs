@@ -359,3 +359,26 @@ fn neighbouring_cuts_leave_no_scrap_that_limits_a_cutter() {
     assert_eq!(outline(&shape, 5).narrowest, Some(8.0));
     assert_eq!(ways(&shape, 7), [(DOWN, 8.0, vec![6])]);
 }
+
+#[test]
+fn a_thin_wall_is_found_where_only_the_tip_of_a_hole_comes_close() {
+    let shape = build(&[
+        block([100.0, 60.0, 30.0]),
+        drilled([65.0, 10.0, 30.0], DOWN, 4.0, 8.0),
+        drilled([70.0, 0.0, 15.0], Y, 16.0, 8.0),
+    ]);
+    let thinnest = [1, 2].map(|hole| {
+        [
+            shape.facts(hole).wall.map(|wall| wall.0),
+            shape.facts(hole).floor_thickness,
+        ]
+    });
+    assert!(
+        thinnest
+            .iter()
+            .flatten()
+            .flatten()
+            .any(|&thickness| thickness < 0.6),
+        "{thinnest:?}"
+    );
+}

@@ -89,7 +89,7 @@ fn holds(face: &Face, point: DVec3, normal: DVec3) -> bool {
         && face.surface.offset(point).0.abs() < PROBE_OFFSET
         && face.corners().any(|corners| {
             let corners = corners.map(|corner| frame.flat(corner));
-            plane::polygon_gap(&corners, &[DVec2::ZERO]) < PROBE_OFFSET
+            plane::gap_to_polygon(plane::Segment::default(), &corners) < PROBE_OFFSET
         })
 }
 

@@ -39,7 +39,8 @@ impl Brep {
         test: impl Fn(&Bounds) -> bool,
     ) -> impl Iterator<Item = (usize, [DVec3; 3])> {
         let corners = |(face, triangle): (usize, usize)| {
-            self[face].triangles[triangle].map(|corner| self[face].points[corner])
+            let (points, [a, b, c]) = (&self[face].points, self[face].triangles[triangle]);
+            [points[a], points[b], points[c]]
         };
         let TriangleTree { triangles, index } = self.tree.get_or_init(|| {
             let triangles: Vec<_> = (0..self.faces.len())

@@ -3,7 +3,7 @@
 //! Rays start from places spread over the faces, and from the places nearest to each face close by.
 //! A pattern search then refines the shortest. Between analytic surfaces the result is exact.
 
-use glam::DVec3;
+use glam::{DQuat, DVec3};
 
 use super::analyser::Analyser;
 use crate::geometry::brep::{Hit, Surface, SurfaceSample};
@@ -245,20 +245,37 @@ impl Analyser<'_> {
             if best.is_least || step < FINEST_STEP {
                 break;
             }
-            let (u, v) = best.start.normal.any_orthonormal_pair();
-            let moved = |along: DVec3| SurfaceSample {
-                point: best.start.point + along * step,
-                ..best.start
-            };
-            match [u, -u, v, -v]
-                .into_iter()
-                .find_map(|along| self.read(best.from, moved(along), query, best.distance - 1e-9))
+            let mut beside = self.beside(best.from, best.start, step).into_iter();
+            match beside.find_map(|start| self.read(best.from, start, query, best.distance - 1e-9))
             {
-                Some(shorter) => best = shorter,
+                Some(shorter) => (best, step) = (shorter, 1.5 * step),
                 None => step /= 2.0,
             }
         }
         best
+    }
+
+    /// Four places a step away. On a round face they lie along and round its axis, as its edges do.
+    fn beside(&self, face: usize, start: SurfaceSample, step: f64) -> [SurfaceSample; 4] {
+        let SurfaceSample { point, normal } = start;
+        let axis = self.solid[face]
+            .surface
+            .axis()
+            .filter(|axis| axis.outward(point).length() > MIN_THICKNESS);
+        let u = axis
+            .and_then(|axis| axis.direction.cross(normal).try_normalize())
+            .unwrap_or_else(|| normal.any_orthonormal_vector());
+        let across = |step: f64| match axis {
+            Some(axis) => {
+                let turn =
+                    DQuat::from_axis_angle(axis.direction, step / axis.outward(point).length());
+                axis.origin + turn * (point - axis.origin)
+            }
+            None => point + u * step,
+        };
+        let along = |step: f64| point + normal.cross(u) * step;
+        [across(step), across(-step), along(step), along(-step)]
+            .map(|point| SurfaceSample { point, normal })
     }
 }
 

@@ -7,7 +7,7 @@ use crate::analysis::analyser::{Analyser, FramedApproach};
 use crate::analysis::footprint::Footprint;
 use crate::analysis::{EdgeFacts, Facts, rim};
 use crate::geometry::brep::{Border, Convexity};
-use crate::geometry::space::{AXIS_DIRECTIONS, Frame, aligned};
+use crate::geometry::space::{AXIS_DIRECTIONS, Frame, aligned, parallel};
 use crate::geometry::{CONTACT_TOLERANCE, extremes, least, round_length};
 use crate::import::part::Form;
 
@@ -222,32 +222,51 @@ impl Blend<'_> {
         })
     }
 
+    /// Whether the feature beyond one of its borders must be cut before a tool comes in this direction.
+    fn needs(&self, border: &Border, direction: DVec3) -> bool {
+        let (analyser, owner) = (self.analyser, self.analyser.owner(border));
+        let feature = &analyser.volumes[owner];
+        if owner == analyser.volumes.body
+            || feature.is_edge()
+            || analyser.ranks[owner] > analyser.ranks[self.index]
+        {
+            return false;
+        }
+        // A tool that lies along the edge needs nothing cleared past the edge's far end.
+        if self.is_sideways(direction) {
+            return !analyser.solid[border.other].is_floor(-direction)
+                && (!feature.form.is_hole() || self.is_on(owner));
+        }
+        // A hole, or a cut from another side, that only breaks into the blend may be made at any time.
+        let (top, bottom) = extremes(border.points().map(|point| point.dot(direction)));
+        let is_followed = border.convexity == Convexity::Smooth || bottom - top < CONTACT_TOLERANCE;
+        let is_named = analyser.volumes[self.index]
+            .form
+            .between()
+            .is_some_and(|faces| faces.iter().any(|face| face.feature == owner));
+        match feature.form {
+            Form::Hole { .. } => self.is_on(owner),
+            Form::Prism { axis, .. } => is_followed || is_named || parallel(axis, direction),
+            _ => true,
+        }
+    }
+
+    /// Whether it blends an edge of this feature.
+    fn is_on(&self, feature: usize) -> bool {
+        self.analyser
+            .part
+            .faces_of(self.index)
+            .iter()
+            .any(|&face| rim::is_blend_of(self.analyser, face, feature))
+    }
+
     fn access(&self, direction: DVec3, is_radial: bool) -> FramedApproach {
         let (analyser, volumes, index) = (self.analyser, self.analyser.volumes, self.index);
         let (top, bottom) = analyser.span(index, direction);
-        // A hole that only breaks into the blend may be made at any time.
-        let is_host = |&owner: &usize| {
-            let is_treated = || {
-                analyser
-                    .part
-                    .faces_of(index)
-                    .iter()
-                    .any(|&face| rim::is_blend_of(analyser, face, owner))
-            };
-            owner != volumes.body
-                && !volumes[owner].is_edge()
-                && analyser.ranks[owner] < analyser.ranks[index]
-                && (!volumes[owner].form.is_hole() || is_treated())
-        };
-        // A tool that lies along the edge needs nothing cleared past the edge's far end.
-        let is_needed = |border: &&Border| {
-            !(self.is_sideways(direction) && analyser.solid[border.other].is_floor(-direction))
-        };
         let mut hosts: Vec<_> = analyser
             .borders(index)
-            .filter(is_needed)
+            .filter(|border| self.needs(border, direction))
             .map(|border| analyser.owner(border))
-            .filter(is_host)
             .collect();
         let has_floor = analyser.borders(index).any(|border| {
             analyser.solid[border.other].is_floor(direction)

@@ -177,3 +177,21 @@ fn a_chamfer_that_a_larger_one_cuts_away_can_still_be_reached() {
     assert_eq!(ways(&shape, 1), ways(&shape, 2));
     assert_eq!(ways(&shape, 2)[0], (DOWN, 3.0, vec![]));
 }
+
+#[test]
+fn a_pocket_from_another_side_does_not_hold_up_a_fillet_that_it_breaks_into() {
+    let from_side = Form::Prism {
+        at: DVec3::new(75.0, 0.0, 15.0),
+        axis: Y,
+        along: X,
+        outline: rectangle(16.0, 12.0, 6.0),
+        depth: Blind(8.0),
+    };
+    let shape = build(&[
+        block([100.0, 60.0, 30.0]),
+        pocket([55.0, 10.0, 30.0], [30.0, 12.0, 12.0], 3.0),
+        fillet(wall(1), floor(1), 1.0),
+        from_side,
+    ]);
+    assert_eq!(ways(&shape, 2), [(DOWN, 1.0, vec![1])]);
+}

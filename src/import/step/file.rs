@@ -28,16 +28,23 @@ pub fn load(path: &Path) -> Result<Vec<u8>, Refusal> {
         bytes.reserve(stated as usize);
         (file.take(limit + 1).read_to_end(&mut bytes)).map_err(unreadable)?;
     }
-    if stated.max(bytes.len() as u64) > limit {
+    check_size(stated.max(bytes.len() as u64))?;
+    Ok(bytes)
+}
+
+fn check_size(bytes: u64) -> Result<(), Refusal> {
+    if bytes > MAX_FILE_MIB << 20 {
         return Err(
             Refusal::new(format!("it is larger than the limit of {MAX_FILE_MIB} MiB"))
                 .help("export the parts to separate files, without tessellation"),
         );
     }
-    Ok(bytes)
+    Ok(())
 }
 
 pub fn parse(bytes: Vec<u8>, stop: &Stop) -> Result<Records, Refusal> {
+    // A model that is given in memory has not been through `load`.
+    check_size(bytes.len() as u64)?;
     let bytes = without_byte_order_mark(bytes);
     let text = bytes.trim_ascii();
     if text.is_empty() {

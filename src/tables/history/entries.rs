@@ -47,7 +47,10 @@ pub fn likely_base(
     // is, and then the other present entries need no digests.
     let is_newer = |own: &Declaration| {
         let released = in_release(own, release);
-        released < own.digests().len() && in_present(own) > released
+        let name = present.aliases.name(own.section, &own.name);
+        present[own.section].contains_key(name)
+            && released < own.digests().len()
+            && in_present(own) > released
     };
     let is_of_present =
         own.iter().any(is_newer) && own.iter().map(in_present).sum::<usize>() > score(release);
@@ -136,6 +139,13 @@ pub fn merge_entries(
 /// Puts an entry in the place of the first of `others`, since the order of rules and goals matters.
 fn replace(all: &mut Declarations, own: Declaration, others: &[String], height: usize) {
     let (section, name) = (own.section, own.name.clone());
+    // Most entries displace no other, and then the whole list need not be searched.
+    if !others
+        .iter()
+        .any(|other| *other != name && all[section].contains_key(other))
+    {
+        return all.insert(own, height);
+    }
     let is_replaced = |other: &String| *other == name || others.contains(other);
     let place = all[section].keys().position(is_replaced);
     all.insert(own, height);

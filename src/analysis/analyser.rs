@@ -160,10 +160,7 @@ impl<'a> Analyser<'a> {
         &self,
         borders: impl IntoIterator<Item = &'b Border>,
     ) -> Option<FaceRef> {
-        let longest = borders
-            .into_iter()
-            .max_by(|a, b| a.length().total_cmp(&b.length()));
-        longest.map(|border| self.face_beyond(border))
+        Border::longest(borders).map(|border| self.face_beyond(border))
     }
 
     /// The least and greatest `point · direction` on a feature's faces.

@@ -7,13 +7,11 @@ use glam::DVec3;
 use super::analyser::Analyser;
 use super::hosts::Hosts;
 use super::{Approach, MeasuredPart};
+use crate::geometry::CONTACT_TOLERANCE;
 use crate::import::part::Form;
 use crate::import::part::feature_volume::{Effect, FeatureVolume};
 use crate::model::{Feature, Value};
 use crate::tables::Known;
-
-/// Cuts that start within this many mm of each other start in one face.
-const SAME_LEVEL: f64 = 0.01;
 
 fn entry(form: &Form) -> Option<(DVec3, DVec3)> {
     match *form {
@@ -40,12 +38,14 @@ pub fn find(analyser: &Analyser<'_>, hosts: &Hosts) -> Vec<Vec<usize>> {
         for other in touched {
             let is_hosted =
                 || hosts.all_of(cut).contains(&other) || hosts.all_of(other).contains(&cut);
-            let both_sculpted = [cut, other]
+            let pair = [&volumes[cut].form, &volumes[other].form];
+            // A freeform surface borders on many cuts, and only a hole counts as breaking into it.
+            let only_adjoins = pair
                 .iter()
-                .any(|&i| matches!(volumes[i].form, Form::Sculpted { .. }))
-                && ![cut, other].iter().any(|&i| volumes[i].form.is_hole());
+                .any(|form| matches!(form, Form::Sculpted { .. }))
+                && !pair.iter().any(|form| form.is_hole());
             if is_cut(&volumes[other])
-                && !both_sculpted
+                && !only_adjoins
                 && !volumes[cut].is_coaxial(&volumes[other])
                 && !is_hosted()
             {
@@ -69,11 +69,12 @@ pub fn straddles(
     else {
         return false;
     };
-    let is_level = axis.abs_diff_eq(host_axis, 1e-9) && (at - host_at).dot(axis).abs() < SAME_LEVEL;
+    let is_level =
+        axis.abs_diff_eq(host_axis, 1e-9) && (at - host_at).dot(axis).abs() < CONTACT_TOLERANCE;
     is_level
         && approach.curved
         && approach.direction.dot(axis) > 0.0
-        && approach.depth > shape.facts(feature).depth - SAME_LEVEL
+        && approach.depth > shape.facts(feature).depth - CONTACT_TOLERANCE
 }
 
 /// Gives each feature the list of those that it crosses or straddles.

@@ -116,7 +116,7 @@ impl Analyser<'_> {
         best.map(|best| self.refined(best, query))
     }
 
-    /// A found's distance without the digits that depend on how the solid was meshed.
+    /// Rounds a distance, to drop the digits that depend on how the solid was meshed.
     pub fn rounded(&self, found: &Distance) -> f64 {
         let is_meshed = [found.from, found.to]
             .iter()
@@ -196,8 +196,8 @@ impl Analyser<'_> {
         };
         let aim = |other: usize| {
             let (bounds, surface) = (self.face_bounds[other], self.solid[other].surface);
-            // Alternating projections. A bulging cylinder's nearest place lies towards its axis.
-            // They start a little off centre, since a point on an axis has no nearest place.
+            // The point is projected onto each surface in turn. From outside a cylinder, it aims at
+            // the axis. It starts a little off centre, since a point on an axis has no nearest place.
             let mut sample = SurfaceSample {
                 point: middle_of_nearest(own, bounds) + DVec3::new(3.0, 2.0, 1.0) * MIN_THICKNESS,
                 normal: DVec3::ZERO,

@@ -1,11 +1,9 @@
 //! How far round each feature the analysis looks. Formulas of the same names in the tables say so.
 
-use ustr::ustr;
-
 use crate::language::Context;
-use crate::model::{Attributes, Feature, Units};
+use crate::model::{Feature, Units};
 use crate::source::Diagnostic;
-use crate::tables::{PlannerFormula, Tables};
+use crate::tables::{PlannerFormula, Tables, part_globals};
 
 /// Lengths in mm. The default looks at nothing round a feature, which suits a bought part.
 #[derive(Clone, Copy, Debug, Default)]
@@ -21,10 +19,7 @@ pub struct Limits {
 impl Limits {
     /// `part` is the part's record, with its envelope.
     pub(super) fn of(part: &Feature, tables: &Tables, units: Units) -> Result<Self, Diagnostic> {
-        let globals = Attributes::from_iter([
-            (ustr("material"), part.get("material").clone()),
-            (ustr("part"), part.clone().into()),
-        ]);
+        let globals = part_globals(part.clone().into());
         let context = Context {
             globals: &globals,
             ..tables.context(units)

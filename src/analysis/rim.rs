@@ -5,8 +5,8 @@
 use glam::{DVec2, DVec3};
 
 use super::analyser::Analyser;
+use crate::geometry::CONTACT_TOLERANCE;
 use crate::geometry::brep::{Border, Convexity};
-use crate::geometry::{CONTACT_TOLERANCE, extremes};
 use crate::import::part::Form;
 
 /// A face whose normal has a dot product below this with a tool's direction faces that tool.
@@ -69,13 +69,9 @@ pub fn is_blend_of(analyser: &Analyser<'_>, face: usize, feature: usize) -> bool
 /// The least and greatest `point · direction` of a cut's faces as they are before its edges are blended.
 pub fn sharp_span(analyser: &Analyser<'_>, feature: usize, direction: DVec3) -> (f64, f64) {
     // A blend that merely ends on a wall meets it along the tool's direction, or in a curve.
-    let is_level = |border: &Border| {
-        let (top, bottom) = extremes(border.points().map(|point| point.dot(direction)));
-        bottom - top < CONTACT_TOLERANCE
-    };
     let blends = analyser.borders(feature).filter(|border| {
         is_blend_of(analyser, border.other, feature)
-            && is_level(border)
+            && border.is_level(direction)
             && !analyser.solid[border.other].is_wall(direction)
     });
     let faces: Vec<_> = blends

@@ -13,7 +13,7 @@ use super::{cyclic_pairs, plane};
 /// The number of facets round a revolved solid.
 pub const FACETS: usize = 32;
 /// The angle that one facet spans, in radians.
-pub const STEP: f64 = TAU / FACETS as f64;
+const STEP: f64 = TAU / FACETS as f64;
 
 /// How much further out than a circle the corners of its polygon lie. The two have the same area,
 /// so volumes come out exact.

@@ -31,6 +31,8 @@ mod schema;
 mod section;
 
 use indexmap::IndexMap;
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 
 pub use assembly_order::{AssemblyOrder, ComponentKind, StandardKind};
@@ -173,4 +175,12 @@ impl Tables {
         names.sort_unstable();
         names
     }
+}
+
+/// The globals with which the planner evaluates a formula for one part, given the part's record.
+pub fn part_globals(part: Arc<Feature>) -> Attributes {
+    Attributes::from_iter([
+        (ustr::ustr("material"), part.get("material").clone()),
+        (ustr::ustr("part"), part.into()),
+    ])
 }

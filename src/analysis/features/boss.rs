@@ -102,5 +102,5 @@ fn foot<'a>(analyser: &Analyser<'a>, index: usize) -> Option<&'a Border> {
     let supports = borders.filter(|border| {
         !is_blend(border) && analyser.owner(border) != index && border.far_normal.dot(axis) > 0.1
     });
-    supports.max_by(|a, b| a.length().total_cmp(&b.length()))
+    Border::longest(supports)
 }

@@ -122,7 +122,8 @@ pub fn study(analyser: &Analyser<'_>, index: usize) -> (Facts, Vec<FramedApproac
 }
 
 impl Blend<'_> {
-    /// Of the part's own axes, and the normals of the flat faces beside it.
+    /// The directions from which a tool reaches the blend, among the part's own axes and the normals
+    /// of the flat faces beside it.
     fn reachable_directions(&self, is_turned: bool) -> Vec<DVec3> {
         let analyser = self.analyser;
         let mut directions = AXIS_DIRECTIONS[..if is_turned { 2 } else { 6 }].to_vec();
@@ -238,8 +239,7 @@ impl Blend<'_> {
                 && (!feature.form.is_hole() || self.is_on(owner));
         }
         // A hole, or a cut from another side, that only breaks into the blend may be made at any time.
-        let (top, bottom) = extremes(border.points().map(|point| point.dot(direction)));
-        let is_followed = border.convexity == Convexity::Smooth || bottom - top < CONTACT_TOLERANCE;
+        let is_followed = border.convexity == Convexity::Smooth || border.is_level(direction);
         let is_named = analyser.volumes[self.index]
             .form
             .between()

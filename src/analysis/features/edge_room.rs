@@ -8,7 +8,7 @@ use crate::analysis::distance::{DistanceQuery, OPPOSITE};
 use crate::analysis::hosts::Hosts;
 use crate::geometry::brep::{Border, Face, Hit, SurfaceSample};
 use crate::geometry::space::Line;
-use crate::geometry::{CONTACT_TOLERANCE, extremes, least};
+use crate::geometry::{CONTACT_TOLERANCE, least};
 
 /// Rays go down beside an edge every millimetre, but no more than this many beside one straight piece.
 const MOST_RAYS: f64 = 128.0;
@@ -39,9 +39,8 @@ pub fn room(blend: &Blend<'_>, direction: DVec3) -> Option<f64> {
     let gap = gap.map(|gap| gap.distance + if is_hollow { 0.1 * blend.size } else { 0.0 });
     // A wall that the blend only runs into meets it in a border that is not level.
     let is_followed = |border: &&Border| {
-        let (top, bottom) = extremes(border.points().map(|point| point.dot(direction)));
         solid[border.other].is_wall(direction)
-            && (bottom - top < CONTACT_TOLERANCE || blend.is_sideways(direction))
+            && (border.is_level(direction) || blend.is_sideways(direction))
     };
     let walls = analyser
         .borders(blend.index)

@@ -6,9 +6,9 @@ use glam::DVec3;
 
 use super::edge::Blend;
 use crate::analysis::EdgeFacts;
-use crate::geometry::brep::{Face, Surface, sweep};
+use crate::geometry::brep::{Border, Face, Surface, sweep};
 use crate::geometry::space::Line;
-use crate::geometry::{CONTACT_TOLERANCE, MIN_THICKNESS, extremes, round_length};
+use crate::geometry::{MIN_THICKNESS, extremes, round_length};
 
 const PLAUSIBLE_ANGLES: std::ops::RangeInclusive<f64> = 20.0..=170.0;
 
@@ -145,10 +145,9 @@ fn length_along_wall(blend: &Blend<'_>, direction: DVec3) -> f64 {
         .iter()
         .flat_map(|&face| solid[face].borders.iter().map(move |border| (face, border)));
     let level = borders.filter(|(_, border)| {
-        let (top, bottom) = extremes(border.points().map(|point| point.dot(direction)));
         analyser.owner(border) != blend.index
             && solid[border.other].is_wall(direction)
-            && bottom - top < CONTACT_TOLERANCE
+            && border.is_level(direction)
     });
     level
         .map(|(face, border)| solid.border_length(face, border))
@@ -160,10 +159,7 @@ fn corner_angle(blend: &Blend<'_>, face: &Face) -> f64 {
     let turn = match face.surface {
         // A chamfer turns by half the whole angle at each of its long borders.
         _ if !blend.is_fillet => {
-            let longest = blend
-                .analyser
-                .borders(blend.index)
-                .max_by(|a, b| a.length().total_cmp(&b.length()));
+            let longest = Border::longest(blend.analyser.borders(blend.index));
             longest.map_or(90.0, |border| 2.0 * border.turn)
         }
         Surface::Cylinder { axis, .. } => sweep([face], axis),

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::surface::{ANGULAR_SLACK, LINEAR_SLACK, Surface};
 use crate::geometry::space::{Frame, Line};
-use crate::geometry::{cyclic_pairs, extremes};
+use crate::geometry::{CONTACT_TOLERANCE, cyclic_pairs, extremes};
 
 /// A face is sampled at this many places spread by area, and on up to this many of its triangles.
 const SAMPLES: f64 = 48.0;
@@ -46,6 +46,18 @@ impl Border {
 
     pub fn points(&self) -> impl Iterator<Item = DVec3> + '_ {
         self.segments.iter().flatten().copied()
+    }
+
+    /// Whether all of it lies at one depth along a direction.
+    pub fn is_level(&self, direction: DVec3) -> bool {
+        let (top, bottom) = extremes(self.points().map(|point| point.dot(direction)));
+        bottom - top < CONTACT_TOLERANCE
+    }
+
+    pub fn longest<'a>(borders: impl IntoIterator<Item = &'a Self>) -> Option<&'a Self> {
+        borders
+            .into_iter()
+            .max_by(|a, b| a.length().total_cmp(&b.length()))
     }
 
     /// The length of the pieces that run along a direction.

@@ -10,15 +10,14 @@ mod stated;
 use std::sync::Arc;
 
 use glam::DVec3;
-use ustr::ustr;
 
 use self::locations::Locator;
 use super::threads::{is_outside_thread, is_thread_on};
 use crate::geometry::space::Line;
 use crate::language::Context;
-use crate::model::{Attributes, Axes, Feature, FeatureId, Graph, Units};
+use crate::model::{Axes, Feature, FeatureId, Graph, Units};
 use crate::source::Diagnostic;
-use crate::tables::{Phase, Tables};
+use crate::tables::{Phase, Tables, part_globals};
 
 /// Adds the characteristics of a part's `drawn` features to the graph, and returns their ids.
 /// Fails if one of the tables' formulas does, since a check could otherwise be lost in silence.
@@ -32,10 +31,7 @@ pub fn add_characteristics(
 ) -> Result<Vec<FeatureId>, Diagnostic> {
     let part = Arc::clone(&graph[record].feature);
     let body = Arc::clone(&graph[part.subjects[0]].feature);
-    let globals = Attributes::from_iter([
-        (ustr("material"), part.get("material").clone()),
-        (ustr("part"), part.into()),
-    ]);
+    let globals = part_globals(part);
     let context = Context {
         globals: &globals,
         axes,

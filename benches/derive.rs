@@ -12,17 +12,21 @@ use featurewright::{Options, Product, Severity, TableOptions, Tables};
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 const FIXTURE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/parts/fixture/fixture.toml");
+const SIMULATED: &[&str] = &[];
+const ESTIMATED: &[&str] = &["--no-simulation"];
+const PLATE: &str = "name = 'plate'\nmaterial = '6061-T6'\n[[feature]]\nname = 'body'\nclass = 'box'\nsize = [720, 380, 20]\n";
 const CLASSES: usize = 2_000;
 const RULES: usize = 10_000;
 const CHAIN_DEPTH: usize = 30;
 
 fn main() -> Outcome<()> {
     let scratch = tempfile::tempdir()?;
-    println!(
-        "fixture, whole process: {:.3} s",
-        median(15, || command(Path::new(FIXTURE), None))?
-    );
-    holes(scratch.path())?;
+    for options in [SIMULATED, ESTIMATED] {
+        let time = median(15, || command(Path::new(FIXTURE), options, None))?;
+        println!("fixture, whole process {options:?}: {time:.3} s");
+        growth(scratch.path(), "holes", 500, plate, options)?;
+        growth(scratch.path(), "pockets", 50, tray, options)?;
+    }
     large_tables(scratch.path())?;
     folder(scratch.path())
 }
@@ -42,12 +46,13 @@ fn timed(work: impl FnOnce() -> Outcome<()>) -> Outcome<f64> {
     Ok(started.elapsed().as_secs_f64())
 }
 
-fn command(input: &Path, threads: Option<&str>) -> Outcome<()> {
+fn command(input: &Path, options: &[&str], threads: Option<&str>) -> Outcome<()> {
     let mut command = Command::new(env!("CARGO_BIN_EXE_featurewright"));
     command
         .arg("derive")
         .arg(input)
         .args(["--format", "json"])
+        .args(options)
         .envs(threads.map(|threads| ("RAYON_NUM_THREADS", threads)));
     let status = command.stdout(Stdio::null()).status()?;
     if status.success() {
@@ -66,7 +71,7 @@ fn plate(holes: usize) -> Outcome<String> {
         "class = 'threaded_hole'\nthread = 'M4'\ndepth = 'through'",
         "class = 'hole'\ndiameter = '4 H7'\ndepth = 'through'",
     ];
-    let mut text = "name = 'plate'\nmaterial = '6061-T6'\n[[feature]]\nname = 'body'\nclass = 'box'\nsize = [720, 380, 20]\n".to_owned();
+    let mut text = PLATE.to_owned();
     for index in 0..holes {
         let (x, y) = (12 + index % 100 * 7, 12 + index / 100 * 7);
         writeln!(
@@ -78,18 +83,38 @@ fn plate(holes: usize) -> Outcome<String> {
     Ok(text)
 }
 
-fn holes(scratch: &Path) -> Outcome<()> {
-    let mut times = Vec::new();
-    for count in [500, 5_000] {
-        let path = scratch.join(format!("plate_{count}.toml"));
-        fs::write(&path, plate(count)?)?;
-        times.push(median(5, || command(&path, None))?);
+/// The same plate with pockets of twelve sizes.
+fn tray(pockets: usize) -> Outcome<String> {
+    let mut text = PLATE.to_owned();
+    for index in 0..pockets {
+        let (x, y) = (20 + index % 30 * 23, 20 + index / 30 * 20);
+        let (length, depth) = (14 + index % 3 * 2, 4 + index % 4);
+        writeln!(
+            text,
+            "[[feature]]\nname = 'p{index}'\nclass = 'pocket'\nat = [{x}, {y}, 20]\naxis = '-z'\n\
+             length = {length}\nwidth = 12\ndepth = {depth}\ncorner_radius = 3"
+        )?;
     }
+    Ok(text)
+}
+
+/// Times a part with some features, and with ten times as many.
+fn growth(
+    scratch: &Path,
+    features: &str,
+    count: usize,
+    part: fn(usize) -> Outcome<String>,
+    options: &[&str],
+) -> Outcome<()> {
+    let time = |count: usize| {
+        let path = scratch.join("plate.toml");
+        fs::write(&path, part(count)?)?;
+        median(5, || command(&path, options, None))
+    };
+    let (few, many) = (time(count)?, time(10 * count)?);
     println!(
-        "500 holes: {:.2} s; 5,000 holes: {:.2} s ({:.1} times)",
-        times[0],
-        times[1],
-        times[1] / times[0]
+        "{count} {features} {options:?}: {few:.2} s; ten times as many: {many:.2} s ({:.1} times)",
+        many / few
     );
     Ok(())
 }
@@ -154,7 +179,11 @@ fn large_tables(scratch: &Path) -> Outcome<()> {
 
     let large = Tables::load(&options)?;
     let product = |tables: &Tables, view: &str| {
-        Product::load(FIXTURE, tables, &Options::default().view(view))
+        Product::load(
+            FIXTURE,
+            tables,
+            &Options::default().view(view).simulation(false),
+        )
     };
     let products = [
         product(&Tables::builtin()?, "manufacturing")?,
@@ -196,8 +225,8 @@ fn folder(scratch: &Path) -> Outcome<()> {
         fs::write(folder.join(format!("{index}.toml")), plate(100 + index)?)?;
     }
     let (one, all) = (
-        median(3, || command(&folder, Some("1")))?,
-        median(3, || command(&folder, None))?,
+        median(3, || command(&folder, ESTIMATED, Some("1")))?,
+        median(3, || command(&folder, ESTIMATED, None))?,
     );
     println!(
         "24 parts: {one:.2} s on one core, {all:.2} s on {}",

@@ -3,7 +3,7 @@
     python benches/step.py target/release/featurewright QUIDDITY CORPUS
 
 QUIDDITY is the program that `cargo install quiddity --version 0.4.5` gives. CORPUS holds `nist/`
-and `plates/`. Featurewright runs from file to plan; quiddity only recognises features.
+and `plates/`. Featurewright runs from file to plan, without simulation; quiddity only recognises features.
 """
 
 import argparse
@@ -40,7 +40,7 @@ def main() -> None:
     arguments = parser.parse_args()
 
     def compare(path: Path) -> tuple[float, float]:
-        options = ["--material", "6061-T6", "--format", "json"]
+        options = ["--material", "6061-T6", "--format", "json", "--no-simulation"]
         ours = seconds(arguments.featurewright, "derive", path, *options)
         peer = seconds(arguments.quiddity, path)
         row(path.stem, ours, peer)

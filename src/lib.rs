@@ -33,11 +33,11 @@ mod cli;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]
 pub mod fuzzing;
-mod geometry;
 mod import;
 mod language;
 mod model;
 mod plan;
+mod post;
 mod quantity;
 mod reason;
 mod report;
@@ -46,6 +46,8 @@ mod service;
 mod source;
 mod store;
 mod tables;
+
+use featurewright_cutting::{geometry, machine, simulation, toolpath, workpiece};
 
 pub use api::{AssemblyStep, Check, Options, PartPlan, Plan, Product, Setup, Step, Stock, Tables};
 #[doc(hidden)]

@@ -140,9 +140,14 @@ fn a_sharp_corner_asks_for_a_radius_and_not_for_a_cutter_of_no_size() {
     let plan = advise(&[&pocket(
         "length = 40, width = 30, depth = 8, corner_radius = 0",
     )]);
+    plan.assert_complete();
     assert_says(
-        plan.finding("error", "no-tool", "part/f"),
-        &["sharp inner corners; give them a radius"],
+        plan.finding("warning", "sharp-corner", "part/f"),
+        &["R2 can be milled"],
+    );
+    assert_says(
+        plan.finding("warning", "corner-left", "part/f"),
+        &["radius of 1.5 mm"],
     );
 }
 

@@ -107,8 +107,16 @@ fn routing(plan: &Plan, part: &Value) {
         .sum();
     assert!((shares - number(&part["cost"])).abs() < 1e-6);
     let searched = number(&part["cost"]) - number(&part["split"]["material"]["cost"]);
+    // The search works with the rules' estimates, which the simulation replaces. Soft jaws are added after it.
+    let has_soft_jaws = steps.iter().any(|step| {
+        step["attributes"]["holding"]
+            .to_string()
+            .contains("soft jaws")
+    });
     assert!(
-        (searched - number(&part["search"]["cost"])).abs() < 0.02,
+        !part["simulation"].is_null()
+            || has_soft_jaws
+            || (searched - number(&part["search"]["cost"])).abs() < 0.02,
         "the search and the sheet disagree on the cost: {part}"
     );
     assert!(number(&part["search"]["bound"]) <= number(&part["search"]["cost"]));

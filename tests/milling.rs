@@ -134,7 +134,11 @@ fn a_freeform_face_is_roughed_and_ball_milled() {
                 .unwrap()
         })
         .collect();
-    assert_eq!(tools, ["end", "ball"]);
+    assert_eq!(tools[..2], ["end", "ball"]);
+    assert_says(
+        plan.finding("warning", "corner-left", POCKET),
+        &["radius of 3 mm"],
+    );
 }
 
 #[test]

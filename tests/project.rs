@@ -7,9 +7,30 @@ use std::path::{Path, PathBuf};
 use crate::support::ROOT;
 
 /// A module may use only those before it.
-const MODULES: [&str; 18] = [
-    "quantity", "source", "model", "language", "tables", "geometry", "import", "analysis",
-    "reason", "sequence", "plan", "change", "report", "store", "service", "api", "cli", "fuzzing",
+const MODULES: [&str; 23] = [
+    "geometry",
+    "machine",
+    "workpiece",
+    "toolpath",
+    "simulation",
+    "quantity",
+    "source",
+    "model",
+    "language",
+    "tables",
+    "import",
+    "analysis",
+    "reason",
+    "sequence",
+    "post",
+    "plan",
+    "change",
+    "report",
+    "store",
+    "service",
+    "api",
+    "cli",
+    "fuzzing",
 ];
 
 /// The files below a folder, as Cargo searches them: without hidden folders and build output.
@@ -62,11 +83,14 @@ fn paths_are_found_in_every_form() {
 /// Unit tests are exempt, since they may plan a whole part to get at what they test.
 #[test]
 fn a_module_uses_only_those_before_it() {
-    let src = Path::new(ROOT).join("src");
     let rank = |name: &str| MODULES.iter().position(|module| *module == name);
     let mut faults = Vec::new();
-    for path in files_below(&src) {
-        let file = path.strip_prefix(&src).unwrap().with_extension("");
+    let folders = ["src", "cutting/src"].map(|folder| Path::new(ROOT).join(folder));
+    for (src, path) in folders
+        .iter()
+        .flat_map(|src| files_below(src).into_iter().map(move |path| (src, path)))
+    {
+        let file = path.strip_prefix(src).unwrap().with_extension("");
         let names: Vec<_> = file.iter().map(|name| name.to_str().unwrap()).collect();
         let is_rust = path.extension().is_some_and(|extension| extension == "rs");
         if !is_rust || names.contains(&"tests") || ["lib", "main"].contains(&names[0]) {
@@ -93,8 +117,12 @@ fn a_module_uses_only_those_before_it() {
 /// `cargo install --git URL` stops if it finds two packages with binaries.
 #[test]
 fn cargo_install_finds_one_package() {
+    let has_binaries = |manifest: &Path| {
+        manifest.with_file_name("src").join("main.rs").exists()
+            || fs::read_to_string(manifest).unwrap().contains("[[bin]]")
+    };
     let mut manifests = files_below(Path::new(ROOT));
-    manifests.retain(|path| path.ends_with("Cargo.toml"));
+    manifests.retain(|path| path.ends_with("Cargo.toml") && has_binaries(path));
     assert_eq!(manifests, [Path::new(ROOT).join("Cargo.toml")]);
 }
 

@@ -22,7 +22,15 @@ fn sound(path: &str) -> Plan {
         "{}",
         plan.0["parts"]
     );
-    let text = run(&["derive", &format!("parts/{path}")]).stdout;
+    let path = format!("parts/{path}");
+    invariants::check(&Plan::of(&run(&[
+        "derive",
+        &path,
+        "--no-simulation",
+        "--format",
+        "json",
+    ])));
+    let text = run(&["derive", &path]).stdout;
     assert!(text.lines().all(|line| line.chars().count() <= 100));
     insta::assert_snapshot!(plan.0["name"].as_str().unwrap(), text);
     plan

@@ -24,17 +24,22 @@ fn the_jaws_keep_off_the_face_that_a_slanted_hole_enters() {
     ));
     assert_says(holding(&plan, "part/h"), &["jaws on -y and +y"]);
     assert_eq!(plan.operators("part/h"), ["mill", "drill"]);
+    // The 15 mm are measured on the axis, and the carbide drill's point is blunter than 118°.
+    assert_says(
+        plan.finding("warning", "corner-left", "part/h"),
+        &["flatter bottom"],
+    );
 }
 
 #[test]
-fn a_sheet_is_clamped_flat_and_milled_round() {
+fn a_sheet_with_no_margin_to_clamp_is_stuck_down_and_milled_round() {
     let plan = plan(&block_of([200.0, 120.0, 2.0], "304", &[]).replacen(
         "[200.0, 120.0",
         "[204.0, 124.0",
         1,
     ));
     assert_eq!(plan.0["parts"][0]["setups"], 1);
-    assert_says(holding(&plan, "part/body"), &["strap clamps"]);
+    assert_says(holding(&plan, "part/body"), &["tape and glue"]);
 }
 
 #[test]

@@ -96,6 +96,7 @@ pub fn facts(part: &Part, face_areas: &[f64], sides: &[BodySide], limits: Limits
         thickness::measure(analyser, index, facts);
         let with_profile = |access: FramedApproach| Approach {
             clearance_profile: clearance::profile(analyser, index, facts.entry, &access, hosts),
+            start: access.start(),
             ..access.approach
         };
         facts.approaches = accesses.into_iter().map(with_profile).collect();
@@ -152,7 +153,7 @@ impl<'a> Analyser<'a> {
     }
 
     pub fn face_beyond(&self, border: &Border) -> FaceRef {
-        self.part.surface(border.other, border.far_normal).face()
+        FaceRef::of(&self.part.surface(border.other, border.far_normal))
     }
 
     /// The face beyond the longest of some borders.

@@ -26,6 +26,9 @@ pub fn attach(
         let feature = &mut features[index];
         set_neighbours(feature, facts, forms, &names, axes);
         set_measures(feature, facts);
+        if facts.edge.is_some() {
+            feature.set("is_straight", runs_along_axes(index, shape));
+        }
         if let Form::Prism { along, .. } | Form::Relief { along, .. } = form {
             feature.set("along", *along);
         }
@@ -89,6 +92,16 @@ fn approaches(
         }
     });
     limited.collect()
+}
+
+/// Whether each of a feature's faces is straight along one of the part's axes.
+fn runs_along_axes(index: usize, shape: &MeasuredPart) -> bool {
+    let is_straight = |&face: &usize| {
+        DVec3::AXES
+            .iter()
+            .any(|&axis| shape.solid[face].is_wall(axis))
+    };
+    shape.faces_of(index).iter().all(is_straight)
 }
 
 fn distance_to_far_side(at: DVec3, axis: DVec3, shape: &MeasuredPart) -> f64 {

@@ -18,6 +18,8 @@ pub struct AnalysedPart {
     pub features: Vec<Feature>,
     pub body: usize,
     pub shape: Arc<MeasuredPart>,
+    /// The casting or forging that it is made from.
+    pub blank: Option<Arc<MeasuredPart>>,
     /// For each approach of each feature, the features that must be cut first.
     pub hosts: Vec<Vec<Vec<usize>>>,
 }
@@ -84,6 +86,7 @@ pub fn analyse(
         features,
         body,
         shape,
+        blank: None,
         hosts,
     };
     let blank = match blank {
@@ -91,5 +94,6 @@ pub fn analyse(
         None => None,
     };
     blank::attach(&mut part, blank.as_ref(), tables, errors)?;
+    part.blank = blank.map(|blank| blank.shape);
     Some(part)
 }

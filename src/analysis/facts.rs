@@ -90,7 +90,9 @@ pub struct EdgeFacts {
 pub struct Approach {
     /// The way the tool points.
     pub direction: DVec3,
-    /// The length of cut from where material starts on this side.
+    /// The value of `point · direction` at which material starts on this side.
+    pub start: f64,
+    /// The length of cut from there.
     pub depth: f64,
     /// The features that must be cut first. They never form a cycle.
     pub hosts: Vec<usize>,

@@ -34,6 +34,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 pub use assembly::{Contact, Fit, Placed, blockers, cylinder_fits, overlaps, plane_contacts};
+pub use attributes::approach_record;
 pub use design::{AnalysedPart, analyse};
 pub use facts::{Approach, BodySide, EdgeFacts, Facts, OutlineFacts};
 pub use limits::Limits;

@@ -49,6 +49,7 @@ pub struct Options {
     quantity: Option<u32>,
     views: Vec<String>,
     time_limit: Option<Duration>,
+    skips_simulation: bool,
 }
 
 impl Options {
@@ -81,11 +82,20 @@ impl Options {
         self
     }
 
+    /// Whether each part's plan is proved by cutting it, as it is by default. Without that, a plan is a
+    /// quick estimate, and a note in it says so.
+    #[must_use]
+    pub fn simulation(mut self, simulates: bool) -> Self {
+        self.skips_simulation = !simulates;
+        self
+    }
+
     fn request(&self) -> PlanRequest<'static> {
         PlanRequest {
             views: self.views.clone(),
             material: self.material.clone(),
             quantity: self.quantity,
+            skips_simulation: self.skips_simulation,
             budget: Budget {
                 time: self.time_limit,
                 ..Budget::default()

@@ -45,6 +45,22 @@ pub enum Command {
         #[command(flatten)]
         lineage: Lineage,
     },
+    /// Write G-code for each setup on a mill or lathe, and a job file that lists it
+    Program {
+        /// A part or assembly file, or a stored part
+        input: PathBuf,
+        /// The folder to write into
+        #[arg(long, value_name = "DIR")]
+        out: PathBuf,
+        /// A dialect from the table `posts` [default: each machine's own]
+        #[arg(long, value_name = "NAME")]
+        post: Option<String>,
+        /// Write the sound steps of a plan that has errors
+        #[arg(long)]
+        incomplete: bool,
+        #[command(flatten)]
+        planning: Planning,
+    },
     /// Show the rules and values behind a feature, and why each rival lost
     Explain {
         /// A part or assembly file, or a stored part
@@ -171,6 +187,9 @@ pub struct Planning {
     /// Search this long for a better order of each part's steps
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub time_limit: Option<Duration>,
+    /// Do not cut the plan in simulation: a quick estimate, which cannot be released
+    #[arg(long)]
+    pub no_simulation: bool,
 }
 
 #[derive(Args, Default)]

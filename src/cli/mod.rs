@@ -16,7 +16,7 @@ use serde_json::json;
 
 use crate::report;
 use crate::sequence::Budget;
-use crate::service::{self, Failure, ImportRequest, Service};
+use crate::service::{self, Failure, ImportRequest, ProgramRequest, Service};
 use arguments::{Arguments, Command};
 use output::{Answer, Status, complain, tell};
 use planning::Planner;
@@ -42,6 +42,20 @@ fn run(arguments: &Arguments) -> Result<Status, Failure> {
                 arguments.format,
                 out.as_deref(),
             );
+        }
+        Command::Program {
+            input,
+            out,
+            post,
+            incomplete,
+            planning,
+        } => {
+            let request = ProgramRequest {
+                folder: out,
+                post: post.as_deref(),
+                allows_errors: *incomplete,
+            };
+            planner(planning).program(input, &request)?
         }
         Command::Explain {
             input,

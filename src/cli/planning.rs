@@ -10,7 +10,9 @@ use super::output::{Answer, Status, complain, print, tell, told};
 use super::{inputs, watch};
 use crate::change::Guidance;
 use crate::sequence::Budget;
-use crate::service::{Failure, Input, Lineage, PlanRequest, Planned, Remarked, Reuse, Service};
+use crate::service::{
+    Failure, Input, Lineage, PlanRequest, Planned, ProgramRequest, Remarked, Reuse, Service,
+};
 use crate::{reason, report};
 
 pub struct Planner<'a> {
@@ -37,6 +39,7 @@ impl Planner<'_> {
                 material: self.planning.material.clone(),
                 quantity: self.planning.quantity,
                 budget,
+                skips_simulation: self.planning.no_simulation,
             };
             use_case(&input, &request)
         };
@@ -54,6 +57,28 @@ impl Planner<'_> {
     fn plan(&self, input: &Path) -> Result<Planned, Failure> {
         self.ask(input, |input, request| self.service.plan(input, request))
             .map(told)
+    }
+
+    pub fn program(&self, input: &Path, programs: &ProgramRequest<'_>) -> Result<Answer, Failure> {
+        let written = told(self.ask(input, |input, request| {
+            self.service.program(input, request, programs)
+        })?);
+        let plan = &written.planned.plan;
+        let wrote = written
+            .files
+            .iter()
+            .map(|path| format!("wrote {}\n", path.display()));
+        let mut text = report::findings(plan, &written.planned.tables) + &wrote.collect::<String>();
+        if written.files.is_empty() && plan.has_errors() && !programs.allows_errors {
+            text += "The plan has errors, so no program was written. `--incomplete` writes its sound steps.\n";
+        }
+        let files: Vec<_> = written
+            .files
+            .iter()
+            .map(|path| path.to_string_lossy())
+            .collect();
+        let json = json!({ "files": files, "findings": plan.findings });
+        Ok(Answer::new(text, json).with_errors(plan.has_errors()))
     }
 
     pub fn explain(&self, input: &Path, feature: &str) -> Result<Answer, Failure> {

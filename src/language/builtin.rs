@@ -111,7 +111,7 @@ impl Builtin {
         USAGES
             .iter()
             .map(|(_, usage)| name_in(usage))
-            .chain(["is", "derived"])
+            .chain(["is", "as_a", "derived"])
     }
 
     pub fn usage(self) -> &'static str {

@@ -312,7 +312,7 @@ impl<'w, 'a> Walk<'w, 'a> {
     }
 
     fn call(&mut self, name: &str, arguments: &[Tree], span: &Range<usize>) -> Typed {
-        if let ("is" | "derived", [feature, class]) = (name, arguments) {
+        if let ("is" | "as_a" | "derived", [feature, class]) = (name, arguments) {
             return self.class_query(name, feature, class);
         }
         let (terms, types): (Vec<_>, Vec<_>) = arguments
@@ -393,6 +393,11 @@ impl<'w, 'a> Walk<'w, 'a> {
         };
         match classes.named(name) {
             Some(class) if function == "is" => (Term::Is(Box::new(term), class), Type::Flag),
+            Some(class) if function == "as_a" => {
+                let is_one = Term::Is(Box::new(term.clone()), class);
+                let branches = [is_one, term, Term::Constant(Value::None)];
+                (Term::If(Box::new(branches)), Type::Link(class))
+            }
             Some(class) => {
                 self.formula.reads_plan = true;
                 (

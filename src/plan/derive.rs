@@ -11,8 +11,10 @@ use super::{PartPlan, Pin, Plan, Product, ProductPart};
 use crate::model::{Finding, Severity};
 use crate::sequence::Budget;
 use crate::source::{Diagnostic, Error};
+use crate::tables::{ROUTING_VIEW, Tables};
 
-use crate::tables::Tables;
+/// The code of the note on a plan that skips the simulation.
+pub const NOT_SIMULATED: &str = "not-simulated";
 
 /// What to derive, and with which limits, pins and cache.
 #[derive(Clone, Default)]
@@ -26,6 +28,8 @@ pub struct Request<'a> {
     pub cache: Option<&'a dyn DerivationCache>,
     /// Derives nothing but the findings about an assembly's joints.
     pub only_joints: bool,
+    /// Gives a quick estimate, whose routings are not proved by cutting them.
+    pub skips_simulation: bool,
 }
 
 impl<'a> Request<'a> {
@@ -52,6 +56,8 @@ pub fn derive(product: Product, tables: &Tables, request: &Request<'_>) -> Resul
         parts: product.parts.iter().map(part_plan).collect(),
         product,
         views,
+        skips_simulation: request.skips_simulation
+            && needed.iter().any(|view| view == ROUTING_VIEW),
         needed: needed.clone(),
         assembly: Default::default(),
         findings: Vec::new(),
@@ -72,6 +78,16 @@ pub fn derive(product: Product, tables: &Tables, request: &Request<'_>) -> Resul
     let parts = owners.into_iter().filter(|owner| owner.part.is_some());
     typed::read_results(&mut plan, parts.map(|part| part.schedule).collect(), tables);
     report_unread(&mut plan, tables);
+    if plan.skips_simulation {
+        plan.findings.push(Finding {
+            severity: Severity::Note,
+            code: NOT_SIMULATED.to_owned(),
+            features: Vec::new(),
+            message:
+                "this is an estimate: it has not been cut in simulation, and cannot be released"
+                    .to_owned(),
+        });
+    }
     plan.tidy_findings();
     Ok(plan)
 }

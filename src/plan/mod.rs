@@ -2,7 +2,8 @@
 //!
 //! [`derive()`] works through the views. [`goals`] takes each goal of a view to [`crate::reason`],
 //! which gives a feature its few cheapest chains of steps. [`routing`] hands those to the sequencer,
-//! which picks one chain for each feature and orders the steps. All results are features in the
+//! which picks one chain for each feature and orders the steps. [`proof`] cuts that routing in simulation,
+//! and has it planned again where a step fails or material is left. All results are features in the
 //! product's graph, each with its [`provenance`]. At the end [`typed`] reads them into the types
 //! that the rest of the crate uses, and the [`Plan`] holds both.
 
@@ -20,6 +21,7 @@ mod lookup;
 mod pins;
 mod product;
 mod product_plan;
+mod proof;
 mod provenance;
 mod query;
 mod routing;
@@ -28,12 +30,13 @@ mod typed;
 
 pub use attribute_json::{json_attributes, json_number};
 pub use cache::{DerivationCache, GoalCache};
-pub use derive::{Request, derive};
+pub use derive::{NOT_SIMULATED, Request, derive};
 pub use eval::evaluate;
 pub use examples::run_examples;
 pub use pins::Pin;
 pub use product::{Assembly, Component, Mate, PlacedSolid, Product, ProductPart};
 pub use product_plan::{PartPlan, Plan};
+pub use proof::Proof;
 pub use provenance::Derivation;
 pub use query::{Matches, query};
 pub use routing::{CostSplit, Routing, TimeAndCost};

@@ -31,6 +31,8 @@ pub struct ProductPart {
     /// The part's own axes, in which its features and its shape are given.
     pub axes: Axes,
     pub shape: Arc<MeasuredPart>,
+    /// The casting or forging that it is made from.
+    pub blank: Option<Arc<MeasuredPart>>,
     /// The part as a whole, which formulas call `part`.
     pub record: FeatureId,
     pub body: FeatureId,
@@ -190,6 +192,7 @@ impl Product {
             body,
             hosts,
             shape,
+            blank,
         } = part;
         let name: Arc<str> = record.name().into();
         let design_features: Vec<_> = features
@@ -235,6 +238,7 @@ impl Product {
             units,
             axes,
             shape,
+            blank,
             record,
             body,
             design_features,

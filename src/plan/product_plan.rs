@@ -7,10 +7,12 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::typed::facts;
 use super::{
-    AssemblyStep, Check, Derivation, Product, ProductPart, Routing, Step, Stock, TimeAndCost,
+    AssemblyStep, Check, Derivation, Product, ProductPart, Proof, Routing, Step, Stock, TimeAndCost,
 };
+use crate::language::Context;
 use crate::model::{Attributes, Axes, ClassId, Feature, FeatureId, Finding, Value};
 use crate::reason::Solution;
+use crate::tables::Tables;
 
 #[derive(Clone, Debug)]
 pub struct Plan {
@@ -20,6 +22,8 @@ pub struct Plan {
     pub views: Vec<String>,
     /// The views that were derived: those asked for, and those that they need.
     pub needed: Vec<String>,
+    /// Whether its routings are only estimates, which have not been cut in simulation.
+    pub skips_simulation: bool,
     /// One for each of the product's parts, in their order.
     pub parts: Vec<PartPlan>,
     pub assembly: AssemblyPlan,
@@ -40,6 +44,8 @@ pub struct PartPlan {
     pub globals: Attributes,
     pub stock: Option<Stock>,
     pub routing: Option<Routing>,
+    /// What cutting the routing in simulation gave, unless that was skipped.
+    pub proof: Option<Arc<Proof>>,
     /// In the order of their numbers.
     pub checks: Vec<Check>,
 }
@@ -97,6 +103,25 @@ impl Plan {
     /// A part's own axes. The assembly has those of its file.
     pub fn axes(&self, part: Option<usize>) -> &Axes {
         part.map_or(&Axes::FILE, |part| &self.product.parts[part].axes)
+    }
+
+    /// The context for formulas about one part, or about the assembly.
+    pub(super) fn context<'a>(&'a self, part: Option<usize>, tables: &'a Tables) -> Context<'a> {
+        let of_assembly = self
+            .product
+            .assembly
+            .as_ref()
+            .map(|assembly| assembly.units);
+        let units = part
+            .map(|part| self.product.parts[part].units)
+            .or(of_assembly);
+        let outside = tables.context(units.unwrap_or_default());
+        Context {
+            axes: self.axes(part),
+            graph: &self.product.graph,
+            globals: part.map_or(outside.globals, |part| &self.parts[part].globals),
+            ..outside
+        }
     }
 
     /// What it takes to make and assemble one product.

@@ -185,6 +185,16 @@ impl<'a> Expander<'a> {
             Ok(outcomes) => outcomes,
             Err(rejection) => return expansion.rejections.push(rejection),
         };
+        if let Some(veto) = self.solver.veto {
+            let mut first = None;
+            outcomes.retain(|(_, outcome)| {
+                let rejection = veto(id, outcome);
+                let is_kept = rejection.is_none();
+                first = first.take().or(rejection);
+                is_kept
+            });
+            expansion.rejections.extend(first);
+        }
         let best = outcomes
             .iter()
             .map(|(preference, _)| *preference)

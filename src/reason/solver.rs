@@ -9,7 +9,7 @@ use super::cache::Cache;
 use super::expand::Expander;
 use super::pins::OpenPins;
 use super::search::cheapest;
-use super::solution::{Chain, Solution};
+use super::solution::{Candidate, Chain, Rejection, Solution};
 use super::{PinnedStep, to_money};
 use crate::language::Context;
 use crate::model::{Algebra, ClassId, Feature, Joints, Value};
@@ -36,6 +36,9 @@ pub struct SolverCache {
     solved: Cache<(GoalKind, Vec<Value>), Arc<Solution>>,
 }
 
+/// Says why an outcome of a rule must not be used, if it must not.
+pub type Veto<'a> = &'a (dyn Fn(RuleId, &Candidate) -> Option<Rejection> + Sync);
+
 #[derive(Clone, Copy)]
 pub struct Solver<'a> {
     pub tables: &'a Tables,
@@ -43,6 +46,8 @@ pub struct Solver<'a> {
     pub algebra: Algebra<'a>,
     /// The pinned steps of the goal that is being solved.
     pub pins: &'a [PinnedStep],
+    /// Rules out what has failed in simulation.
+    pub veto: Option<Veto<'a>>,
     cache: &'a SolverCache,
     is_estimating: bool,
 }
@@ -62,6 +67,7 @@ impl<'a> Solver<'a> {
                 joints,
             },
             pins: &[],
+            veto: None,
             cache,
             is_estimating: false,
         }
@@ -69,6 +75,13 @@ impl<'a> Solver<'a> {
 
     pub fn with_pins(self, pins: &'a [PinnedStep]) -> Self {
         Self { pins, ..self }
+    }
+
+    pub fn with_veto(self, veto: Veto<'a>) -> Self {
+        Self {
+            veto: Some(veto),
+            ..self
+        }
     }
 
     pub fn rules_for(&self, wanted: ClassId, feature: &Feature) -> Arc<[RuleId]> {
@@ -90,7 +103,7 @@ impl<'a> Solver<'a> {
         let key = dependence
             .attributes
             .as_ref()
-            .filter(|_| !goal.all && self.pins.is_empty())
+            .filter(|_| !goal.all && self.pins.is_empty() && self.veto.is_none())
             .map(|names| {
                 (
                     (goal.derive, feature.class, feature.also.clone()),
@@ -212,6 +225,7 @@ impl<'a> Solver<'a> {
         let solution = Self {
             is_estimating: true,
             pins: &[],
+            veto: None,
             ..*self
         }
         .solve(goal, &Arc::new(feature));

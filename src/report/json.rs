@@ -6,7 +6,7 @@ use serde_json::{Value as Json, json};
 
 use crate::model::{Axes, ClassId, Feature, FeatureId, Operand, Value};
 use crate::plan::{
-    Matches, PartPlan, Plan, ProductPart, Routing, TimeAndCost, json_attributes, json_number,
+    Matches, PartPlan, Plan, ProductPart, Proof, Routing, TimeAndCost, json_attributes, json_number,
 };
 use crate::tables::{Omissions, Tables};
 
@@ -106,10 +106,23 @@ fn part(part: &ProductPart, derived: &PartPlan, plan: &Plan, tables: &Tables) ->
             "bound": json_number(search.bound),
             "optimal": search.optimal,
             "expanded": search.expanded,
+            "rejected": search.rejected,
         },
+        "simulation": derived.proof.as_deref().map(simulation),
     });
     object.extend(summary.as_object().cloned().unwrap_or_default());
     object.into()
+}
+
+fn simulation(proof: &Proof) -> Json {
+    let rounded = |value: f64, scale: f64| json_number((value * scale).round() / scale);
+    json!({
+        "surface_made": rounded(proof.outcome.surface_made, 1e4),
+        "left_volume": rounded(proof.outcome.left_volume, 10.0),
+        "deepest_gouge": rounded(proof.deepest_gouge(), 1e3),
+        "collisions": proof.collisions(),
+        "feed_time": rounded(proof.feed_time(), 1e3),
+    })
 }
 
 /// A feature without its place in the inference graph.

@@ -2,13 +2,14 @@
 
 use super::page::Column::{Number, Text};
 use super::page::{Column, Page, WIDTH, clauses, names};
+use super::setup_notes::setup_notes;
 use crate::model::{Units, direction_name};
-use crate::plan::{Holding, Routing, Setup, Step};
+use crate::plan::{Holding, Proof, Routing, Setup, Step};
 use crate::quantity::trimmed;
 
 const NOTE_INDENT: usize = 20;
 
-pub fn write_routing(routing: &Routing, units: Units, page: &mut Page) {
+pub fn write_routing(routing: &Routing, proof: Option<&Proof>, units: Units, page: &mut Page) {
     let feed = format!("{}/min", units.symbol());
     let columns = [
         Text("Step", 7),
@@ -27,6 +28,16 @@ pub fn write_routing(routing: &Routing, units: Units, page: &mut Page) {
         page.line(0, &"-".repeat(WIDTH));
         if let Some(setup) = routing.setup_of(&block[0]) {
             write_setup(setup, page);
+            if proof.is_some() {
+                let notes = [
+                    setup_notes(proof, setup.number, units),
+                    stickouts(block, units),
+                ];
+                notes
+                    .iter()
+                    .filter(|own| !own.is_empty())
+                    .for_each(|own| page.line(2, &own.join(" ")));
+            }
         }
         for alike in block.chunk_by(|a, b| shared_cells(a, units) == shared_cells(b, units)) {
             write_steps(alike, units, &columns, page);
@@ -34,6 +45,24 @@ pub fn write_routing(routing: &Routing, units: Units, page: &mut Page) {
     }
     page.blank();
     write_totals(routing, page);
+    if let Some(proof) = proof {
+        let (made, gouge) = (100.0 * proof.outcome.surface_made, proof.deepest_gouge());
+        let gouge = units.bare((gouge * 100.0).round() / 100.0);
+        page.line(0, &format!("Cut in simulation: {} % of the surface is made, and no cutter goes over {gouge} {} into it.", trimmed((made * 10.0).floor() / 10.0, 1), units.symbol()));
+    }
+}
+
+/// One sentence with how far each tool stands out of its holder, unless there are no such tools.
+fn stickouts(steps: &[Step], units: Units) -> Vec<String> {
+    let tools = steps.iter().filter_map(|step| step.tool.as_ref());
+    let each =
+        tools.filter_map(|tool| Some(format!("{}, {}", tool.name, units.bare(tool.stickout?))));
+    let each: Vec<_> = each
+        .collect::<indexmap::IndexSet<_>>()
+        .into_iter()
+        .collect();
+    let sentence = format!("Stick-out in {}: {}.", units.symbol(), each.join("; "));
+    Vec::from_iter((!each.is_empty()).then_some(sentence))
 }
 
 fn write_setup(Setup { number, frame, .. }: &Setup, page: &mut Page) {
@@ -49,6 +78,9 @@ fn write_setup(Setup { number, frame, .. }: &Setup, page: &mut Page) {
 }
 
 pub fn holding_note(holding: &Holding) -> String {
+    if holding.clamping_force == 0.0 {
+        return format!("{}.", holding.instruction);
+    }
     let kilonewtons = trimmed(holding.clamping_force / 1000.0, 1);
     format!("{}. Clamp with {kilonewtons} kN.", holding.instruction)
 }
@@ -159,9 +191,14 @@ fn write_totals(routing: &Routing, page: &mut Page) {
             .collect::<Vec<_>>(),
     );
     let search = routing.search;
-    page.line(0, &if search.optimal {
-        "No order of the candidate steps costs less.".to_owned()
+    let candidates = if search.rejected > 0 {
+        "the candidate steps that did not fail in simulation"
     } else {
-        format!("The best order of the candidate steps costs at most {:.2} less; `--time-limit` looks for it.", search.cost - search.bound)
+        "the candidate steps"
+    };
+    page.line(0, &if search.optimal {
+        format!("By the rules' estimates, no order of {candidates} costs less.")
+    } else {
+        format!("By the rules' estimates, the best order of {candidates} costs at most {:.2} less; `--time-limit` looks for it.", search.cost - search.bound)
     });
 }

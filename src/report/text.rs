@@ -34,6 +34,17 @@ pub fn plan(plan: &Plan, tables: &Tables) -> String {
     writer.page.finish()
 }
 
+/// Only the verdict and the findings.
+pub fn findings(plan: &Plan, tables: &Tables) -> String {
+    let mut writer = Writer {
+        plan,
+        tables,
+        page: Page::default(),
+    };
+    writer.findings(&plan.product.name, plan.findings.iter());
+    writer.page.finish()
+}
+
 /// What a plan says of one of its parts.
 pub fn part_plan(plan: &Plan, tables: &Tables, part: usize) -> String {
     let mut writer = Writer {
@@ -111,7 +122,7 @@ impl Writer<'_> {
             .as_ref()
             .filter(|routing| self.shows(ROUTING_VIEW) && !routing.steps.is_empty())
         {
-            write_routing(routing, units, &mut self.page);
+            write_routing(routing, derived.proof.as_deref(), units, &mut self.page);
         }
         if self.shows("inspection") {
             self.inspection(part, &derived.checks);

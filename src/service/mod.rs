@@ -12,6 +12,7 @@
 
 mod import;
 mod planning;
+mod programs;
 mod questions;
 mod repository;
 mod sequencing;
@@ -22,6 +23,7 @@ use std::sync::{Arc, OnceLock};
 
 pub use import::ImportRequest;
 pub use planning::{Input, Lineage, PlanRequest, Planned, Reuse, derive, load};
+pub use programs::ProgramRequest;
 pub use sequencing::sequencing_problem;
 pub use tables::init;
 

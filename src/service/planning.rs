@@ -32,6 +32,8 @@ pub struct PlanRequest<'a> {
     pub quantity: Option<u32>,
     /// Limits each part's sequencing search.
     pub budget: Budget<'a>,
+    /// Gives a quick estimate, which is not proved by cutting it.
+    pub skips_simulation: bool,
 }
 
 /// How a design relates to what the repository has.
@@ -88,6 +90,7 @@ pub fn derive(product: Product, tables: &Tables, request: &PlanRequest<'_>) -> R
     let request = plan::Request {
         views: request.views.clone(),
         budget: request.budget.clone(),
+        skips_simulation: request.skips_simulation,
         ..plan::Request::default()
     };
     plan::derive(product, tables, &request)
@@ -154,7 +157,7 @@ impl Service {
         }))
     }
 
-    fn derive_with(
+    pub(super) fn derive_with(
         &self,
         access: Access,
         input: &Input,
@@ -179,6 +182,7 @@ impl Service {
             let derived = repository.derive(DeriveRequest {
                 views: request.views.clone(),
                 budget,
+                skips_simulation: request.skips_simulation,
                 guidance,
                 alias,
                 parent,

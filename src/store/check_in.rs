@@ -22,6 +22,7 @@ pub struct DeriveRequest<'a> {
     pub overrides: Overrides,
     pub views: Vec<String>,
     pub budget: Budget<'a>,
+    pub skips_simulation: bool,
     pub guidance: Guidance,
     /// The stored part that a STEP model is a new export of.
     pub alias: Option<String>,
@@ -141,6 +142,7 @@ impl Repository {
             pins: overrides::pins(&overrides_of(&resolved)),
             cache: Some(&cache),
             only_joints: false,
+            skips_simulation: request.skips_simulation,
         };
         let mut plan = crate::plan::derive(product.clone(), &self.tables, &derivation)?;
         // The stored views must follow the design, even if they were not asked for this time.

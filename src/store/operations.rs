@@ -237,7 +237,18 @@ impl Repository {
                 ..request
             })?;
         }
-        self.run("release", &key, &[])
+        self.run("release", &key, &[])?;
+        let inputs = self
+            .plan_of(&key)?
+            .map(|plan| self.inputs(plan))
+            .transpose()?;
+        if inputs.is_some_and(|inputs| inputs.is_simulated.is_none()) {
+            let label = self.label(&key)?;
+            self.remarks.push(format!(
+                "note: the plan of {label} is from a version that did not cut plans in simulation"
+            ));
+        }
+        Ok(())
     }
 }
 

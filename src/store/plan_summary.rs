@@ -145,7 +145,8 @@ impl Repository {
             .views
             .iter()
             .filter(|view| !plan.needed.contains(&view.name))
-            .map(|view| view.name.clone());
+            .map(|view| view.name.clone())
+            .chain(plan.skips_simulation.then(|| "simulation".to_owned()));
         let lacks = lacking.reduce(|list, view| format!("{list}, {view}"));
         let record = part.map(|part| plan.product.record(&plan.product.parts[part]));
         let lot = record.map(PartRecord::quantity).or_else(|| {

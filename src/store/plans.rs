@@ -30,6 +30,9 @@ pub struct PlanInputs {
     pub quantity: Option<u32>,
     pub views: Vec<String>,
     seconds: Option<f64>,
+    /// `None` for a plan from a version that did not simulate.
+    #[serde(default, rename = "simulated")]
+    pub is_simulated: Option<bool>,
     pub tables: StoredTables,
     /// The pins and balloon numbers, by the name of their part or assembly.
     #[serde(rename = "marks")]
@@ -135,6 +138,7 @@ impl Repository {
             quantity: overrides.quantity,
             views,
             seconds: time.map(|time| time.as_secs_f64()),
+            is_simulated: Some(!plan.skips_simulation),
             tables,
             plan_overrides,
             revisions,
@@ -294,6 +298,7 @@ impl Repository {
             pins: super::overrides::pins(&inputs.plan_overrides),
             cache: Some(&cache),
             only_joints: false,
+            skips_simulation: inputs.is_simulated != Some(true),
         };
         let mut plan = crate::plan::derive(product, &self.tables, &derivation)?;
         inputs
@@ -303,6 +308,10 @@ impl Repository {
             .for_each(|(owner, plan_overrides)| {
                 plan_overrides.apply(owner, &mut plan, &self.tables)
             });
+        if inputs.is_simulated.is_none() {
+            plan.findings
+                .retain(|finding| finding.code != crate::plan::NOT_SIMULATED);
+        }
         let is_same = report::json::plan(&plan, &self.tables) == self.result(id)?;
         Ok((plan, is_same))
     }

@@ -51,6 +51,7 @@ impl Repository {
         let mut request = DeriveRequest {
             origin: replacements[&name].clone(),
             members,
+            skips_simulation: inputs.is_simulated == Some(false),
             views: inputs.views,
             ..DeriveRequest::default()
         };

@@ -25,6 +25,8 @@ pub struct PlannerFormulas {
     pub holder_reach: PlannerFormula<0>,
     pub thick_wall: PlannerFormula<0>,
     pub tool_side_clearance: PlannerFormula<0>,
+    pub aimed_size: PlannerFormula<2>,
+    pub fails_likewise: PlannerFormula<3>,
 }
 
 impl PlannerFormulas {
@@ -58,6 +60,8 @@ impl PlannerFormulas {
             holder_reach() -> Type::LENGTH,
             thick_wall() -> Type::LENGTH,
             tool_side_clearance() -> Type::LENGTH,
+            aimed_size(Type::LENGTH, Type::NUMBER) -> Type::LENGTH,
+            fails_likewise(Type::Link(known.tools), Type::Link(known.tools), Type::Text) -> Type::Flag,
         })
     }
 }

@@ -157,7 +157,12 @@ pub fn plan(part: &Part, plan: &Plan, crib: &Crib) -> Verdict {
         let id = format!("{}/{}", part.name, feature.name);
         let error = errors.iter().find(|error| has(&error["features"], &id));
         let is_own = |step: &&Step| step.feature.is_some_and(|own| own.name == feature.name);
-        let own: Vec<_> = steps.iter().filter(is_own).collect();
+        let is_rest = |step: &&Step| step.id.ends_with("-rest");
+        let own: Vec<_> = steps
+            .iter()
+            .filter(is_own)
+            .filter(|step| !is_rest(step))
+            .collect();
         let object = &mut Objections {
             about: id,
             faults: &mut verdict.faults,

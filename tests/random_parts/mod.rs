@@ -1,4 +1,4 @@
-//! Plans random parts, and checks each plan against the geometry that was generated and the shop's
+//! Plans and cuts random parts, and checks each plan against the geometry that was generated and the shop's
 //! tool and machine lists. Nothing here reads a rule or asks the planner about a shape.
 //!
 //! `FEATUREWRIGHT_RANDOM_PARTS` sets the number of parts. A part's seed is the number in its name.
@@ -12,7 +12,7 @@ mod workpiece;
 
 use serde_json::Value;
 
-use crate::support::{Plan, Shop};
+use crate::support::{Plan, Shop, number};
 use check::{Crib, Verdict};
 use part::Part;
 
@@ -32,8 +32,28 @@ fn every_tool_fits_and_every_feature_is_made_or_reported() {
     let (mut made, mut failures) = (0, Vec::new());
     for part in &parts {
         let plan = plans.iter().find(|plan| plan.0["name"] == *part.name);
-        let Verdict { made: own, faults } = check::plan(part, plan.unwrap(), &crib);
+        let Verdict {
+            made: own,
+            mut faults,
+        } = check::plan(part, plan.unwrap(), &crib);
         made += own;
+        let plan = plan.unwrap();
+        let simulation = &plan.0["parts"][0]["simulation"];
+        let found = [
+            "gouge",
+            "collision",
+            "loose-piece",
+            "not-held",
+            "material-left",
+        ];
+        let in_simulation = plan
+            .findings("error")
+            .into_iter()
+            .filter(|finding| found.iter().any(|code| finding["code"] == *code));
+        faults.extend(in_simulation.map(|finding| finding["message"].to_string()));
+        if plan.findings("error").is_empty() && number(&simulation["surface_made"]) < 0.98 {
+            faults.push(format!("it has no errors, but is not made: {simulation}"));
+        }
         if !faults.is_empty() {
             failures.push(format!("{}\n\n{}", faults.join("\n"), part.file()));
         }

@@ -33,7 +33,8 @@ pub fn check(part: &Part, feature: &Feature, steps: &[&Step], object: &mut Objec
                 steps.iter().all(|step| step.is_end_mill()),
                 "it needs an end mill",
             );
-            if matches!(feature.kind, Kind::Pocket) {
+            // Sharp corners are cut with a radius and a warning.
+            if matches!(feature.kind, Kind::Pocket) && feature.section.radius > 0.0 {
                 let radius = last.diameter() / 2.0;
                 object.unless_at_most(
                     radius,

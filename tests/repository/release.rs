@@ -1,5 +1,7 @@
 //! Release to planning. The figures are those of Harhalakis, Mark, Lin and Cochrane (1987).
 
+use serde_json::Value;
+
 use super::Office;
 use crate::support::{assert_near, assert_says, block, number};
 
@@ -513,5 +515,54 @@ fn a_new_revision_inherits_the_lines_that_were_added_by_hand() {
     assert_eq!(
         (lines.len(), lines[5].as_str()),
         (10, "FX-100 B 10 grease 0.01")
+    );
+}
+
+#[test]
+fn an_estimate_cannot_be_released_until_it_is_simulated() {
+    let office = Office::with(&["pockets.toml"]);
+    office.must("derive pockets.toml --no-simulation");
+    let refused = office.run(&["release", "pockets", "--repo", "store.db"]);
+    assert_eq!(refused.status, 1);
+    assert_says(&refused.stderr, &["lacks simulation"]);
+    office.must("derive pockets");
+    office.must("release pockets");
+}
+
+#[test]
+fn a_plan_from_before_the_simulation_is_released_with_a_note() {
+    let office = Office::new();
+    office.write(
+        "store.db",
+        std::fs::read(format!(
+            "{}/tests/repository/format_1.db",
+            crate::support::ROOT
+        ))
+        .unwrap(),
+    );
+    let released = office.run(&["release", "base@B", "--repo", "store.db"]);
+    assert_eq!(released.status, 0, "{released:?}");
+    assert_says(
+        &(released.stdout + &released.stderr),
+        &[
+            "released base revision B",
+            "did not cut plans in simulation",
+        ],
+    );
+}
+
+#[test]
+fn a_pinned_step_over_and_allowance_reach_the_tool_path() {
+    let office = Office::with(&["pockets.toml"]);
+    let feed_time =
+        |plan: &Value| crate::support::number(&plan["parts"][0]["simulation"]["feed_time"]);
+    let before = office.must("derive pockets.toml");
+    office.must("pin pockets D2/mill step_over=1");
+    assert!(feed_time(&office.must("show pockets")) > 1.5 * feed_time(&before));
+    // What a pin leaves on the walls is then taken by a step of its own.
+    office.must("pin pockets D1/mill wall_allowance=0.5");
+    assert_eq!(
+        crate::support::Plan(office.must("show pockets")).operators("pockets/D1"),
+        ["mill", "mill"]
     );
 }

@@ -66,7 +66,7 @@ fn flat_faces<'a>(placed: &Placed<'a>) -> Vec<Flat<'a>> {
             .map(|value| (value / PROBE_OFFSET + ROUNDING_BIAS).round() as i64);
         let new = || Flat {
             owner: *placed,
-            name: surface.face(),
+            name: FaceRef::of(&surface),
             frame: Frame::around_axis(corner, normal),
             triangles: Vec::new(),
         };

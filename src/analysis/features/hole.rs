@@ -139,7 +139,7 @@ fn exit(analyser: &Analyser<'_>, index: usize) -> Option<FaceRef> {
         .borders(index)
         .any(|border| border.convexity != Convexity::Concave && border.far_normal.dot(axis) > 0.1);
     drilled_through
-        .map(|interval| interval.to.surface.face())
+        .map(|interval| FaceRef::of(&interval.to.surface))
         .or_else(|| far_rim().filter(|_| faces_away))
 }
 

@@ -172,7 +172,7 @@ fn bore_wall(volumes: &FeatureVolumes, index: usize) -> Option<FaceRef> {
     );
     let material = volumes.trace(radial, EVERYWHERE, volumes.others(index));
     let wall = material.iter().find(|interval| interval.to.t > 0.0)?.from;
-    (wall.t > 0.0).then(|| wall.surface.face())
+    (wall.t > 0.0).then(|| FaceRef::of(&wall.surface))
 }
 
 /// Whether the `present` features leave no material on a line before `start`.

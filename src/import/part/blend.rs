@@ -148,7 +148,7 @@ fn is_on(volumes: &FeatureVolumes, face: FaceRef, surface: &SurfaceTag) -> bool 
     match (face.face, surface.patch) {
         (FaceName::Side(normal), _) => !surface.is_curved() && aligned(normal, surface.normal),
         (FaceName::Wall, Patch::Side) => volumes[face.feature].form.is_axial_cut(),
-        (name, _) => name == surface.face().face,
+        (name, _) => name == FaceRef::of(surface).face,
     }
 }
 

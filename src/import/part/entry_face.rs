@@ -5,10 +5,10 @@
 
 use glam::DVec2;
 
-use super::Form;
 use super::feature_volume::{Effect, FeatureVolume};
 use super::probe::{Probe, places, probe};
 use super::volumes::FeatureVolumes;
+use super::{FaceRef, Form};
 use crate::geometry::contour::Contour;
 use crate::geometry::interval::{Crossing, SurfaceTag};
 use crate::geometry::space::{EVERYWHERE, Line, aligned, parallel};
@@ -125,7 +125,7 @@ fn lead(volumes: &FeatureVolumes, feature: &FeatureVolume, crossings: &[Crossing
     }
     let on_face = crossings
         .iter()
-        .filter(|crossing| crossing.surface.face() == surface.face());
+        .filter(|crossing| FaceRef::of(&crossing.surface) == FaceRef::of(&surface));
     let furthest = -extremes(on_face.map(|crossing| crossing.t)).0;
     // The margins cover the places between the lines, and the facets of a round surface.
     furthest.max(0.0) * 1.05

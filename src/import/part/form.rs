@@ -217,17 +217,17 @@ impl Form {
     }
 }
 
-impl SurfaceTag {
-    pub fn face(&self) -> FaceRef {
-        let face = match self.patch {
+impl FaceRef {
+    pub fn of(surface: &SurfaceTag) -> Self {
+        let face = match surface.patch {
             // Rounded, so that all of a flat face has one name.
-            Patch::Side => FaceName::Side((self.normal * 1e9).round() / 1e9 + 0.0),
+            Patch::Side => FaceName::Side((surface.normal * 1e9).round() / 1e9 + 0.0),
             Patch::Wall => FaceName::Wall,
             Patch::Floor | Patch::Bowl => FaceName::Floor,
             Patch::Top => FaceName::Top,
         };
-        FaceRef {
-            feature: self.owner,
+        Self {
+            feature: surface.owner,
             face,
         }
     }

@@ -39,9 +39,15 @@ pub fn cleared_area(
         .chain(&cut.blends)
         .chain(rim)
         .chain(cut.walls.iter().filter(|_| cut.floor.is_none()));
-    let points: Vec<_> = bounding
+    let mut points: Vec<_> = bounding
         .flat_map(|&face| solid[face].points.iter().copied())
         .collect();
+    if cut.floor.is_none() {
+        // A notch that goes through a corner of the body has no face out there.
+        let own = Bounds::around(points.iter().copied()).grown(EPSILON);
+        let corners = solid.bounds().corners().into_iter();
+        points.extend(corners.filter(|&corner| own.meets(&Bounds::around([corner]))));
+    }
     let hull = hull(&points, frame);
     let within = frame.enclose(points);
     let is_near = |bounds: &Bounds| {

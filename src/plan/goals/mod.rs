@@ -3,6 +3,10 @@
 //! Each goal is solved for all its features in parallel. The results are then added to the plan in
 //! the order of the features, so the plan does not depend on the threads.
 
+mod holdings;
+mod mending;
+mod proving;
+mod rests;
 mod results;
 
 use std::sync::Arc;
@@ -12,8 +16,8 @@ use rustc_hash::FxHashMap;
 
 use super::assembly::sequencing;
 use super::derive::Request;
-use super::routing::{Job, Router, Schedule};
-use super::{Plan, Product};
+use super::routing::{Job, Schedule};
+use super::{Derivation, Plan, Product};
 use crate::language::{Context, Fault, Memo};
 use crate::model::{Attributes, FeatureId, Severity};
 use crate::reason::{PinnedStep, Solver, SolverCache};
@@ -64,6 +68,8 @@ pub struct ViewPlanner<'a> {
     /// The solved manufacturing goals, which wait to be sequenced together.
     jobs: Vec<Job>,
     knowledge: SolverCache,
+    /// For a setup, the holding that the simulation could place, and the force that it needs.
+    holdings: FxHashMap<FeatureId, (Derivation, f64)>,
 }
 
 impl<'a> ViewPlanner<'a> {
@@ -80,6 +86,7 @@ impl<'a> ViewPlanner<'a> {
             owner,
             jobs: Vec::new(),
             knowledge: SolverCache::default(),
+            holdings: FxHashMap::default(),
         }
     }
 
@@ -110,13 +117,7 @@ impl<'a> ViewPlanner<'a> {
         }
         match self.owner.part {
             Some(part) if view == ROUTING_VIEW => {
-                let jobs = std::mem::take(&mut self.jobs);
-                let router = Router {
-                    plan: self.plan,
-                    tables: self.tables,
-                    part,
-                };
-                let schedule = router.route(jobs, self.request);
+                let schedule = self.route(part, &goals);
                 self.owner.features.extend(schedule.features());
                 self.owner.schedule = Some(schedule);
             }
@@ -178,26 +179,14 @@ impl<'a> ViewPlanner<'a> {
         let pins = self.pins(goal);
         let pins_of = |id: FeatureId| pins.get(&id).map_or(&[][..], Vec::as_slice);
         let (tables, plan) = (self.tables, &*self.plan);
-        let part = self
-            .owner
-            .part
-            .map(|part| (&plan.parts[part], plan.product.parts[part].units));
+        let part = self.owner.part.map(|part| &plan.parts[part]);
         // Nothing can be machined without a stock, and its absence has been reported already.
         if goal.view == ROUTING_VIEW
-            && part.is_some_and(|(part, _)| part.stock_feature().is_none())
+            && part.is_some_and(|part| part.stock_feature().is_none())
             && !tables.classes.descends(goal.derive, tables.known.stock)
         {
             return;
         }
-        let units = part
-            .map(|(_, units)| units)
-            .or(plan
-                .product
-                .assembly
-                .as_ref()
-                .map(|assembly| assembly.units))
-            .unwrap_or_default();
-        let axes = plan.axes(self.owner.part);
         let joints = self
             .owner
             .part
@@ -205,13 +194,9 @@ impl<'a> ViewPlanner<'a> {
             .then_some((&plan.product.graph, &plan.product.joints));
         let cache = self.request.cache().for_goal(goal, joints);
         let solve = |memo: &mut Memo, &id: &FeatureId| {
-            let outside = tables.context(units);
             let context = Context {
                 memo: Some(memo),
-                axes,
-                graph: &plan.product.graph,
-                globals: part.map_or(outside.globals, |(part, _)| &part.globals),
-                ..outside
+                ..plan.context(self.owner.part, tables)
             };
             let known =
                 Attributes::from_iter([(Keys::get().goal, Arc::clone(plan.feature(id)).into())]);

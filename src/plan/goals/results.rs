@@ -75,6 +75,12 @@ impl ViewPlanner<'_> {
         } else if is_step {
             self.jobs
                 .push(Job::new(id, goal.derive, Arc::clone(&solution)));
+        } else if let Some((placed, _)) = self
+            .holdings
+            .get(&id)
+            .filter(|(placed, _)| placed.wanted == goal.derive)
+        {
+            self.add_result(placed.clone(), Vec::new());
         } else {
             let mut earlier = Vec::new();
             for &link in &solution.chains[0].links {
@@ -124,7 +130,7 @@ impl ViewPlanner<'_> {
                 .unwrap_or_default();
             facts::set_check_number(self.plan.product.graph.feature_mut(id), last + 1);
         } else if classes.descends(class, known.holding) {
-            facts::copy_holding_to_steps(&mut self.plan.product.graph, goal, id);
+            self.apply_holding(goal, id);
         } else if let Some(part) = self
             .owner
             .part

@@ -7,6 +7,7 @@ use crate::plan::{Derivation, Plan, ProductPart};
 use crate::reason::{Candidate, Chain, Solution};
 
 /// A manufacturing goal with the chains that could meet it.
+#[derive(Clone)]
 pub struct Job {
     pub goal: FeatureId,
     pub wanted: ClassId,
@@ -23,6 +24,10 @@ pub struct Job {
     pub preferred_predecessors: Vec<FeatureId>,
     /// The letters of the datums that its feature is.
     pub datums: Vec<String>,
+    /// Whether it takes what its feature's own steps leave, and so comes after those.
+    pub is_rest: bool,
+    /// If it needs no steps because those of another goal cut its material too, that goal.
+    pub done_by: Option<FeatureId>,
 }
 
 impl Job {
@@ -37,6 +42,8 @@ impl Job {
             hosts: Vec::new(),
             preferred_predecessors: Vec::new(),
             datums: Vec::new(),
+            is_rest: false,
+            done_by: None,
         }
     }
 
@@ -62,6 +69,10 @@ impl Job {
     pub fn relate_to_part(&mut self, part: &ProductPart, plan: &Plan) {
         let subject = plan.feature(self.goal).subjects.first().copied();
         self.subject = subject.filter(|&subject| subject != part.body);
+        if self.is_rest {
+            self.preferred_predecessors = self.subject.take().into_iter().collect();
+            return;
+        }
         let hosts = self.subject.and_then(|subject| part.hosts.get(&subject));
         self.hosts = hosts.cloned().unwrap_or_default();
         let feature = plan.product.design_feature(self.goal);

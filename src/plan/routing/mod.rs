@@ -38,14 +38,24 @@ impl Router<'_> {
         for job in &mut jobs {
             job.relate_to_part(part, self.plan);
         }
+        let done_by_others: Vec<_> = jobs
+            .iter()
+            .filter_map(|job| job.subject.zip(job.done_by))
+            .collect();
         // If a feature's cheapest chain is empty, the stock has that feature already.
         jobs.retain(|job| !job.chains[0].links.is_empty());
         // Among plans of equal cost the sequencer keeps this order: the body, then the features as
         // their file lists them.
-        jobs.sort_by_key(|job| job.subject);
+        jobs.sort_by_key(|job| (job.is_rest, job.subject));
         self.drop_blocked(&mut jobs);
         let (problem, solution) = self.sequence(&mut jobs, request);
         let schedule = self.schedule(&jobs, &problem, &solution);
+        for (feature, goal) in done_by_others {
+            let mut steps = schedule.steps.iter().map(|step| step.id);
+            if let Some(step) = steps.rfind(|step| self.plan.derivations[step].goal == goal) {
+                self.plan.product.graph.add_subject(step, feature);
+            }
+        }
         self.account_for_every_feature(&schedule);
         schedule
     }

@@ -24,7 +24,7 @@ pub struct OrderConstraints {
     pub follows: Vec<u32>,
 }
 
-/// How close to the cheapest order the sequencer came.
+/// How close to the cheapest order the sequencer came. Its costs are the rules' estimates.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct SearchOutcome {
     pub cost: f64,
@@ -33,6 +33,8 @@ pub struct SearchOutcome {
     pub optimal: bool,
     /// The number of states that the search expanded.
     pub expanded: u64,
+    /// The number of steps that failed in simulation, and were then no candidates.
+    pub rejected: usize,
 }
 
 impl Routing {

@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::ordered_steps::{OrderConstraints, SearchOutcome};
 use super::{CostSplit, Job, Router};
-use crate::language::Context;
 use crate::model::FeatureId;
 use crate::plan::typed::{StepCandidate, facts};
 use crate::plan::{Derivation, Stock};
@@ -14,7 +13,7 @@ use crate::tables::Phase;
 
 /// A routing while later rules still add to its features. It becomes a [`Routing`](super::Routing)
 /// when the derivation ends.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Schedule {
     pub steps: Vec<StepEntry>,
     pub setups: Vec<SetupEntry>,
@@ -23,12 +22,14 @@ pub struct Schedule {
     pub search: SearchOutcome,
 }
 
+#[derive(Clone)]
 pub struct StepEntry {
     pub id: FeatureId,
     /// The minutes of setting up and changing tools before it.
     pub overhead: f64,
 }
 
+#[derive(Clone)]
 pub struct SetupEntry {
     pub id: FeatureId,
     /// Indices into the schedule's steps. There is at least one.
@@ -61,6 +62,7 @@ impl Router<'_> {
                 bound: to_money(solution.bound),
                 optimal: solution.optimal,
                 expanded: solution.expanded,
+                rejected: 0,
             },
             ..Schedule::default()
         };
@@ -143,12 +145,7 @@ impl Router<'_> {
         let (plan, part) = (&*self.plan, &self.plan.product.parts[self.part]);
         let mut setup = facts::new_setup(number, &steps, &plan.product.graph, self.tables);
         setup.subjects = vec![part.body];
-        let context = Context {
-            globals: &plan.parts[self.part].globals,
-            graph: &plan.product.graph,
-            axes: &part.axes,
-            ..self.tables.context(part.units)
-        };
+        let context = plan.context(Some(self.part), self.tables);
         // A value that cannot be worked out stays unknown, and the rule that needs it says so.
         self.tables
             .complete(&mut setup, Phase::Placed, context)

@@ -37,6 +37,21 @@ impl<'a> StepCandidate<'a> {
         self.0.get(TOOL_NAME)
     }
 
+    /// Its row in the tool table.
+    pub fn tool_row(self) -> &'a Value {
+        self.0.get("tool")
+    }
+
+    /// The minutes that it takes besides its moves, and the factor on the time of those.
+    pub fn extra_time_and_pace(self) -> (f64, f64) {
+        let pace = self
+            .0
+            .get("machine")
+            .link()
+            .and_then(|row| row.number("pace"));
+        (self.0.number("extra_time"), pace.unwrap_or(1.0))
+    }
+
     /// In the part's own axes.
     pub fn holding_direction(self) -> Option<DVec3> {
         self.0.get("holding_direction").vector()

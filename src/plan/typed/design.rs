@@ -78,6 +78,36 @@ impl<'a> DesignFeature<'a> {
         self.0.get("diameter").matches(other.0.get("diameter"))
     }
 
+    /// Its sizes that have stated limits.
+    pub fn stated_sizes(self) -> impl Iterator<Item = (SizeKind, &'a Value)> {
+        let named = [
+            (SizeKind::Diameter, "diameter"),
+            (SizeKind::Diameter, "counterbore_diameter"),
+            (SizeKind::Depth, "depth"),
+            (SizeKind::CounterboreDepth, "counterbore_depth"),
+            (SizeKind::Length, "height"),
+            (SizeKind::Length, "length"),
+            (SizeKind::Width, "width"),
+        ];
+        let sides = self
+            .0
+            .get("size")
+            .items()
+            .iter()
+            .enumerate()
+            .map(|(axis, size)| (SizeKind::Side(axis), size));
+        let sizes = named
+            .into_iter()
+            .map(move |(kind, name)| (kind, self.0.get(name)))
+            .chain(sides);
+        // A thread's depth is not that of the hole in the model.
+        let is_thread = self.0.get("threaded").is_true();
+        sizes.filter(move |&(kind, size)| {
+            matches!(size, Value::Size(size) if size.stated)
+                && !(is_thread && kind == SizeKind::Depth)
+        })
+    }
+
     /// The three sizes of a box.
     pub fn size(self) -> Option<DVec3> {
         self.0.get("size").vector()
@@ -105,6 +135,11 @@ impl<'a> DesignFeature<'a> {
     /// The number of one of those faces, which identifies the feature within its CAD model.
     pub fn first_cad_face(self) -> Option<i64> {
         Some(self.0.get("faces").items().first()?.number()? as i64)
+    }
+
+    /// Whether its file fixes a process, a tool or a direction for it.
+    pub fn is_pinned(self) -> bool {
+        !self.0.get("pinned").is_none()
     }
 
     /// Whether a near-net blank already has it.
@@ -144,6 +179,18 @@ impl<'a> DesignFeature<'a> {
     }
 }
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SizeKind {
+    Diameter,
+    Depth,
+    CounterboreDepth,
+    /// Along a pocket or slot, or along the axis of anything round.
+    Length,
+    Width,
+    /// A box's size along one of the part's axes.
+    Side(usize),
+}
+
 /// A flat face of the body.
 #[derive(Clone, Copy)]
 pub struct Side<'a>(&'a Feature);
@@ -160,6 +207,10 @@ impl<'a> Side<'a> {
     /// The body's size across this side.
     pub fn thickness(self) -> f64 {
         self.0.number("size").unwrap_or_default()
+    }
+
+    pub fn is_any_datum(self) -> bool {
+        self.0.texts("datums").next().is_some()
     }
 
     pub fn is_datum(self, letter: &str) -> bool {

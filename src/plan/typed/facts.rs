@@ -39,6 +39,45 @@ pub fn set_setup_number(step: &mut Feature, number: usize) {
     step.set("setup_no", number);
 }
 
+/// Gives a step the time of its moves, and scales its cost with that. Returns its new cost.
+pub fn set_step_time(step: &mut Feature, time: f64) -> f64 {
+    let [estimate, cost] = ["time", "cost"].map(|name| step.number(name).unwrap_or_default());
+    let cost = if estimate > 0.0 {
+        cost * time / estimate
+    } else {
+        cost
+    };
+    step.set("time", time);
+    step.set("cost", cost);
+    cost
+}
+
+pub fn add_to_note(step: &mut Feature, remark: &str) {
+    let note = step.text("note");
+    step.set(
+        "note",
+        if note.is_empty() {
+            remark.to_owned()
+        } else {
+            format!("{note}; {remark}")
+        },
+    );
+}
+
+pub fn set_clamping_force(holding: &mut Feature, force: f64) {
+    holding.set("fixture_force", force);
+}
+
+/// The minutes and the money for each piece that it takes to make a setup's soft jaws.
+pub fn preparation(holding: &Feature, setup: &Feature, quantity: usize) -> (f64, f64) {
+    let time = holding.number("preparation_time").unwrap_or_default() / quantity as f64;
+    let rate = setup
+        .get("machine")
+        .link()
+        .and_then(|row| row.number("rate"));
+    (time, time * rate.unwrap_or_default())
+}
+
 pub fn check_number(check: &Feature) -> Option<usize> {
     whole_number(check, "number")
 }

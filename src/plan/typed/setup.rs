@@ -87,7 +87,7 @@ impl Setup {
 impl Orientation {
     /// The machine's Y is as near to `machine_y` as it can be. If a shop's own `setup` class gives
     /// none, the machine's X follows the part's own x, as the turning rules expect.
-    fn new(tool_axis: DVec3, machine_y: Option<DVec3>, axes: &Axes) -> Option<Self> {
+    pub(super) fn new(tool_axis: DVec3, machine_y: Option<DVec3>, axes: &Axes) -> Option<Self> {
         let z = -tool_axis.try_normalize()?;
         let fallbacks = [DVec3::X, DVec3::Y].map(|own| z.cross(axes.direction_in_file(own)));
         let y = machine_y

@@ -16,6 +16,11 @@ pub struct Stock {
 }
 
 impl Stock {
+    /// What a blank has below the part's least corner, and its size, in the part's own axes.
+    pub(in crate::plan) fn placement(stock: &Feature) -> Option<(DVec3, DVec3)> {
+        stock.get("low").vector().zip(stock.get("size").vector())
+    }
+
     pub(in crate::plan) fn read(stock: &Feature, axes: &Axes) -> Self {
         Self {
             description: text(stock, "description"),

@@ -10,6 +10,7 @@ use crate::plan::{AssemblyStep, Check, CheckUnit, Plan, ProductPart, Step, Tool}
 use crate::quantity::trimmed;
 use crate::report::page::clauses;
 use crate::report::routing::{holding_note, step_note};
+use crate::report::setup_notes::setup_notes;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Cell {
@@ -165,7 +166,11 @@ fn routing(plan: &Plan) -> Sheet {
             let setup = routing.setup_of(&block[0]);
             let mut holding = setup
                 .and_then(|setup| setup.frame.holding.as_ref())
-                .map(holding_note);
+                .map(|holding| {
+                    let number = setup.map_or(0, |setup| setup.number);
+                    let notes = setup_notes(planned.proof.as_deref(), number, part.units);
+                    [vec![holding_note(holding)], notes].concat().join(" ")
+                });
             rows.extend(
                 block
                     .iter()

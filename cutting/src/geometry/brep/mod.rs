@@ -5,6 +5,7 @@ pub mod drill;
 mod face;
 pub mod from_mesh;
 mod rays;
+mod refine;
 mod sew;
 mod surface;
 
@@ -161,6 +162,11 @@ impl Brep {
     /// The area of the triangles, without any correction.
     pub fn area(&self) -> f64 {
         self.faces.iter().map(Face::area).sum()
+    }
+
+    /// The box round its triangles.
+    pub fn bounds(&self) -> Bounds {
+        Bounds::around(self.points())
     }
 
     pub fn face_bounds(&self, face: usize) -> Bounds {

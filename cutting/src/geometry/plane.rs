@@ -24,10 +24,15 @@ pub fn ray_to((a, b): Segment, origin: DVec2, direction: DVec2) -> Option<f64> {
     (distance > 0.0 && (-1e-9..=1.0 + 1e-9).contains(&share)).then_some(distance)
 }
 
-pub fn segment_gap(first: Segment, second: Segment) -> f64 {
+/// Whether each of two segments has its ends on both sides of the other.
+pub fn cross(first: Segment, second: Segment) -> bool {
     let straddles =
         |(a, b): Segment, (c, d): Segment| (b - a).perp_dot(c - a) * (b - a).perp_dot(d - a) < 0.0;
-    if straddles(first, second) && straddles(second, first) {
+    straddles(first, second) && straddles(second, first)
+}
+
+pub fn segment_gap(first: Segment, second: Segment) -> f64 {
+    if cross(first, second) {
         return 0.0;
     }
     let square = |segment: Segment, end: DVec2| nearest_on(segment, end).distance_squared(end);
@@ -115,4 +120,41 @@ fn lies_outside(points: [DVec2; 3], [a, b, c]: [DVec2; 3]) -> bool {
 pub fn rim_distance(polygon: &[DVec2], point: DVec2) -> f64 {
     let squares = cyclic_pairs(polygon).map(|side| nearest_on(side, point).distance_squared(point));
     least(squares).unwrap_or(f64::INFINITY).sqrt()
+}
+
+/// The least and greatest corner of the rectangle round some points.
+pub fn extent(points: impl IntoIterator<Item = DVec2>) -> Segment {
+    let widen = |(min, max): Segment, point| (min.min(point), max.max(point));
+    let none = (DVec2::INFINITY, DVec2::NEG_INFINITY);
+    points.into_iter().fold(none, widen)
+}
+
+/// The corners of the convex hull, anticlockwise, by Andrew's monotone chain.
+pub fn convex_hull(mut points: Vec<DVec2>) -> Vec<DVec2> {
+    points.sort_by(|a, b| a.x.total_cmp(&b.x).then(a.y.total_cmp(&b.y)));
+    let half = |points: &mut dyn Iterator<Item = &DVec2>| {
+        let mut chain: Vec<DVec2> = Vec::new();
+        for &point in points {
+            while matches!(chain[..], [.., a, b] if (b - a).perp_dot(point - a) <= 0.0) {
+                chain.pop();
+            }
+            chain.push(point);
+        }
+        chain.pop();
+        chain
+    };
+    [half(&mut points.iter()), half(&mut points.iter().rev())].concat()
+}
+
+/// The values of t in 0..=1 between which a segment lies within a circle.
+pub fn within_circle((a, b): Segment, centre: DVec2, radius: f64) -> Option<(f64, f64)> {
+    let (run, offset) = (b - a, centre - a);
+    let square = run.length_squared();
+    if square < 1e-18 {
+        return (offset.length() <= radius).then_some((0.0, 1.0));
+    }
+    let middle = offset.dot(run) / square;
+    let half = (radius * radius - (offset - run * middle).length_squared()) / square;
+    let (from, to) = (middle - half.sqrt(), middle + half.sqrt());
+    (from <= 1.0 && to >= 0.0).then(|| (from.max(0.0), to.min(1.0)))
 }

@@ -5,7 +5,6 @@ use std::f64::consts::TAU;
 use glam::DVec2;
 
 use super::plane;
-use super::plane::Segment;
 use super::polygon::Polygon;
 
 #[derive(Clone, Debug)]
@@ -34,13 +33,7 @@ impl Contour {
     pub fn extent(&self) -> (DVec2, DVec2) {
         match self {
             Self::Circle(radius) => (DVec2::splat(-radius), DVec2::splat(*radius)),
-            Self::Polygon(polygon) => {
-                let widen = |(min, max): Segment, &point| (min.min(point), max.max(point));
-                polygon
-                    .rim()
-                    .iter()
-                    .fold((DVec2::INFINITY, DVec2::NEG_INFINITY), widen)
-            }
+            Self::Polygon(polygon) => plane::extent(polygon.rim().iter().copied()),
         }
     }
 

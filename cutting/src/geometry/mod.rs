@@ -6,13 +6,17 @@ mod arcs;
 pub mod brep;
 pub mod contour;
 pub mod facets;
+pub mod fine_mesh;
+pub mod grid;
 pub mod index;
 pub mod interval;
 pub mod mesh;
 pub mod plane;
 pub mod polygon;
+pub mod region;
 pub mod solid;
 pub mod space;
+pub mod triangles;
 
 /// Cutters are this much too large, so that a face that they share with the part leaves no thin film.
 pub const OVERSIZE: f64 = 1e-6;
@@ -57,4 +61,30 @@ pub fn cyclic_pairs<T: Copy>(items: &[T]) -> impl Iterator<Item = (T, T)> + '_ {
 /// Rounds off the floating-point noise that sines and cosines leave.
 pub fn round_vector(vector: glam::DVec3) -> glam::DVec3 {
     (vector * 1e9).round() / 1e9
+}
+
+/// The least value of a convex function between two arguments, by golden-section search.
+pub fn convex_minimum((mut from, mut to): (f64, f64), function: impl Fn(f64) -> f64) -> f64 {
+    const RATIO: f64 = 0.618_033_988_749_895;
+    let at_ends = function(from).min(function(to));
+    let (mut left, mut right) = (to - RATIO * (to - from), from + RATIO * (to - from));
+    let (mut at_left, mut at_right) = (function(left), function(right));
+    for _ in 0..14 {
+        if at_left < at_right {
+            (to, right, at_right) = (right, left, at_left);
+            left = to - RATIO * (to - from);
+            at_left = function(left);
+        } else {
+            (from, left, at_left) = (left, right, at_right);
+            right = from + RATIO * (to - from);
+            at_right = function(right);
+        }
+    }
+    at_ends.min(at_left).min(at_right)
+}
+
+/// Equal steps of at most `step` from `from`, which is left out, to `to`. There is at least one.
+pub fn even_steps(from: f64, to: f64, step: f64) -> impl DoubleEndedIterator<Item = f64> + Clone {
+    let count = ((to - from).abs() / step - 1e-3).ceil().max(1.0) as usize;
+    (1..=count).map(move |k| from + (to - from) * k as f64 / count as f64)
 }

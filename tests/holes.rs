@@ -289,13 +289,19 @@ fn a_drill_beside_a_wall_must_reach_down_past_it() {
         ),
         &[],
     );
-    assert_says(plan.finding("error", "no-tool", HOLE), &["holder clear"]);
-    Shop::new()
-        .plan(
-            &block_of([100.0, 60.0, 60.0], "6061-T6", &[pocket, in_floor]),
-            &[],
-        )
-        .assert_complete();
+    assert_eq!(
+        plan.assert_complete().step(HOLE, "drill")["tool_name"],
+        "drill 2.0 long"
+    );
+    assert_eq!(plan.step(HOLE, "spot")["tool_name"], "spot drill 3 long");
+    let in_middle = Shop::new().plan(
+        &block_of([100.0, 60.0, 60.0], "6061-T6", &[pocket, in_floor]),
+        &[],
+    );
+    assert_eq!(
+        in_middle.assert_complete().step(HOLE, "drill")["tool_name"],
+        "drill 2.0"
+    );
 }
 
 #[test]
@@ -315,13 +321,13 @@ fn a_depth_far_past_the_part_does_not_send_the_drill_into_the_vice() {
 
 #[test]
 fn a_through_hole_longer_than_any_drill_is_drilled_from_both_ends() {
-    let through = "name = 'h', class = 'hole', at = [30, 30, 200], axis = '-z', diameter = 12, depth = 'through'";
-    let plan = Shop::new().plan(&block_of([60.0, 60.0, 200.0], "1045", &[through]), &[]);
+    let through = "name = 'h', class = 'hole', at = [30, 30, 240], axis = '-z', diameter = 12, depth = 'through'";
+    let plan = Shop::new().plan(&block_of([60.0, 60.0, 240.0], "1045", &[through]), &[]);
     let steps = plan.assert_complete().steps(HOLE);
     assert_eq!(plan.operators(HOLE), ["spot", "drill", "spot", "drill"]);
     let along_z = |index: usize| number(&steps[index]["tool_access_direction"][2]);
     assert!(along_z(0) == along_z(1) && along_z(2) == along_z(3) && along_z(1) == -along_z(3));
-    assert!(number(&steps[1]["depth"]) + number(&steps[3]["depth"]) > 207.0);
+    assert!(number(&steps[1]["depth"]) + number(&steps[3]["depth"]) > 247.0);
 }
 
 #[test]

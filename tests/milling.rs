@@ -64,7 +64,10 @@ fn a_feature_in_one_that_cannot_be_made_is_not_planned_either() {
     let inner = "name = 'inner', class = 'pocket', at = [50, 30, 25], axis = '-z', length = 20, width = 20, depth = 3, corner_radius = 5";
     let plan = with_tools(
         "T1,end_mill,6,20,30,6,carbide",
-        &block("6061-T6", &[&pocket("depth = 5, corner_radius = 2"), inner]),
+        &block(
+            "6061-T6",
+            &[&pocket("depth = '5 +/- 0.1', corner_radius = 2"), inner],
+        ),
     );
     assert_says(plan.finding("error", "no-access", "part/inner"), &["`p`"]);
     assert!(plan.steps("part/inner").is_empty());

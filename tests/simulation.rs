@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Plan, Shop, assert_says, block, block_of, number, run};
+use crate::support::{Plan, ROOT, Shop, assert_says, block, block_of, number, run};
 
 pub fn case(file: &str) -> Plan {
     let path = format!("tests/cases/{file}");
@@ -79,11 +79,33 @@ fn every_cutter_fits_a_socket() {
 }
 
 #[test]
-fn a_slit_that_no_cutter_enters_is_material_left() {
+fn a_slit_gets_a_cutter_that_enters_it_or_is_material_left() {
     let plan = case("slit_tube.step");
-    let message = plan.finding("error", "material-left", "slit_tube/freeform_1");
+    assert_made(&plan);
+    let last = *plan.steps("slit_tube/freeform_1").last().unwrap();
+    assert!(number(&last["tool_diameter"]) <= 1.0);
+
+    let shop = Shop::new();
+    let tools = std::fs::read_to_string(format!("{ROOT}/reasoning_tables/manufacturing/tools.csv"))
+        .unwrap();
+    let is_kept = |row: &&str| !row.contains("_mill,0.") && !row.contains("_mill,1,");
+    shop.write(
+        "tools.csv",
+        tools.lines().filter(is_kept).collect::<Vec<_>>().join("\n"),
+    );
+    let model = format!("{ROOT}/tests/cases/slit_tube.step");
+    let plan = Plan::of(&shop.run(&[
+        "derive",
+        &model,
+        "--material",
+        "6061-T6",
+        "--table",
+        "tools=tools.csv",
+        "--format",
+        "json",
+    ]));
     assert_says(
-        message,
+        plan.finding("error", "material-left", "slit_tube/freeform_1"),
         &[
             "mm² of it keep over 0.14 mm",
             "as at (",
@@ -325,4 +347,74 @@ fn a_through_thread_is_drilled_deep_enough_for_its_tap_to_run_into_the_grip() {
     assert_eq!((&tap["setup_no"], &tap["depth"]), (&1.into(), &33.into()));
     // The drill's point is 2.55 long.
     assert!(number(&drill["depth"]) > 35.55);
+}
+
+#[test]
+fn lettering_is_cut_with_a_miniature_cutter() {
+    let plan = case("engraved.step");
+    assert_made(&plan);
+    assert_eq!(plan.step("engraved/pocket_1", "mill")["tool_diameter"], 0.8);
+}
+
+#[test]
+fn a_deep_slot_gets_a_cutter_whose_neck_reaches_its_floor() {
+    let slot = "name = 's', class = 'slot', at = [50, 30, 30], axis = '-z', along = '+y', length = 'through', width = 2.2, depth = 14";
+    let plan = Shop::new().plan(&block("6061-T6", &[slot]), &[]);
+    assert_made(&plan);
+    let step = plan.step("part/s", "mill");
+    assert_eq!(step["tool_name"], "end mill 2 x 16");
+    assert!(number(&step["cut_depth"]) <= 0.2 * 2.0);
+}
+
+#[test]
+fn a_countersink_of_an_odd_angle_is_ball_milled_after_drilling() {
+    let hole = "name = 'h', class = 'hole', at = [50, 30, 30], axis = '-z', diameter = 6, depth = 'through', countersink_diameter = 10, countersink_angle = 72";
+    let plan = Shop::new().plan(&block("6061-T6", &[hole]), &[]);
+    assert_made(&plan);
+    assert_eq!(plan.operators("part/h"), ["spot", "drill", "mill"]);
+}
+
+/// With these rules, no tool suits a pocket.
+const NO_CUTTER: &str = r#"
+disable = ["rest-mill", "finish-mill"]
+
+[[rule]]
+name = "mill"
+transform = "cavity /- stock => milling"
+pick.tool = { from = "tools", where = "tool.name == 'none such'", missing = "no cutter" }
+set = { depth = "cavity.depth", path = "cavity.perimeter" }
+"#;
+
+#[test]
+fn a_feature_that_no_rule_machines_is_cut_as_a_rest_before_what_lies_in_it() {
+    let shop = Shop::new();
+    shop.write("tables/rules.toml", NO_CUTTER);
+    let hole =
+        "name = 'h', class = 'hole', at = [50, 30, 22], axis = '-z', diameter = 5, depth = 10";
+    let plan = shop.plan(&block("6061-T6", &[POCKET, hole]), &["--tables", "tables"]);
+    assert_made(&plan);
+    assert_says(
+        plan.finding("note", "cut-as-rest", "part/p"),
+        &["no rule machines it"],
+    );
+    assert!(
+        number(&plan.steps("part/p")[0]["step"]) < number(&plan.step("part/h", "spot")["step"])
+    );
+
+    // A rest holds no fit, and an estimate has no simulation to prove it.
+    let fitted = POCKET.replace("width = 30", "width = '30 H8'");
+    for (pocket, option) in [
+        (fitted.as_str(), "--quantity=1"),
+        (POCKET, "--no-simulation"),
+    ] {
+        let plan = shop.plan(
+            &block("6061-T6", &[pocket, hole]),
+            &["--tables", "tables", option],
+        );
+        assert!(plan.steps("part/p").is_empty());
+        assert_says(
+            plan.finding("error", "no-access", "part/h"),
+            &["reached through `p`"],
+        );
+    }
 }

@@ -27,6 +27,7 @@ pub struct PlannerFormulas {
     pub tool_side_clearance: PlannerFormula<0>,
     pub aimed_size: PlannerFormula<2>,
     pub fails_likewise: PlannerFormula<3>,
+    pub can_be_cut_as_rests: PlannerFormula<2>,
 }
 
 impl PlannerFormulas {
@@ -62,6 +63,7 @@ impl PlannerFormulas {
             tool_side_clearance() -> Type::LENGTH,
             aimed_size(Type::LENGTH, Type::NUMBER) -> Type::LENGTH,
             fails_likewise(Type::Link(known.tools), Type::Link(known.tools), Type::Text) -> Type::Flag,
+            can_be_cut_as_rests(Type::Link(known.design), Type::Text) -> Type::Flag,
         })
     }
 }

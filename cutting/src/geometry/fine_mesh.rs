@@ -101,6 +101,19 @@ impl FineMesh {
         outline_above(upward.map(|triangle| self.triangles[triangle]), level)
     }
 
+    /// The spans of height over which the shadow within a window changes.
+    pub fn shadow_changes(&self, (min, max): Segment) -> Vec<(f64, f64)> {
+        let column = Bounds {
+            min: min.extend(f64::NEG_INFINITY),
+            max: max.extend(f64::INFINITY),
+        };
+        let near = self.triangles.find(|bounds| bounds.meets(&column));
+        let upward = near.filter(|&triangle| self.faces_up(triangle));
+        upward
+            .map(|triangle| extremes(self.triangles[triangle].map(|corner| corner.z)))
+            .collect()
+    }
+
     /// What some faces cover when seen from above. Walls cover nothing.
     pub fn footprint(&self, faces: &[usize]) -> Region {
         let upward = self.triangles_of(faces).filter(|&t| self.faces_up(t));

@@ -22,10 +22,16 @@ pub const CHORD_ERROR: f64 = 0.002;
 pub struct Region(Paths64);
 
 impl Region {
-    /// Everything that the loops wind round anticlockwise.
+    /// Everything that the loops wind round anticlockwise. The extent of nothing is infinite, and a loop
+    /// that is made from one encloses nothing.
     pub fn of<L: IntoIterator<Item = DVec2>>(loops: impl IntoIterator<Item = L>) -> Self {
-        let path = |points: L| points.into_iter().map(to_grid).collect();
-        Self::filled(&loops.into_iter().map(path).collect())
+        let path = |points: L| -> Option<Path64> {
+            points
+                .into_iter()
+                .map(|point| point.is_finite().then(|| to_grid(point)))
+                .collect()
+        };
+        Self::filled(&loops.into_iter().filter_map(path).collect())
     }
 
     /// The same for directed segments in any order. Two that are each other's reverse cancel.
@@ -217,6 +223,12 @@ mod tests {
     use glam::{DVec2, dvec2};
 
     use super::Region;
+
+    #[test]
+    fn the_rectangle_round_nothing_is_empty() {
+        let (min, max) = Region::default().extent();
+        assert!(Region::rectangle(min - 1.0, max + 1.0).is_empty());
+    }
 
     #[test]
     fn a_grown_frame_has_round_corners_and_a_smaller_hole() {

@@ -27,6 +27,8 @@ pub enum ToolShape {
 pub struct RoundTool {
     pub cutter: Cutter,
     pub flute_length: f64,
+    /// The radius and the upper end of a relieved length between the flutes and the shank.
+    pub neck: Option<DVec2>,
     pub shank_radius: f64,
     pub stickout: f64,
     pub holder_radius: f64,
@@ -36,12 +38,22 @@ pub struct RoundTool {
 }
 
 impl RoundTool {
-    /// The radius and the lower end of the shank, and of the holder.
-    pub fn body(&self) -> [DVec2; 2] {
-        [
-            DVec2::new(self.shank_radius, self.cutting_length()),
-            DVec2::new(self.holder_radius, self.stickout),
-        ]
+    /// The radius and the lower end of the neck if it has one, of the shank, and of the holder.
+    pub fn body(&self) -> impl Iterator<Item = DVec2> + use<> {
+        let neck = self.neck.map(|neck| neck.with_y(self.cutting_length()));
+        neck.into_iter().chain([self.shank(), self.holder()])
+    }
+
+    pub fn shank(&self) -> DVec2 {
+        let start = self
+            .neck
+            .map_or(0.0, |neck| neck.y)
+            .max(self.cutting_length());
+        DVec2::new(self.shank_radius, start)
+    }
+
+    pub fn holder(&self) -> DVec2 {
+        DVec2::new(self.holder_radius, self.stickout)
     }
 
     fn cutting_length(&self) -> f64 {
@@ -54,8 +66,12 @@ impl RoundTool {
     }
 
     pub fn body_outlines(&self) -> Vec<Vec<DVec2>> {
-        let tops = [self.stickout, self.stickout + self.holder_length];
-        let cylinders = self.body().into_iter().zip(tops);
+        let tops = self
+            .body()
+            .skip(1)
+            .map(|next| next.y)
+            .chain([self.stickout + self.holder_length]);
+        let cylinders = self.body().zip(tops);
         let outline = |(low, top): (DVec2, f64)| {
             vec![low.with_x(0.0), low, low.with_y(top), DVec2::new(0.0, top)]
         };

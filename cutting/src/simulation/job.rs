@@ -42,6 +42,7 @@ pub struct Limits {
     pub thickest_left: f64,
     pub largest_chip: f64,
     pub largest_trace: f64,
+    pub largest_sliver: f64,
     pub largest_corner_radius: f64,
 }
 

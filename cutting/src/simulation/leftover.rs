@@ -77,9 +77,10 @@ pub fn find(job: &Job, work: &Workpiece) -> Vec<Leftover> {
         allowed -= area(&patch);
         let is_small = area(&patch) <= job.limits.largest_trace && allowed >= 0.0;
         let is_trace = is_small
-            && patch
-                .iter()
-                .all(|&probe| areas[&owner(probe)][1] <= LARGEST_SHARE * areas[&owner(probe)][0]);
+            && patch.iter().all(|&probe| {
+                let [whole, left] = areas[&owner(probe)];
+                left <= (LARGEST_SHARE * whole).max(job.limits.largest_sliver)
+            });
         kinds.extend(patch.into_iter().map(|probe| {
             (
                 probe,

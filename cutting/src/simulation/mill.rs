@@ -165,7 +165,7 @@ impl Check<'_> {
         if motion == Motion::Rapid && span.is_upright() && span.to.z > span.from.z {
             return deepest;
         }
-        let [shank, holder] = self.tool.body();
+        let (shank, holder) = (self.tool.shank(), self.tool.holder());
         if self.operation.thread_depth > 0.0 {
             self.strike(
                 Striker::ThreadCore,
@@ -180,11 +180,12 @@ impl Check<'_> {
             if !span.is_upright() {
                 // Whatever stands above the flutes in the cutter's way is not cut.
                 let descent = span.from.z.max(span.to.z) - span.lowest();
+                let next = self.tool.body().next().unwrap_or(shank);
                 self.strike(
                     Striker::Shank,
-                    &Cutter::flat(shank.x.clamp(cutter.radius - NECK, cutter.radius)),
+                    &Cutter::flat(next.x.clamp(cutter.radius - NECK, cutter.radius)),
                     span,
-                    shank.y + descent,
+                    next.y + descent,
                     RUB,
                 );
             }

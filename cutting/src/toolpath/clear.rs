@@ -82,14 +82,17 @@ pub fn cut(builder: &mut Builder<'_>, mut passes: Passes) {
         window,
     };
     let mut above = clearing.area.top(builder);
-    let (mut shadow, mut rings) = (None, Vec::new());
+    let changes = builder.work.part.shadow_changes(clearing.surroundings());
+    let mut rings = Vec::new();
+    let mut shadow = None;
     for level in clearing.levels(builder, above) {
-        let own = Some(clearing.shadow(builder, level));
-        if own != shadow {
-            (rings, shadow) = (
-                own.iter().flat_map(|own| clearing.rings(own)).collect(),
-                own,
-            );
+        let [low, high] = [level, above].map(|level| clearing.shadow_level(level));
+        if shadow.is_none() || changes.iter().any(|&(from, to)| from <= high && low <= to) {
+            let own = clearing.shadow(builder, level);
+            if shadow.as_ref() != Some(&own) {
+                rings = clearing.rings(&own);
+            }
+            shadow = Some(own);
         }
         let mut waiting = Vec::new();
         for (ring, region) in rings.iter().enumerate() {
@@ -182,9 +185,14 @@ impl Clearing {
         (self.window.0 - margin, self.window.1 + margin)
     }
 
+    /// What stands higher than this is in the way at a level.
+    fn shadow_level(&self, level: f64) -> f64 {
+        level - self.passes.floor_allowance + SAME_LEVEL + OVERLAP
+    }
+
     fn shadow(&self, builder: &Builder<'_>, level: f64) -> Region {
         let (min, max) = self.surroundings();
-        let above = level - self.passes.floor_allowance + SAME_LEVEL + OVERLAP;
+        let above = self.shadow_level(level);
         let shadow = builder
             .work
             .part

@@ -95,7 +95,6 @@ impl<'a, 'b> Follower<'a, 'b> {
             .builder
             .tool
             .body()
-            .into_iter()
             .filter(|body| body.x > self.builder.radius());
         let z = wider.fold(z, |z, body| {
             Cutter::flat(body.x).drop_onto(triangles, place, z + body.y) - body.y

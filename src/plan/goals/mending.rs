@@ -15,12 +15,15 @@ use crate::reason::{Candidate, PinnedStep, Rejection, Solver};
 use crate::simulation::FaultKind;
 use crate::tables::{Goal, RuleId};
 
+/// After a cut that could not be held, the next one to be tried pushes with less than this share of its force.
+const LIGHTER: f64 = 0.7;
+
 /// A step that failed in simulation.
 struct Failure {
     step: Derivation,
     kind: FaultKind,
     message: String,
-    /// Whether another step for the same goal has failed in this way. A third tool is then unlikely to help.
+    /// Whether two other steps for the same goal have failed in this way. A fourth tool is then unlikely to help.
     is_repeated: bool,
 }
 
@@ -30,6 +33,11 @@ pub(super) struct Mending {
     pub jobs: Vec<Job>,
     failures: FxHashMap<FeatureId, Vec<Failure>>,
     pub rests: Rests,
+    /// The features that no rule machines, and those of them that rests or other steps cut.
+    pub unplanned: FxHashSet<FeatureId>,
+    pub opened: FxHashSet<FeatureId>,
+    /// Whether no rest can be cut on one of the unplanned features, so that the plan stays incomplete.
+    pub has_failed: bool,
     /// The faces and the widest tool of each rest that has been made a goal.
     pub tried: FxHashSet<(Vec<usize>, u64)>,
     /// For a feature, by its number in the part: why nothing takes what is left on it.
@@ -76,9 +84,10 @@ impl ViewPlanner<'_> {
             );
             failed.push(step.goal);
             let earlier = mending.failures.entry(step.goal).or_default();
-            let is_repeated = earlier
+            let alike = earlier
                 .iter()
-                .any(|failure| fault_code(&failure.kind) == fault_code(&fault.kind));
+                .filter(|failure| fault_code(&failure.kind) == fault_code(&fault.kind));
+            let is_repeated = alike.count() >= 2;
             earlier.push(Failure {
                 step,
                 kind: fault.kind.clone(),
@@ -111,6 +120,7 @@ impl ViewPlanner<'_> {
             if !solution.chains.is_empty() {
                 *job = Job {
                     is_rest: job.is_rest,
+                    stands_in: job.stands_in,
                     ..Job::new(job.goal, job.wanted, solution)
                 };
                 is_changed = true;
@@ -127,7 +137,7 @@ impl ViewPlanner<'_> {
                 .outcome
                 .faults()
                 .all(|fault| fault.kind == FaultKind::NeedsContouring);
-        let has_rests = are_settled && self.add_rests(part, goal, round, builder, mending);
+        let has_rests = self.add_rests(part, goal, round, builder, are_settled, mending);
         let drops_steps = are_settled && self.drop_idle_steps(round, &failed, &pins, mending);
         is_changed || has_rests || drops_steps
     }
@@ -211,11 +221,18 @@ impl ViewPlanner<'_> {
             FaultKind::NotHeld(_) | FaultKind::HitsHolding if failure.is_repeated => {
                 is_same_way && failed.workstation() == other.workstation()
             }
+            FaultKind::NotHeld(_) => {
+                is_same_way && is_same_rule && other.side_force() >= LIGHTER * failed.side_force()
+            }
             _ => {
+                let code = match failure.kind {
+                    FaultKind::HitsHolding => "hits-holding",
+                    _ => fault_code(&failure.kind),
+                };
                 let arguments = [
                     other.tool_row().clone(),
                     failed.tool_row().clone(),
-                    Value::from(fault_code(&failure.kind)),
+                    Value::from(code),
                 ];
                 let context = self.plan.context(self.owner.part, self.tables);
                 is_same_way

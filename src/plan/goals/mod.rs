@@ -8,6 +8,7 @@ mod mending;
 mod proving;
 mod rests;
 mod results;
+mod unplanned;
 
 use std::sync::Arc;
 

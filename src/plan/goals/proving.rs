@@ -11,7 +11,7 @@ use super::ViewPlanner;
 use super::mending::Mending;
 use crate::model::Severity;
 use crate::plan::proof::JobBuilder;
-use crate::plan::routing::{Job, Router, Schedule};
+use crate::plan::routing::{Router, Schedule};
 use crate::plan::{Derivation, Plan, Proof};
 use crate::simulation::Remainder;
 use crate::tables::Goal;
@@ -20,9 +20,12 @@ use crate::tables::Goal;
 const ROUNDS: usize = 7;
 const ROUNDS_IF_INCOMPLETE: usize = 2;
 const ROUNDS_WITHOUT_GAIN: usize = 3;
-/// No further round starts once the rounds have had this many moves in all. Unlike a limit on time, it gives
-/// the same plan on every computer.
-const MOST_MOVES: usize = 400_000;
+/// No further round starts once the rounds have done this much work, counted in moves. Unlike a limit on time,
+/// it gives the same plan on every computer.
+const MOST_WORK: usize = 300_000;
+/// Loading and holding a setup, and finding a step's path, take about as long as this many moves.
+const SETUP_WORK: usize = 4_000;
+const STEP_WORK: usize = 300;
 /// Rounds whose corners and traces differ by less than this, in mm², are equally good.
 const AREA_WORTH_A_ROUND: f64 = 5.0;
 
@@ -36,6 +39,12 @@ pub(super) struct Round {
 }
 
 impl Round {
+    fn work(&self) -> usize {
+        self.proof.outcome.moves()
+            + SETUP_WORK * self.schedule.setups.len()
+            + STEP_WORK * self.schedule.steps.len()
+    }
+
     /// Lower is better: the number of errors, the area that they leave unmade, the area of the warnings,
     /// and the steps that cut nothing.
     fn score(&self) -> (usize, u64, u64, usize) {
@@ -67,7 +76,7 @@ impl ViewPlanner<'_> {
         let body = self.plan.product.parts[part].body;
         let mut builder = match builder {
             Ok(Some(builder)) => builder,
-            Ok(None) => return self.sequence(part, mending.jobs),
+            Ok(None) => return self.sequence(part, &mending),
             Err(reason) => {
                 self.plan.report(
                     Severity::Error,
@@ -75,13 +84,14 @@ impl ViewPlanner<'_> {
                     body,
                     format!("it cannot be simulated: {reason}"),
                 );
-                return self.sequence(part, mending.jobs);
+                return self.sequence(part, &mending);
             }
         };
-        let (mut best, mut best_number, mut moves) = (None::<Round>, 0, 0);
+        mending.unplanned = self.unplanned(part);
+        let (mut best, mut best_number, mut work) = (None::<Round>, 0, 0);
         for number in 1.. {
             let unrouted = self.plan.clone();
-            let schedule = self.sequence(part, mending.jobs.clone());
+            let schedule = self.sequence(part, &mending);
             let holdings: Vec<_> = schedule
                 .setups
                 .iter()
@@ -110,28 +120,30 @@ impl ViewPlanner<'_> {
                     return schedule;
                 }
             };
-            let name = &self.plan.product.parts[part].name;
-            let is_incomplete = self
-                .plan
-                .findings_of(name)
-                .any(|finding| finding.severity == Severity::Error);
+
             let rejected = mending.rejected();
-            let round = Round {
+            let mut round = Round {
                 plan: std::mem::replace(self.plan, unrouted),
                 schedule,
                 proof,
                 holdings,
                 rejected,
             };
-            moves += round.proof.outcome.moves();
-            let rounds = if is_incomplete {
+            let made = round.accept_made(part, &mending.unplanned);
+            let is_hopeless = mending.has_failed || self.is_hopeless(part, &mending);
+            let rounds = if is_hopeless {
                 ROUNDS_IF_INCOMPLETE
             } else {
                 ROUNDS
             };
+            work += round.work();
+            let opened = mending.opened.len();
+            mending.opened.extend(made);
+            // Features that were reached through an unplanned one get their steps in the next round.
+            let unblocks = mending.opened.len() > opened && round.plan.has_errors();
             let goes_on = number < rounds
-                && moves < MOST_MOVES
-                && self.mend(part, goals, &round, &builder, &mut mending);
+                && work < MOST_WORK
+                && (self.mend(part, goals, &round, &builder, &mut mending) || unblocks);
             if best
                 .as_ref()
                 .is_none_or(|best| round.score() < best.score())
@@ -146,13 +158,29 @@ impl ViewPlanner<'_> {
             .unwrap_or_default()
     }
 
-    fn sequence(&mut self, part: usize, jobs: Vec<Job>) -> Schedule {
+    /// Whether the part has an error that no round can take back.
+    fn is_hopeless(&self, part: usize, mending: &Mending) -> bool {
+        let (plan, name) = (&*self.plan, &self.plan.product.parts[part].name);
+        let may_go = |path: &String| {
+            plan.product
+                .graph
+                .at_path(path)
+                .is_some_and(|id| mending.unplanned.contains(&id))
+        };
+        let mut errors = plan
+            .findings_of(name)
+            .filter(|finding| finding.severity == Severity::Error);
+        errors.any(|error| !error.features.iter().all(may_go))
+    }
+
+    fn sequence(&mut self, part: usize, mending: &Mending) -> Schedule {
         Router {
             plan: self.plan,
             tables: self.tables,
             part,
+            opened: &mending.opened,
         }
-        .route(jobs, self.request)
+        .route(mending.jobs.clone(), self.request)
     }
 
     fn adopt(&mut self, part: usize, round: Round, reasons: &FxHashMap<usize, String>) -> Schedule {

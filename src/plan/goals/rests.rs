@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use super::ViewPlanner;
 use super::mending::Mending;
 use super::proving::Round;
-use crate::model::Feature;
+use crate::model::{Feature, FeatureId};
 use crate::plan::proof::JobBuilder;
 use crate::plan::routing::Job;
 use crate::plan::typed::rest_feature;
@@ -17,12 +17,14 @@ use crate::tables::{Goal, Phase};
 
 impl ViewPlanner<'_> {
     /// Makes goals of the material that is left, as far as the rules have steps for them.
+    /// Until the steps `are_settled`, only what is left on features without any steps counts.
     pub(super) fn add_rests(
         &mut self,
         part: usize,
         goal: &Goal,
         round: &Round,
         builder: &JobBuilder,
+        are_settled: bool,
         mending: &mut Mending,
     ) -> bool {
         let (design, leftovers) = (
@@ -41,8 +43,18 @@ impl ViewPlanner<'_> {
             .iter()
             .flat_map(|step| &round.plan.feature(step.id).subjects)
             .collect();
+        let unopened: FxHashSet<_> = mending
+            .unplanned
+            .difference(&mending.opened)
+            .copied()
+            .collect();
         let is_wanted = |leftover: &&Leftover| match leftover.remainder {
-            _ if !has_steps.contains(&design.design_features[leftover.feature]) => false,
+            Remainder::Material if unopened.contains(&design.design_features[leftover.feature]) => {
+                true
+            }
+            _ if !are_settled || !has_steps.contains(&design.design_features[leftover.feature]) => {
+                false
+            }
             Remainder::Material => true,
             Remainder::Corner(_) => tries_corners,
             Remainder::DrillPoint | Remainder::Trace => false,
@@ -99,13 +111,20 @@ impl ViewPlanner<'_> {
                         .report_failure(goal, id, solution, &pins, self.tables);
                     continue;
                 }
+                let stands_in = unopened.contains(&subject);
+                mending.opened.extend(stands_in.then_some(subject));
                 mending.jobs.push(Job {
                     is_rest: true,
+                    stands_in,
                     ..Job::new(id, goal.derive, solution)
                 });
                 mending.rests.insert(id, rest);
             }
         }
+        let is_unmade = |subject: &FeatureId| {
+            !mending.opened.contains(subject) && round.proof.is_unfinished(&design, &[*subject])
+        };
+        mending.has_failed |= unopened.iter().any(is_unmade);
         mending.jobs.len() > before
     }
 

@@ -78,21 +78,30 @@ impl Proof {
 
     /// The steps that found nothing to cut, each with the last step before it whose tool passed its faces.
     pub(super) fn idle_steps(&self) -> impl Iterator<Item = (usize, Option<usize>)> {
-        let moves = || {
-            let setups = self.job.setups.iter().zip(&self.outcome.setups);
-            setups.flat_map(|(setup, cut)| cut.moves_of(setup).map(move |own| (setup, cut, own)))
-        };
-        moves().filter(|(.., (_, _, path))| path.is_empty()).map(
-            move |(.., (idle, operation, _))| {
-                let faces = self.job.part.bounds_of(&operation.faces);
-                let passed = moves().filter(|(setup, cut, (step, other, path))| {
-                    step.index < idle.index
-                        && !other.strategy.is_axial()
-                        && cut.passes(setup, other, path, faces)
-                });
-                (idle.index, passed.map(|(.., (step, ..))| step.index).max())
-            },
-        )
+        let setups = self.job.setups.iter().zip(&self.outcome.setups);
+        setups
+            .flat_map(|(setup, cut)| cut.moves_of(setup))
+            .filter(|(.., path)| path.is_empty())
+            .map(|(idle, operation, _)| {
+                (
+                    idle.index,
+                    self.last_step_past(&operation.faces, idle.index),
+                )
+            })
+    }
+
+    /// The last step before the one with this index whose tool moved past some faces.
+    pub(super) fn last_step_past(&self, faces: &[usize], before: usize) -> Option<usize> {
+        let bounds = self.job.part.bounds_of(faces);
+        let setups = self.job.setups.iter().zip(&self.outcome.setups);
+        let passing = setups.flat_map(|(setup, cut)| {
+            cut.moves_of(setup).filter(move |(step, operation, path)| {
+                step.index < before
+                    && !operation.strategy.is_axial()
+                    && cut.passes(setup, operation, path, bounds)
+            })
+        });
+        passing.map(|(step, ..)| step.index).max()
     }
 
     /// Whether material is left on any of some design features.

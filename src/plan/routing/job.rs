@@ -26,6 +26,8 @@ pub struct Job {
     pub datums: Vec<String>,
     /// Whether it takes what its feature's own steps leave, and so comes after those.
     pub is_rest: bool,
+    /// Whether it is a rest that takes the place of those steps, since the feature has none.
+    pub stands_in: bool,
     /// If it needs no steps because those of another goal cut its material too, that goal.
     pub done_by: Option<FeatureId>,
 }
@@ -43,6 +45,7 @@ impl Job {
             preferred_predecessors: Vec::new(),
             datums: Vec::new(),
             is_rest: false,
+            stands_in: false,
             done_by: None,
         }
     }
@@ -69,6 +72,13 @@ impl Job {
     pub fn relate_to_part(&mut self, part: &ProductPart, plan: &Plan) {
         let subject = plan.feature(self.goal).subjects.first().copied();
         self.subject = subject.filter(|&subject| subject != part.body);
+        if self.stands_in {
+            let hosts = self
+                .subject
+                .and_then(|subject| part.hosts.get(&subject)?.first());
+            self.preferred_predecessors = hosts.cloned().unwrap_or_default();
+            return;
+        }
         if self.is_rest {
             self.preferred_predecessors = self.subject.take().into_iter().collect();
             return;

@@ -9,7 +9,7 @@ mod ordered_steps;
 mod problem;
 mod schedule;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use costs::{CostSplit, TimeAndCost};
 pub(super) use job::Job;
@@ -29,6 +29,8 @@ pub struct Router<'a> {
     pub plan: &'a mut Plan,
     pub tables: &'a Tables,
     pub part: usize,
+    /// Features that have no chain of their own, but that rests or other steps cut.
+    pub opened: &'a FxHashSet<FeatureId>,
 }
 
 impl Router<'_> {
@@ -42,6 +44,10 @@ impl Router<'_> {
             .iter()
             .filter_map(|job| job.subject.zip(job.done_by))
             .collect();
+        let passed_on: FxHashMap<_, _> = jobs
+            .iter()
+            .filter_map(|job| Some((job.goal, job.done_by?)))
+            .collect();
         // If a feature's cheapest chain is empty, the stock has that feature already.
         jobs.retain(|job| !job.chains[0].links.is_empty());
         // Among plans of equal cost the sequencer keeps this order: the body, then the features as
@@ -51,8 +57,13 @@ impl Router<'_> {
         let (problem, solution) = self.sequence(&mut jobs, request);
         let schedule = self.schedule(&jobs, &problem, &solution);
         for (feature, goal) in done_by_others {
-            let mut steps = schedule.steps.iter().map(|step| step.id);
-            if let Some(step) = steps.rfind(|step| self.plan.derivations[step].goal == goal) {
+            // That goal's steps may have been dropped in their turn, for those of a third.
+            let goals = std::iter::successors(Some(goal), |goal| passed_on.get(goal).copied());
+            let last_step = |goal: FeatureId| {
+                let mut steps = schedule.steps.iter().map(|step| step.id);
+                steps.rfind(|step| self.plan.derivations[step].goal == goal)
+            };
+            if let Some(step) = goals.take(passed_on.len() + 1).find_map(last_step) {
                 self.plan.product.graph.add_subject(step, feature);
             }
         }
@@ -74,6 +85,7 @@ impl Router<'_> {
             .filter(|(_, wanted, _)| is_step(*wanted));
         failures
             .flat_map(|(goal, ..)| self.plan.feature(*goal).subjects.iter().copied())
+            .filter(|subject| !self.opened.contains(subject))
             .collect()
     }
 

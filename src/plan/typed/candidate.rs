@@ -20,6 +20,10 @@ impl<'a> StepCandidate<'a> {
     }
 
     /// The cost of a minute at its workstation.
+    pub fn side_force(self) -> f64 {
+        self.0.number("side_force")
+    }
+
     pub fn rate(self) -> f64 {
         self.0.number("rate")
     }

@@ -108,6 +108,13 @@ impl<'a> DesignFeature<'a> {
         })
     }
 
+    /// Whether any of its sizes has limits of its own.
+    pub fn has_limits(self) -> bool {
+        let mut values = self.0.attributes.values();
+        self.stated_sizes().next().is_some()
+            || values.any(|value| matches!(value, Value::Size(size) if size.stated))
+    }
+
     /// The three sizes of a box.
     pub fn size(self) -> Option<DVec3> {
         self.0.get("size").vector()

@@ -58,6 +58,7 @@ impl Machining<'_> {
             thickest_left: number(&record, "thickest_left"),
             largest_chip: number(&record, "largest_chip"),
             largest_trace: number(&record, "largest_trace"),
+            largest_sliver: number(&record, "largest_sliver"),
             largest_corner_radius: number(&record, "largest_corner_radius"),
         };
         Ok((limits, number(&record, "largest_corner_share")))
@@ -233,6 +234,9 @@ fn read_tool(assembly: &Feature) -> Result<Tool, String> {
         ToolShape::Round(RoundTool {
             cutter,
             flute_length: size("flute_length"),
+            neck: assembly
+                .number("neck_length")
+                .map(|length| DVec2::new(size("neck_diameter") / 2.0, length)),
             shank_radius: size("shank") / 2.0,
             stickout,
             holder_radius: number(row, "holder_diameter") / 2.0,

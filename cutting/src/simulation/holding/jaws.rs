@@ -69,11 +69,11 @@ fn try_jaws(search: &mut Search<'_>, [left, right]: [f64; 2], top: f64) -> Optio
     } else {
         Region::rectangle(min.with_x(left - 1.0), max.with_x(right + 1.0))
     };
+    let hull = cavity.loops().next()?;
     let jaws = holding.jaws(&cavity, [left, right], top);
-    if cavity.is_empty() || !search.is_clear(|| jaws.clone(), Region::default) {
+    if !search.is_clear(|| jaws.clone(), Region::default) {
         return None;
     }
-    let hull = cavity.loops().next()?;
     let reach = if holding.has_soft_jaws {
         Workholding::SOFT_JAW_REACH * (max.y - min.y)
     } else {

@@ -370,3 +370,38 @@ fn ordinary_threads_are_tapped_with_the_crib_or_with_a_list_that_gives_no_length
         );
     }
 }
+
+#[test]
+fn a_pipe_thread_gets_its_tap_drill_and_never_a_sixty_degree_cutter() {
+    for (thread, drill, count) in [
+        ("G1/8", 8.8, 28.0),
+        ("G1/4", 11.8, 19.0),
+        ("G3/8", 15.25, 19.0),
+        ("G1/2", 19.0, 14.0),
+    ] {
+        let port = plan(
+            "6061-T6",
+            &format!("class = 'threaded_hole', thread = '{thread}', depth = 'through'"),
+        );
+        assert_near(
+            &port.assert_complete().step(HOLE, "drill")["tool_diameter"],
+            drill,
+        );
+        assert_near(&port.step(HOLE, "tap")["pitch"], 25.4 / count);
+        let checks = port.about("inspection", HOLE);
+        assert!(
+            checks
+                .iter()
+                .any(|check| check["requirement"] == format!("thread {thread}"))
+        );
+    }
+    for (thread, cutter) in [("G1/2", "thread mill 12 x 55°"), ("M16", "thread mill 12")] {
+        let keys = format!(
+            "class = 'threaded_hole', thread = '{thread}', depth = 10, pinned = {{ process = 'thread_mill' }}"
+        );
+        assert_eq!(
+            plan("6061-T6", &keys).step(HOLE, "thread_mill")["tool_name"],
+            cutter
+        );
+    }
+}

@@ -24,7 +24,7 @@ pub use grade::grade_of;
 pub use hardness::Hardness;
 pub use length::{Length, Toleranced, parse_length};
 pub use number::{leading_number, trimmed};
-pub use thread::Thread;
+pub use thread::{Thread, ThreadSystem};
 pub use unit::{Unit, parse_quantity};
 
 /// Reads `text` with `reader`, whose errors name only the cause, and adds the input to them.

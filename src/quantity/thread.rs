@@ -1,4 +1,4 @@
-//! Designations of ISO metric and unified inch threads.
+//! Designations of ISO metric, unified inch and parallel pipe threads.
 
 use std::str::FromStr;
 
@@ -8,7 +8,7 @@ use super::{Unit, number, trimmed};
 /// A right-hand, single-start thread.
 #[derive(Clone, PartialEq, Debug)]
 pub struct Thread {
-    /// The canonical name, without the class: `M6`, `M8x1`, `1/4-20 UNC`, `#10-32 UNF`.
+    /// The canonical name, without the class: `M6`, `M8x1`, `1/4-20 UNC`, `#10-32 UNF`, `G1/4`.
     pub name: String,
     /// The major diameter in mm.
     pub major: f64,
@@ -16,8 +16,26 @@ pub struct Thread {
     pub pitch: f64,
     /// The tolerance class, such as `6H` or `2B`.
     pub class: Option<String>,
-    /// Whether it is a unified inch thread.
-    pub inch: bool,
+    pub system: ThreadSystem,
+}
+
+#[derive(Clone, Copy, PartialEq, Debug)]
+pub enum ThreadSystem {
+    Metric,
+    Unified,
+    /// Parallel pipe threads of ISO 228, whose flanks meet at 55°.
+    Pipe,
+}
+
+impl Thread {
+    /// Whether its class is one for inside threads, if it has a class. Capitals mark those, as in 6H.
+    pub fn is_inside(&self) -> Option<bool> {
+        self.class.as_deref().map(|class| match self.system {
+            ThreadSystem::Metric => class.ends_with(char::is_uppercase),
+            ThreadSystem::Unified => class.ends_with('B'),
+            ThreadSystem::Pipe => false,
+        })
+    }
 }
 
 /// Major diameters and their coarse pitches in mm.
@@ -68,8 +86,21 @@ const UNIFIED_SIZES: &[UnifiedSize] = &[
     ("2", 2.0, [4.5, 0.0, 0.0]),
 ];
 
-const FORMS: &str =
-    "write an ISO metric or unified thread, such as `M6`, `M8x1-6H` or `1/4-20 UNC`";
+/// A name, the pipe's nominal size in inches, the major diameter in mm, and threads per inch.
+const PIPE_SIZES: &[(&str, f64, f64, f64)] = &[
+    ("G1/16", 0.0625, 7.723, 28.0),
+    ("G1/8", 0.125, 9.728, 28.0),
+    ("G1/4", 0.25, 13.157, 19.0),
+    ("G3/8", 0.375, 16.662, 19.0),
+    ("G1/2", 0.5, 20.955, 14.0),
+    ("G3/4", 0.75, 26.441, 14.0),
+    ("G1", 1.0, 33.249, 11.0),
+    ("G1 1/4", 1.25, 41.91, 11.0),
+    ("G1 1/2", 1.5, 47.803, 11.0),
+    ("G2", 2.0, 59.614, 11.0),
+];
+
+const FORMS: &str = "write an ISO metric, unified or parallel pipe thread, such as `M6`, `M8x1-6H`, `1/4-20 UNC` or `G1/4`";
 
 impl FromStr for Thread {
     type Err = String;
@@ -84,6 +115,11 @@ impl FromStr for Thread {
                 .strip_suffix("RH")
                 .map_or(text, |text| text.trim_end_matches(is_gap));
             let starts_size = |c: char| c.is_ascii_digit() || matches!(c, '#' | '.');
+            if let Some(size) = text.strip_prefix(['G', 'g']).map(str::trim_start)
+                && size.starts_with(starts_size)
+            {
+                return pipe(size);
+            }
             match text.strip_prefix(['M', 'm']).map(str::trim_start) {
                 Some(size) if size.starts_with(starts_size) => metric(size),
                 None if text.starts_with(starts_size) => unified(&capitals[..text.len()]),
@@ -155,7 +191,7 @@ fn metric(text: &str) -> Result<Thread, String> {
         major,
         pitch,
         class,
-        inch: false,
+        system: ThreadSystem::Metric,
     })
 }
 
@@ -204,7 +240,28 @@ fn unified(text: &str) -> Result<Thread, String> {
         // In this order it equals, bit for bit, a tap's pitch written as `1/20 in`.
         pitch: count.recip() * Unit::INCH.scale,
         class,
-        inch: true,
+        system: ThreadSystem::Unified,
+    })
+}
+
+/// Only an outside pipe thread has a class, which is `A` or `B`.
+fn pipe(text: &str) -> Result<Thread, String> {
+    let (written, rest) = number::unsigned(text)?;
+    let class = match rest.trim_start_matches(INCH_MARKS).trim_matches(is_gap) {
+        "" => None,
+        class @ ("A" | "B") => Some(class.to_owned()),
+        rest => return Err(format!("`{rest}` is not understood here; {FORMS}")),
+    };
+    let &(name, _, major, count) = PIPE_SIZES
+        .iter()
+        .find(|size| size.1 == written)
+        .ok_or("it is not a usual pipe size from G1/16 to G2")?;
+    Ok(Thread {
+        name: name.to_owned(),
+        major,
+        pitch: count.recip() * Unit::INCH.scale,
+        class,
+        system: ThreadSystem::Pipe,
     })
 }
 
@@ -233,6 +290,8 @@ mod tests {
             ("M2,5-5g6g-RH", "M2.5", 2.5, 0.45, Some("5g6g")),
             ("m8x1", "M8x1", 8.0, 1.0, None),
             ("M25×1,5", "M25x1.5", 25.0, 1.5, None),
+            ("G1/4", "G1/4", 13.157, 25.4 / 19.0, None),
+            ("G 1 1/4\" A", "G1 1/4", 41.91, 25.4 / 11.0, Some("A")),
             ("1/4-20", "1/4-20 UNC", 6.35, 1.27, None),
             ("1/4\" unc", "1/4-20 UNC", 6.35, 1.27, None),
             (".250-20 UNC-2B", "1/4-20 UNC", 6.35, 1.27, Some("2B")),
@@ -251,7 +310,7 @@ mod tests {
                 (thread.major - major).abs() + (thread.pitch - pitch).abs() < 1e-9,
                 "{text}"
             );
-            assert_eq!(thread.inch, !name.starts_with('M'));
+            assert_eq!(thread.system == ThreadSystem::Unified, !name.starts_with(['M', 'G']));
             assert_eq!(
                 name.parse(),
                 Ok(Thread {
@@ -266,7 +325,9 @@ mod tests {
     fn errors_name_the_cause() {
         for (text, cause) in [
             ("M6-LH", "left-hand"),
-            ("G1/4", "system is not supported"),
+            ("G1/5", "not a usual pipe size"),
+            ("G1/4-6H", "`6H` is not understood"),
+            ("Rc1/4", "system is not supported"),
             ("Tr20x4", "system is not supported"),
             ("1/4-18 NPT", "`NPT` is not a supported"),
             ("M6x25", "not a length"),

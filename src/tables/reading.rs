@@ -6,7 +6,9 @@ use glam::DVec3;
 
 use super::{Objection, Phase, Tables};
 use crate::model::{Attribute, ClassId, Feature, Role, Size, Type, Units, Value, Written};
-use crate::quantity::{Dimension, Hardness, Length, Thread, Unit, parse_length, parse_quantity};
+use crate::quantity::{
+    Dimension, Hardness, Length, Thread, ThreadSystem, Unit, parse_length, parse_quantity,
+};
 use crate::source::{Content, Diagnostic, Entry, Node};
 
 /// The largest number allowed. It is beyond any real value, and small enough to keep micrometres
@@ -257,28 +259,15 @@ impl Reader<'_> {
         let unreadable = |cause: String| Some(node.location.error(cause));
         let mut record = Feature::new(class);
         if class == known.thread {
-            let Thread {
-                name,
-                major,
-                pitch,
-                class,
-                inch,
-            } = text.parse().map_err(unreadable)?;
-            // Capitals mark an inside thread, as in 6H; of unified classes, 2B is one and 2A is not.
-            let is_inside = class.as_deref().map(|class| {
-                if inch {
-                    class.ends_with('B')
-                } else {
-                    class.ends_with(char::is_uppercase)
-                }
-            });
+            let thread: Thread = text.parse().map_err(unreadable)?;
             record = record
-                .with("is_inside", is_inside)
-                .with("name", name)
-                .with("major", major)
-                .with("pitch", pitch)
-                .with("class", class)
-                .with("inch", inch);
+                .with("is_inside", thread.is_inside())
+                .with("name", thread.name)
+                .with("major", thread.major)
+                .with("pitch", thread.pitch)
+                .with("class", thread.class)
+                .with("inch", thread.system == ThreadSystem::Unified)
+                .with("is_pipe", thread.system == ThreadSystem::Pipe);
         } else if class == known.hardness {
             let Hardness {
                 scale,

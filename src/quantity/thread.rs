@@ -310,7 +310,10 @@ mod tests {
                 (thread.major - major).abs() + (thread.pitch - pitch).abs() < 1e-9,
                 "{text}"
             );
-            assert_eq!(thread.system == ThreadSystem::Unified, !name.starts_with(['M', 'G']));
+            assert_eq!(
+                thread.system == ThreadSystem::Unified,
+                !name.starts_with(['M', 'G'])
+            );
             assert_eq!(
                 name.parse(),
                 Ok(Thread {

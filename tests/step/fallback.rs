@@ -134,3 +134,26 @@ fn the_tables_say_where_one_class_ends_and_another_begins() {
         &["own.toml:2"],
     );
 }
+
+#[test]
+fn open_surfaces_beside_a_shell_are_an_error_until_the_doubt_is_deleted() {
+    let model = std::fs::read_to_string("tests/cases/closed_shell.step").unwrap();
+    let with_sheet = model.replace(
+        "('',(#16));",
+        "('',(#16,#9000));#9000=OPEN_SHELL('',(#17));",
+    );
+    let shop = Shop::new();
+    shop.write("plate.step", with_sheet);
+    let derive = |file: &str| {
+        Plan::of(&shop.run(&["derive", file, "--material", "6061-T6", "--format", "json"]))
+    };
+    assert_eq!(codes(&derive("plate.step")), ["doubtful-model"]);
+
+    let imported = shop
+        .run(&["import", "plate.step", "--material", "6061-T6"])
+        .stdout;
+    let mut part: toml::Table = imported.parse().unwrap();
+    assert!(part.remove("doubts").is_some());
+    shop.write("plate.toml", part.to_string());
+    derive("plate.toml").assert_complete();
+}

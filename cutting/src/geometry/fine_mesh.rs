@@ -4,13 +4,15 @@ use std::ops::Range;
 
 use glam::{DAffine3, DVec2, DVec3, Vec3};
 use indexmap::IndexMap;
+use ordered_float::OrderedFloat;
+use rustc_hash::FxBuildHasher;
 
 use super::brep::Surface;
 use super::plane::Segment;
 use super::region::Region;
 use super::space::Bounds;
 use super::triangles::{Corners, TriangleSet, outline_above, quad};
-use super::{cyclic_pairs, extremes};
+use super::{cyclic_pairs, even_steps, extremes};
 
 /// A normal that leans less than this, in radians, is upright or level.
 const SQUARE: f64 = 2e-4;
@@ -135,23 +137,47 @@ impl FineMesh {
         (is_coaxial && count > 0.0).then(|| sum / count)
     }
 
-    /// A layer of this thickness on some faces.
-    pub fn layer_on(&self, faces: &[usize], thickness: f64) -> TriangleSet {
-        let mut layer: Vec<Corners> = Vec::new();
-        for &face in faces {
-            let mut rim = IndexMap::new();
-            for triangle in self.faces[face].triangles.clone() {
-                let (lower, normals) = (self.triangles[triangle], self.normals[triangle]);
-                let upper = [0, 1, 2].map(|k| lower[k] + normals[k].as_dvec3() * thickness);
-                layer.extend([upper, [lower[2], lower[1], lower[0]]]);
-                let key = |k: usize| lower[k].to_array().map(ordered_float::OrderedFloat);
-                for (a, b) in cyclic_pairs(&[0, 1, 2]) {
-                    if rim.swap_remove(&(key(b), key(a))).is_none() {
-                        rim.insert((key(a), key(b)), [lower[a], lower[b], upper[b], upper[a]]);
-                    }
+    /// The sides that bound a face, each as its triangle and the numbers of two corners.
+    fn rim(&self, face: usize) -> impl Iterator<Item = (usize, [usize; 2])> {
+        let mut rim = IndexMap::<_, _, FxBuildHasher>::default();
+        for triangle in self.faces[face].triangles.clone() {
+            let key = |k: usize| self.triangles[triangle][k].to_array().map(OrderedFloat);
+            for (a, b) in cyclic_pairs(&[0, 1, 2]) {
+                if rim.swap_remove(&(key(b), key(a))).is_none() {
+                    rim.insert((key(a), key(b)), (triangle, [a, b]));
                 }
             }
-            layer.extend(rim.into_values().flat_map(quad));
+        }
+        rim.into_values()
+    }
+
+    /// Points along the edges of all faces, no further apart than `spacing`.
+    pub fn edge_points(&self, spacing: f64) -> impl Iterator<Item = DVec3> {
+        let sides = (0..self.faces.len()).flat_map(|face| self.rim(face));
+        sides.flat_map(move |(triangle, corners)| {
+            let [a, b] = corners.map(|corner| self.triangles[triangle][corner]);
+            even_steps(0.0, 1.0, spacing / a.distance(b).max(1e-9))
+                .map(move |share| a.lerp(b, share))
+        })
+    }
+
+    /// A layer of this thickness on some faces.
+    pub fn layer_on(&self, faces: &[usize], thickness: f64) -> TriangleSet {
+        let raised = |triangle: usize| {
+            [0, 1, 2].map(|k| {
+                self.triangles[triangle][k] + self.normals[triangle][k].as_dvec3() * thickness
+            })
+        };
+        let mut layer: Vec<Corners> = Vec::new();
+        for &face in faces {
+            for triangle in self.faces[face].triangles.clone() {
+                let [a, b, c] = self.triangles[triangle];
+                layer.extend([raised(triangle), [c, b, a]]);
+            }
+            layer.extend(self.rim(face).flat_map(|(triangle, [a, b])| {
+                let (lower, upper) = (self.triangles[triangle], raised(triangle));
+                quad([lower[a], lower[b], upper[b], upper[a]])
+            }));
         }
         layer.into_iter().collect()
     }

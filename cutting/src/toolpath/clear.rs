@@ -56,6 +56,8 @@ struct Clearing {
     radius: f64,
     /// Where the tool's axis may go. The part is looked at far enough round this.
     window: Segment,
+    /// A pass is also made over material that lies below its level, down to this height.
+    looks_down_to: f64,
 }
 
 pub fn cut(builder: &mut Builder<'_>, mut passes: Passes) {
@@ -75,17 +77,26 @@ pub fn cut(builder: &mut Builder<'_>, mut passes: Passes) {
                 .pitch
                 .max(builder.work.work.skin.spacing);
     let window = (area.extent.0 - margin, area.extent.1 + margin);
-    let clearing = Clearing {
+    let mut clearing = Clearing {
         passes,
         area,
         radius,
         window,
+        looks_down_to: f64::INFINITY,
     };
     let mut above = clearing.area.top(builder);
     let changes = builder.work.part.shadow_changes(clearing.surroundings());
     let mut rings = Vec::new();
     let mut shadow = None;
-    for level in clearing.levels(builder, above) {
+    let levels = clearing.levels(builder, above);
+    // Where the cut is deeper than the flutes, no level may leave a sliver for the neck or shank to meet later.
+    if let Some(&bottom) = levels
+        .last()
+        .filter(|&bottom| above - bottom > builder.tool.flute_length)
+    {
+        clearing.looks_down_to = bottom;
+    }
+    for level in levels {
         let [low, high] = [level, above].map(|level| clearing.shadow_level(level));
         if shadow.is_none() || changes.iter().any(|&(from, to)| from <= high && low <= to) {
             let own = clearing.shadow(builder, level);
@@ -262,12 +273,20 @@ impl Clearing {
         } else {
             radius + 0.3 * spacing
         };
+        let (lowest, allowance) = (level.min(self.looks_down_to), self.passes.floor_allowance);
         let cuts = |place: DVec2| {
-            self.area
-                .has_material(builder, place.extend(level), under, floor + 0.02)
-                || self
-                    .area
-                    .has_unfinished(place, beside, floor - 0.05..above + spacing, ring == 0)
+            self.area.has_material(
+                builder,
+                place.extend(lowest),
+                under,
+                floor + 0.02,
+                allowance,
+            ) || self.area.has_unfinished(
+                place,
+                beside,
+                lowest - allowance - 0.05..above + spacing,
+                ring == 0,
+            )
         };
         let is_allowed =
             |place: DVec2| place.cmpge(self.window.0).all() && place.cmple(self.window.1).all();

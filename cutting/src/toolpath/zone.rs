@@ -113,12 +113,24 @@ impl WorkArea {
         tops.fold(f64::NEG_INFINITY, f64::max)
     }
 
-    /// Whether the height map shows material to be cut above `level` within `radius` of a place.
-    /// `floor` is the highest that the part may be there.
-    pub fn has_material(&self, builder: &Builder<'_>, tip: DVec3, radius: f64, floor: f64) -> bool {
+    /// Whether the height map shows material to be cut above a tool's tip and within `radius` of it.
+    /// `floor` is the highest that the part may be there, and `allowance` is to stay on it.
+    pub fn has_material(
+        &self,
+        builder: &Builder<'_>,
+        tip: DVec3,
+        radius: f64,
+        floor: f64,
+        allowance: f64,
+    ) -> bool {
         let heights = &builder.heights;
         let mut standing = heights.above(Span::straight(tip, tip), radius, tip.z + 0.02);
-        standing.any(|column| heights.part_top(column) <= floor && self.holds(heights.grid, column))
+        standing.any(|column| {
+            let part = heights.part_top(column);
+            part <= floor
+                && heights.top(column) > part + allowance + 0.01
+                && self.holds(heights.grid, column)
+        })
     }
 
     /// Whether a face is unfinished within `radius` of a place, between two heights.

@@ -36,6 +36,8 @@ pub struct Skin {
     /// and is negative once it has been cut away.
     pub gaps: Vec<f64>,
     faces: Arc<[Range<usize>]>,
+    /// Points on the part's edges. Probes lie within faces, and so miss the tip of a wedge.
+    pub edges: Arc<[DVec3]>,
     /// The usual distance between neighbouring probes.
     pub spacing: f64,
 }
@@ -83,6 +85,7 @@ impl Skin {
             probes: probes.into(),
             gaps,
             faces: faces.into(),
+            edges: part.edge_points(4.0 * usual.sqrt()).collect(),
             spacing: usual.sqrt(),
         }
     }

@@ -74,6 +74,8 @@ pub struct StepSolid {
     /// The geometry, or most lengths of the annotations, are written in inches.
     pub is_inch: bool,
     pub solid: Brep,
+    /// Whether it is one shell of a surface model that has open ones too. Those may show threads, or be part of its shape.
+    pub has_open_shells: bool,
     pub annotations: Annotations,
 }
 
@@ -140,6 +142,7 @@ fn interpret(records: &Records, default_name: &str, mesher: Mesher) -> Result<St
                 number: body.number.clone(),
                 is_inch: body.is_inch() || annotated.is_inch(),
                 solid,
+                has_open_shells: body.has_open_shells,
                 annotations: annotated.annotations,
             });
             model.parts.len() - 1

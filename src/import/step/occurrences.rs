@@ -20,6 +20,8 @@ pub struct Body<'a> {
     pub context: Option<Entity<'a>>,
     /// The entity number of its product definition.
     pub product: Option<u64>,
+    /// Whether it is one shell of a surface model that has open ones too.
+    pub has_open_shells: bool,
 }
 
 impl Body<'_> {
@@ -214,6 +216,8 @@ impl<'a> Unfolding<'_, 'a> {
                 product,
             } = label.clone();
             self.layout.bodies.push(Body {
+                has_open_shells: product
+                    .is_some_and(|product| self.structure.has_open_shells(product)),
                 name,
                 number,
                 solid,

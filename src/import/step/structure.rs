@@ -99,16 +99,20 @@ impl<'a> Structure<'a> {
         solids.chain(components).collect()
     }
 
-    /// A warning for each product that lacks a solid, or whose shape is only partly one.
+    /// Whether the product definition with this entity number has open surfaces beside a watertight shell.
+    pub fn has_open_shells(&self, product: u64) -> bool {
+        self.0
+            .get(&product)
+            .is_some_and(|node| node.contents.has_open_shells)
+    }
+
+    /// A warning for each product that lacks a solid.
     pub fn left_out(&self, records: &Records) -> Vec<String> {
         let warning = |definition: Entity| {
             let Node {
                 contents, count, ..
             } = self.0.get(&definition.id())?;
             let loss = match contents.other_geometry {
-                _ if *count > 0 && contents.has_open_shells => {
-                    "open surfaces beside its watertight shell, and those are".to_owned()
-                }
                 _ if *count > 0 => return None,
                 Some(geometry) => format!("only {geometry} and is"),
                 None if contents.components.is_empty() && products::is_component(definition) => {

@@ -13,6 +13,8 @@ use crate::model::{Axes, Units};
 use crate::source::Diagnostic;
 use crate::tables::Thresholds;
 
+const OPEN_SHELLS: &str = "it has open surfaces beside its watertight shell, which are left out, and may show threads or more of its shape";
+
 pub struct PartWriter<'a> {
     pub part: &'a StepSolid,
     pub name: &'a str,
@@ -87,6 +89,8 @@ impl PartWriter<'_> {
         line(&mut text, "axes", &format!("{{ x = {x}, z = {z} }}"));
         let unread = self.warnings.iter().chain(&attached.unread);
         list(&mut text, "unread", unread.map(|sentence| quoted(sentence)));
+        let doubts = self.part.has_open_shells.then_some(OPEN_SHELLS);
+        list(&mut text, "doubts", doubts.into_iter().map(quoted));
         if !attached.datums.is_empty() {
             write!(text, "\n[{prefix}datums]\n").ok();
             for (letter, faces) in &attached.datums {

@@ -292,6 +292,15 @@ fn the_grip_of_a_vice_is_measured() {
 }
 
 #[test]
+fn the_holding_knows_the_very_corners_of_the_part() {
+    let simulator = Simulator::new(&MILLED);
+    let edges = &simulator.workpiece().skin.edges;
+    for corner in [DVec3::ZERO, dvec3(60.0, 40.0, 20.0)] {
+        assert!(edges.iter().any(|point| point.distance(corner) < 1e-9));
+    }
+}
+
+#[test]
 fn a_diameter_that_is_turned_too_small_is_a_gouge() {
     let (depth, _) = gouge(&with_path(&TURNED, Strategy::Turn, |path| {
         shifted(path, DVec3::NEG_Y * 0.25)

@@ -42,17 +42,17 @@ impl Surface {
             })
         });
         // Only the lattice knows where roughing has left a thick layer.
-        let rough = before
-            .lattice
-            .exposed_excess()
+        let rough = before.lattice.exposed_excess();
+        let others = rough
             .into_iter()
+            .chain(skin.edges.iter().copied())
             .map(|point| SurfacePoint {
                 point: to_frame.transform_point3(point),
                 normal: DVec3::ZERO,
                 area: 0.0,
                 is_raw: false,
             });
-        let mut points: Vec<_> = probes.chain(rough).collect();
+        let mut points: Vec<_> = probes.chain(others).collect();
         points.sort_unstable_by(|a, b| a.point.z.total_cmp(&b.point.z));
         Self {
             bounds: Bounds::around(points.iter().map(|own| own.point)),

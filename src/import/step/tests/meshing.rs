@@ -156,10 +156,7 @@ fn a_watertight_shell_is_a_solid_whatever_it_is_called() {
         "(#240));",
         "(#240,#900));#900=OPEN_SHELL('',(#75));",
     );
-    assert_eq!(
-        model(with_sheet).warnings,
-        ["`annotated` has open surfaces beside its watertight shell, and those are left out"]
-    );
+    assert!(model(with_sheet).parts[0].has_open_shells && !model(&closed).parts[0].has_open_shells);
 }
 
 #[test]

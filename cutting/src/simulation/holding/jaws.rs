@@ -59,7 +59,14 @@ fn try_jaws(search: &mut Search<'_>, [left, right]: [f64; 2], top: f64) -> Optio
         .filter(|own| (left - spacing..=right + spacing).contains(&own.point.x))
         .copied()
         .collect();
-    let places = || band.iter().map(|own| own.point.truncate());
+    // Rough stock that is this near a side of the work is taken to reach it, as a faced side does.
+    let (whole, pitch) = (search.surface.bounds, search.after.lattice.pitch());
+    let place = |own: &SurfacePoint| {
+        let mut sides = [whole.min.y, whole.max.y].into_iter();
+        let side = sides.find(|side| own.is_rough && (side - own.point.y).abs() < pitch);
+        dvec2(own.point.x, side.unwrap_or(own.point.y))
+    };
+    let places = || band.iter().map(place);
     let (min, max) = plane::extent(places());
     if band.len() < 3 {
         return None;

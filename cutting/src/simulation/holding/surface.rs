@@ -16,6 +16,8 @@ pub struct SurfacePoint {
     pub area: f64,
     /// Whether it is on the blank's own surface, which may be marked.
     pub is_raw: bool,
+    /// Whether it is a point of the lattice, and so up to a pitch inside the surface.
+    pub is_rough: bool,
 }
 
 pub struct Surface {
@@ -39,18 +41,23 @@ impl Surface {
                 normal: to_frame.transform_vector3(probe.normal),
                 area: if stays { probe.area } else { 0.0 },
                 is_raw: !on_part.contains(&index),
+                is_rough: false,
             })
         });
         // Only the lattice knows where roughing has left a thick layer.
-        let rough = before.lattice.exposed_excess();
-        let others = rough
+        let rough = before
+            .lattice
+            .exposed_excess()
             .into_iter()
-            .chain(skin.edges.iter().copied())
-            .map(|point| SurfacePoint {
+            .map(|point| (point, true));
+        let others = rough
+            .chain(skin.edges.iter().map(|&point| (point, false)))
+            .map(|(point, is_rough)| SurfacePoint {
                 point: to_frame.transform_point3(point),
                 normal: DVec3::ZERO,
                 area: 0.0,
                 is_raw: false,
+                is_rough,
             });
         let mut points: Vec<_> = probes.chain(others).collect();
         points.sort_unstable_by(|a, b| a.point.z.total_cmp(&b.point.z));
